@@ -7,9 +7,12 @@ include(CTest)
 include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 
+find_package(Boost 1.81 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 
+add_subdirectory(drivers)
 add_subdirectory(tools/rfidsim)
 
 if(BUILD_TESTING)

@@ -15,4 +15,8 @@ function(rfidd_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
 endfunction()
 
+add_subdirectory(support)
+foreach(folder IN LISTS RFIDD_FAMILIES)
+  add_subdirectory(drivers/${folder})
+endforeach()
 add_subdirectory(tools/rfidsim)

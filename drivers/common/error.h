@@ -1,0 +1,57 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include <fmt/core.h>
+
+namespace rfidd {
+
+/// The causes of failure. Each is a D-Bus error of the same name.
+enum class Errc {
+    InvalidArgument,
+    NotSupported,
+    NotAuthorized,
+    NoReader,
+    Busy,
+    Gone,
+    Timeout,
+    Protocol,
+    ReaderFault,
+    NoTag,
+    Ambiguous,
+    WrongPassword,
+    MemoryLocked,
+    MemoryOverrun,
+    InsufficientPower,
+    TagFailed,
+    PartialWrite,
+    VerifyFailed,
+    Uncertain,
+    BadImage,
+};
+
+std::string_view name_of(Errc code);
+
+/// The one error type, from the wire to the bus. Its message says what happened and what to try.
+class Error : public std::runtime_error {
+public:
+    template <typename... Args>
+    Error(Errc code, fmt::format_string<Args...> format, Args&&... args)
+        : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)), code_(code) {}
+
+    Errc code() const { return code_; }
+
+    /// Whether host and reader may now be out of step.
+    bool disturbs_line() const { return code_ == Errc::Timeout || code_ == Errc::Protocol || code_ == Errc::Gone; }
+
+private:
+    Errc code_;
+};
+
+/// The system's wording for an errno value.
+std::string describe_errno(int number);
+
+}  // namespace rfidd
