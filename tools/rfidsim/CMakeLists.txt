@@ -3,6 +3,7 @@ add_subdirectory(gen2)
 
 # Each is a folder with a library rfidsim_NAME, which links rfidsim_gen2, and a line in families.cpp.
 set(families
+  ex10
 )
 
 add_library(rfidsim_families STATIC families.cpp)

@@ -1,10 +1,13 @@
 #include "tools/rfidsim/families.hpp"
 
+#include "tools/rfidsim/ex10/family.hpp"
+
 namespace rfidsim {
 
 std::vector<Family> all_families() {
     return {
         // One line for each family: NAME::family(), declared in tools/rfidsim/NAME/family.hpp.
+        ex10::family(),
     };
 }
 

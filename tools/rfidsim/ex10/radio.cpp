@@ -1,0 +1,112 @@
+#include "tools/rfidsim/ex10/radio.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace rfidsim::ex10 {
+namespace {
+
+/// The length prefix also counts the command and the status.
+constexpr std::size_t reply_room = 0xFFFF - 2;
+/// The Id's length, the antenna and the RSSI.
+constexpr std::size_t record_overhead = 3;
+constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
+/// With a fixed Q, the tags that collided get this many tries.
+constexpr int rounds_per_antenna = 8;
+
+constexpr double vswr_unit = 1000;
+constexpr double worst_vswr = 0xFFFF;
+/// The antennas are tuned to the lowest channel, and match worse by a thousandth for each of these.
+constexpr double khz_per_thousandth = 15;
+
+/// The share of the power that comes back (1.2.4).
+double reflected_share(double thousandths) {
+    const double coefficient = (thousandths - vswr_unit) / (thousandths + vswr_unit);
+    return coefficient * coefficient;
+}
+
+double vswr_of_share(double share) {
+    const double coefficient = std::sqrt(share);
+    return vswr_unit * (1 + coefficient) / (1 - coefficient);
+}
+
+}  // namespace
+
+std::vector<Record> Radio::inventory() {
+    const std::vector<Antenna> antennas = radiating();
+    const auto reads = static_cast<std::size_t>(rom_.inventory_time() / board_.read_time());
+    RecordBuffer found(unlimited);
+    for (const Antenna& antenna : antennas) {
+        sweep(antenna, std::max<std::size_t>(reads / antennas.size(), 1), reply_room / antennas.size(), found);
+        board_.field.power_off();
+    }
+    return found.newest(unlimited);
+}
+
+void Radio::sweep(const Antenna& antenna, std::size_t reads_left, std::size_t room, RecordBuffer& found) {
+    const gen2::Query query = rom_.query();
+    std::size_t& turn = turns_.at(antenna.port - 1);
+    for (int count = 0; count < rounds_per_antenna; ++count) {
+        const gen2::Round round = board_.field.query(antenna.port, query);
+        for (std::size_t slot = 0; slot < round.tags.size(); ++slot) {
+            gen2::Tag& tag = *round.tags[(turn + slot) % round.tags.size()];
+            Record read{tag.reply(), antenna.number, static_cast<std::int8_t>(std::lround(tag.rssi()))};
+            const std::size_t size = read.id.size() + record_overhead;
+            if (reads_left == 0 || size > room) {
+                turn += slot;
+                return;
+            }
+            --reads_left;
+            room -= size;
+            board_.field.acknowledge(tag, query.session);
+            found.add(std::move(read), rom_.merge_rule());
+        }
+        if (round.collisions == 0) {
+            return;
+        }
+    }
+}
+
+gen2::TagPtr Radio::find(ByteView id) const {
+    for (const Antenna& antenna : radiating()) {
+        for (const gen2::TagPtr& tag : board_.field.in_range(antenna.port)) {
+            if (std::ranges::equal(tag->reply(), id)) {
+                return tag;
+            }
+        }
+    }
+    return nullptr;
+}
+
+Reply Radio::measure_vswr(Cursor arguments) const {
+    const std::vector<Antenna> antennas = rom_.antennas();
+    require(std::ranges::find(antennas, arguments.u8(), &Antenna::number) != antennas.end());
+    require(arguments.empty() && rf != RfSwitch::Off);
+
+    const std::vector<std::uint32_t> channels = rom_.channels_khz();
+    Bytes list;
+    double shares = 0;
+    for (const std::uint32_t khz : channels) {
+        const double detuning = (khz - etsi_channels_khz.front()) / khz_per_thousandth;
+        const double measured = board_.antenna_fault ? worst_vswr : std::min(vswr + detuning, worst_vswr);
+        append_be(list, khz, 4);
+        append_be(list, std::lround(measured), 2);
+        shares += reflected_share(measured);
+    }
+    Reply reply;
+    append_be(reply.data, std::lround(vswr_of_share(shares / static_cast<double>(channels.size()))), 2);
+    append(reply.data, list);
+    return reply;
+}
+
+std::vector<Antenna> Radio::radiating() const {
+    if (rf == RfSwitch::Off || board_.antenna_fault || board_.overheated) {
+        return {};
+    }
+    std::vector<Antenna> antennas = rom_.antennas();
+    std::erase_if(antennas, [](const Antenna& antenna) { return !antenna.active; });
+    return antennas;
+}
+
+}  // namespace rfidsim::ex10
