@@ -1,5 +1,6 @@
 add_subdirectory(base)
 add_subdirectory(gen2)
+add_subdirectory(io)
 
 # Each is a folder with a library rfidsim_NAME, which links rfidsim_gen2, and a line in families.cpp.
 set(families
@@ -12,3 +13,11 @@ foreach(family IN LISTS families)
   add_subdirectory(${family})
   target_link_libraries(rfidsim_families PRIVATE rfidsim_${family})
 endforeach()
+
+add_library(rfidsim_core STATIC control.cpp fault_command.cpp faults.cpp replay.cpp simulator.cpp uart.cpp wire.cpp)
+target_link_libraries(rfidsim_core PUBLIC rfidsim_gen2 rfidsim_io)
+
+add_executable(rfidsim main.cpp options.cpp)
+target_link_libraries(rfidsim PRIVATE rfidsim_core rfidsim_families CLI11::CLI11)
+target_compile_definitions(rfidsim PRIVATE RFIDSIM_VERSION="${PROJECT_VERSION}")
+install(TARGETS rfidsim)

@@ -9,10 +9,10 @@ std::optional<Time> Clock::next_due() const {
     return queue_.empty() ? std::nullopt : std::optional(queue_.begin()->first);
 }
 
-void Clock::advance_to(Time target, Duration max_lag) {
+void Clock::advance_to(Time target) {
     while (!queue_.empty() && queue_.begin()->first <= target) {
         const auto [due, timer] = *queue_.begin();
-        now_ = std::max({now_, due, target - max_lag});
+        now_ = std::max(now_, due);
         const std::function<void()> action = std::move(timer->action_);
         timer->stop();
         action();

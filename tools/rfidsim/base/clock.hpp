@@ -21,9 +21,8 @@ public:
     Time now() const { return now_; }
     std::optional<Time> next_due() const;
 
-    /// Moves to `target`, firing timers in order. Each sees now() as its due time, so that a chain of them keeps its
-    /// rate; but no further back than `max_lag`, so that a stalled process does not make up for all it missed.
-    void advance_to(Time target, Duration max_lag = Duration::max());
+    /// Moves to `target`, firing timers in order. Each sees now() as its due time, so a chain of them keeps its rate.
+    void advance_to(Time target);
 
 private:
     friend class Timer;

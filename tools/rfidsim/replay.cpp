@@ -1,0 +1,121 @@
+#include "tools/rfidsim/replay.hpp"
+
+#include <utility>
+
+#include "tools/rfidsim/uart.hpp"
+
+namespace rfidsim {
+namespace {
+
+class MuteReader : public Reader {
+public:
+    explicit MuteReader(Board& board) : board_(board) {}
+
+    void receive(ByteView /*bytes*/) override {}
+    void reboot() override { ++board_.counters.reboots; }
+    ReaderStatus status() const override { return {}; }
+
+private:
+    Board& board_;
+};
+
+}  // namespace
+
+Replay::Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback)
+    : board_(board),
+      has_fallback_(fallback != nullptr),
+      fallback_(fallback ? std::move(fallback) : std::make_unique<MuteReader>(board)),
+      patience_(board.clock) {
+    Frames* answer = &greeting_;
+    for (const CaptureCase& recorded : capture) {
+        for (const CaptureFrame& frame : recorded.frames) {
+            if (frame.from_host) {
+                answer = &requests_[std::string(frame.bytes.begin(), frame.bytes.end())].answers.emplace_back();
+                request_sizes_.insert(frame.bytes.size());
+            } else {
+                answer->push_back(frame.bytes);
+            }
+        }
+    }
+}
+
+void Replay::receive(ByteView bytes) {
+    for (Bytes& frame : std::exchange(greeting_, {})) {
+        board_.port.send(std::move(frame));
+    }
+    for (const std::uint8_t byte : bytes) {
+        undecided_ += static_cast<char>(byte);
+        if (!answer_if_recorded()) {
+            std::size_t hopeless = 0;
+            while (hopeless < undecided_.size() && !starts_a_request(std::string_view(undecided_).substr(hopeless))) {
+                ++hopeless;
+            }
+            give_up(hopeless);
+        }
+    }
+    if (has_fallback_) {
+        // A request for the fallback may end in bytes with which a recorded one starts.
+        patience_.start(3ms + 2 * byte_time(board_.line), [this] { give_up(undecided_.size()); });
+    }
+}
+
+void Replay::reboot() {
+    undecided_.clear();
+    fallback_->reboot();
+}
+
+ReaderStatus Replay::status() const {
+    ReaderStatus status = fallback_->status();
+    status.extra.emplace_back("unmatched", std::to_string(unmatched_));
+    return status;
+}
+
+void Replay::disconnected() {
+    give_up(undecided_.size());
+    fallback_->disconnected();
+}
+
+bool Replay::answer_if_recorded() {
+    for (auto size = request_sizes_.lower_bound(undecided_.size()); size != request_sizes_.end(); ++size) {
+        const auto request = requests_.find(std::string_view(undecided_).substr(undecided_.size() - *size));
+        if (request == requests_.end()) {
+            continue;
+        }
+        give_up(undecided_.size() - *size);
+
+        auto& [answers, used] = request->second;
+        used = std::min(used + 1, answers.size());
+        const Frames& answer = answers[used - 1];
+        if (answer.empty() && has_fallback_) {
+            pass_on(*size);
+            return true;
+        }
+        undecided_.clear();
+        ++board_.counters.frames;
+        for (const Bytes& frame : answer) {
+            board_.port.send(frame);
+        }
+        return true;
+    }
+    return false;
+}
+
+bool Replay::starts_a_request(std::string_view bytes) const {
+    const auto next = requests_.lower_bound(bytes);
+    return next != requests_.end() && next->first.starts_with(bytes);
+}
+
+void Replay::pass_on(std::size_t count) {
+    const Bytes bytes(undecided_.begin(), undecided_.begin() + static_cast<std::ptrdiff_t>(count));
+    undecided_.erase(0, count);
+    if (!bytes.empty()) {
+        fallback_->receive(bytes);
+    }
+}
+
+void Replay::give_up(std::size_t count) {
+    unmatched_ += count;
+    pass_on(count);
+}
+
+}  // namespace rfidsim
