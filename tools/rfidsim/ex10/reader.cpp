@@ -89,7 +89,8 @@ void Mainboard::reboot() {
 
 void Mainboard::accept(Request request) {
     const unsigned address = request.address.value_or(address_);
-    if (address != address_ && !(quirks_.broadcast && address == broadcast_address)) {
+    const bool addressed = address == address_ || (quirks_.broadcast && address == broadcast_address);
+    if (!addressed) {
         return;
     }
     ++(deframer_.has_right_length(request) ? board_.counters.frames : board_.counters.bad_frames);
