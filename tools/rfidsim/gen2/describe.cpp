@@ -116,6 +116,9 @@ TagPtr add_described(Field& field, std::span<const std::string_view> words) {
     spec.weak = parse_switch("weak", arguments.take("weak").value_or("0"));
     for (const auto& [key, fallback] : field.custom_defaults) {
         spec.custom[key] = arguments.take(key).value_or(fallback);
+        if (field.check_custom != nullptr) {
+            field.check_custom(key, spec.custom[key]);
+        }
     }
     arguments.finish();
     return field.add(std::move(spec));

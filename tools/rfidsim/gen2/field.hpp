@@ -88,6 +88,8 @@ public:
 
     /// Custom state that each new tag starts with.
     std::map<std::string, std::string> custom_defaults;
+    /// If set, it throws BadInput for a value that the user may not give to a key of the custom state.
+    void (*check_custom)(std::string_view key, std::string_view value) = nullptr;
 
 private:
     void radiate(unsigned antenna);
