@@ -5,6 +5,7 @@ add_subdirectory(io)
 # Each is a folder with a library rfidsim_NAME, which links rfidsim_gen2, and a line in families.cpp.
 set(families
   ex10
+  iur
 )
 
 add_library(rfidsim_families STATIC families.cpp)

@@ -1,0 +1,211 @@
+#include "tools/rfidsim/iur/air.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+#include <utility>
+
+#include "tools/rfidsim/iur/info.hpp"
+
+namespace rfidsim::iur {
+namespace {
+
+std::vector<unsigned> antennas_in(unsigned mask) {
+    std::vector<unsigned> numbers;
+    for (unsigned antenna = 1; antenna <= antenna_count; ++antenna) {
+        if (has(mask, antenna_bit(antenna))) {
+            numbers.push_back(antenna);
+        }
+    }
+    return numbers;
+}
+
+}  // namespace
+
+void Identifier::append_to(Bytes& out) const {
+    out.push_back(idd.empty() ? 0 : gen2_transponder);
+    out.push_back(std::to_underlying(iddib));
+    append_be(out, idd.size(), 1);
+    append(out, idd);
+}
+
+bool Air::carrier() const {
+    return carrier_ && !board_.overheated;
+}
+
+void Air::switch_on(unsigned antenna) {
+    antenna_ = antenna;
+    carrier_ = true;
+}
+
+void Air::switch_off() {
+    carrier_ = false;
+    board_.field.power_off();
+}
+
+void Air::wake_and_switch_off() {
+    wake(antenna_);
+    quiet_until_ = {};
+    switch_off();
+}
+
+void Air::restart() {
+    switch_off();
+    antenna_ = 1;
+    host_selected_ = false;
+    quiet_until_ = {};
+}
+
+Sweep Air::sweep(unsigned antennas, Duration time_per_tag, std::size_t limit) {
+    carrier_ = true;
+    Sweep result;
+    const std::vector<unsigned> numbers = antennas_in(hears_anything() ? antennas : 0);
+    for (const unsigned antenna : numbers) {
+        if (persistence_over(antenna)) {
+            wake(antenna);
+        }
+    }
+
+    std::unordered_map<const gen2::Tag*, std::size_t> positions;
+    unsigned answered = 0;
+    for (const unsigned antenna : numbers) {
+        gen2::Round round = query(antenna);
+        result.complete = result.complete && round.collisions == 0;
+        if (round.tags.size() > limit) {
+            std::ranges::shuffle(round.tags, random_);
+        }
+        for (const gen2::TagPtr& tag : round.tags) {
+            if (!positions.contains(tag.get()) && positions.size() == limit) {
+                result.complete = false;
+                continue;
+            }
+            const auto [position, is_new] = positions.emplace(tag.get(), positions.size());
+            if (is_new) {
+                result.sightings.push_back({tag});
+            }
+            if (const auto signal = measure(*tag, antenna)) {
+                result.sightings[position->second].signals.push_back(*signal);
+            }
+            // A data set lists every antenna that reaches the tag, so the tag falls silent only after the last.
+            if ((tag->antennas() & antennas) >> antenna == 0) {
+                board_.field.acknowledge(*tag, settings_.session);
+            }
+            answered |= antenna_bit(antenna);
+        }
+    }
+
+    for (const unsigned antenna : antennas_in(answered)) {
+        antenna_ = antenna;
+        if (persistence_over(antenna)) {
+            start_persistence(antenna, time_per_tag * std::ssize(result.sightings));
+        }
+    }
+    host_selected_ = false;
+    std::erase_if(result.sightings, [](const Sighting& sighting) { return sighting.signals.empty(); });
+    return result;
+}
+
+void Air::select(const gen2::Select& select) {
+    carrier_ = true;
+    ++selects_;
+    if (select.target == gen2::SelectTarget::Sl) {
+        host_selected_ = true;
+    } else {
+        start_persistence(antenna_, 0s);
+    }
+    board_.field.select(antenna_, select);
+}
+
+std::vector<gen2::TagPtr> Air::reachable() {
+    carrier_ = true;
+    return hears_anything() ? board_.field.in_range(antenna_) : std::vector<gen2::TagPtr>();
+}
+
+Identifier Air::identify(const gen2::Tag& tag) const {
+    Identifier identifier{settings_.iddib};
+    append_be(identifier.idd, tag.pc(), 2);
+    append(identifier.idd, tag.epc());
+    if (settings_.iddib == Iddib::EpcAndTid) {
+        const Bytes tid = visible_tid(tag);
+        append(identifier.idd, ByteView(tid).first(std::min(tid.size(), settings_.tid_bytes)));
+    }
+    return identifier;
+}
+
+bool Air::addressed_by(const gen2::Tag& tag, ByteView id) const {
+    constexpr std::size_t first_epc_bit = 32;
+    return settings_.iddib == Iddib::EpcAndTid
+               ? bits_match(visible_tid(tag), 0, id, 8 * id.size())
+               : bits_match(tag.memory(gen2::Bank::Epc), first_epc_bit, id, 8 * id.size());
+}
+
+gen2::Password Air::stored_password() const {
+    return settings_.authentication.by_password ? settings_.keys.access : std::nullopt;
+}
+
+bool Air::genuine(const gen2::Tag& tag) const {
+    if (const auto index = settings_.authentication.aes_key) {
+        const std::optional<AesKey>& key = settings_.keys.aes.at(*index);
+        return key && key == chip::key_of(tag, *index);
+    }
+    return !settings_.authentication.by_password || tag.secure(stored_password()).ok();
+}
+
+Bytes Air::draw_challenge() {
+    Bytes challenge(chip::challenge_size);
+    std::ranges::generate(challenge, [this] { return static_cast<std::uint8_t>(random_()); });
+    return challenge;
+}
+
+bool Air::hears_anything() const {
+    return settings_.gen2_enabled && !rf_faulty(board_);
+}
+
+gen2::Round Air::query(unsigned antenna) {
+    for (const gen2::Select& mask : settings_.masks) {
+        board_.field.select(antenna, mask);
+    }
+    const bool filtered = host_selected_ || !settings_.masks.empty();
+    return board_.field.query(antenna, {.sel = filtered ? gen2::Sel::Selected : gen2::Sel::All,
+                                        .session = settings_.session,
+                                        .q = settings_.anticollision ? std::nullopt : std::optional(1U)});
+}
+
+/// The persistence reset of 5.15.
+void Air::wake(unsigned antenna) {
+    board_.field.select(antenna, {.target = static_cast<gen2::SelectTarget>(settings_.session)});
+}
+
+/// The antenna whose timer this one uses.
+unsigned Air::reading_point(unsigned antenna) const {
+    return settings_.one_reading_point && settings_.mode != Mode::Host ? 1 : antenna;
+}
+
+bool Air::persistence_over(unsigned antenna) const {
+    const unsigned point = reading_point(antenna);
+    return settings_.antenna(point).persistence_reset && board_.clock.now() >= quiet_until_[point - 1];
+}
+
+void Air::start_persistence(unsigned antenna, Duration delay) {
+    const unsigned point = reading_point(antenna);
+    const Duration time = settings_.antenna(point).persistence_reset.value_or(0s);
+    quiet_until_[point - 1] = time == 0s ? Time{} : board_.clock.now() + delay + time;
+}
+
+std::optional<Signal> Air::measure(const gen2::Tag& tag, unsigned antenna) const {
+    constexpr unsigned full_turn = 4096;
+    const auto rssi = std::lround(tag.rssi());
+    if (const auto floor = settings_.antenna(antenna).rssi_floor; floor && rssi <= *floor) {
+        return std::nullopt;
+    }
+    // A tag at rest has a steady phase, which differs from tag to tag and from antenna to antenna.
+    return Signal{.antenna = static_cast<std::uint8_t>(antenna),
+                  .rssi = static_cast<std::uint8_t>(-rssi),
+                  .phase = static_cast<std::uint16_t>(tag.crc() * antenna % full_turn)};
+}
+
+Bytes Air::visible_tid(const gen2::Tag& tag) const {
+    return chip::read(tag, gen2::Bank::Tid, 0, 0, stored_password()).data;
+}
+
+}  // namespace rfidsim::iur
