@@ -1,0 +1,133 @@
+#include <numeric>
+
+#include "drivers/common/family.h"
+#include "drivers/ex10/air.h"
+#include "drivers/ex10/commands.h"
+#include "drivers/ex10/firmware.h"
+#include "drivers/ex10/settings.h"
+
+namespace rfidd::ex10 {
+namespace {
+
+constexpr auto sweep_think = 5s;
+
+class Ex10Driver final : public Driver {
+public:
+    Ex10Driver(Link& link, std::uint8_t address)
+        : Driver(link),
+          session_(link, address,
+                   {.unasked = [this](const Reply& reply) { air_.overhear(reply); },
+                    .damage = [this] { listener().bad_frame(); }}) {}
+
+    Task<bool> probe(Duration patience) override { return session_.probe(patience); }
+
+    Task<Identity> attach() override {
+        using enum Capability;
+        Identity identity{.model = "EX10",
+                          .capabilities = {Reboot, Store, FactoryReset, MeasureAntenna, Firmware, Vendor},
+                          .max_read_words = max_access_words,
+                          .max_write_words = max_access_words};
+        identity.firmware_version = co_await session_.synchronise();
+        co_await rf_.restore();
+        co_await rom_.load();
+        identity.antennas = rom_.antennas().all();
+        if (const Reply code = co_await session_.ask_verified(request::plain(Opcode::ProductCode)); code.ok()) {
+            identity.serial_number = parse_text(code.data);
+        }
+        co_return identity;
+    }
+
+    Task<> ping() override {
+        co_await session_.ask(request::plain(Opcode::Version));
+        if (!rom_.reads_by_itself()) {
+            co_await rf_.rest();
+        }
+    }
+
+    Task<> detach() override { return rf_.release(); }
+    Task<> reboot() override { return session_.restart(session_.contact()); }
+
+    Task<> inventory(const InventoryPlan& plan) override {
+        return air_.inventory(plan.duration.has_value(), listener(), [this] { return stopping(); });
+    }
+
+    Task<std::vector<TagRead>> find(const TagQuery& query) override { return air_.find(query); }
+    Task<Bytes> read(const Target& target, Words words) override { return air_.read(target, words); }
+    Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool /*block*/) override {
+        return air_.write(target, bank, word, data);
+    }
+    /// The reader works out the PC.
+    Task<> write_epc(const Target& target, Pc /*pc*/, const Epc& epc, bool /*block*/) override {
+        return air_.write_epc(target, epc);
+    }
+    Task<> kill(const Target& target, Password kill_password) override { return air_.kill(target, kill_password); }
+
+    std::vector<Setting> settings() const override { return all_settings(rom_.antennas().all()); }
+    Task<Values> get_settings() override { return rom_.get_settings(); }
+    Task<> set_settings(const Values& values, bool /*store*/) override { return rom_.set_settings(values); }
+
+    Task<> factory_reset() override {
+        // The region is fixed (1.1.2). The general section may move the reader, so it is last.
+        for (const Section section :
+             {Section::Antennas, Section::Channels, Section::Buffer, Section::Gen2, Section::General}) {
+            co_await rom_.reset(section);
+        }
+    }
+
+    Task<Values> measure_antenna(Antenna antenna) override {
+        const Request request = request::measure_vswr(rom_.antennas().port_of(antenna));
+        co_await rf_.require();
+        Reply reply = co_await session_.ask(request, sweep_think);
+        if (!reply.ok() && co_await rf_.rule_out()) {
+            reply = co_await session_.ask(request, sweep_think);
+        }
+        const VswrSweep sweep = parse_vswr(reply.value());
+        Value::Reals losses(sweep.ratios.size());
+        std::ranges::transform(sweep.ratios, losses.begin(), return_loss_db);
+        co_return Values{{"frequencies", sweep.frequencies_khz},
+                         {"vswr", sweep.ratios},
+                         {"return-loss-db", losses},
+                         {"average-vswr", sweep.average}};
+    }
+
+    void check_image(ByteView image) const override { check_image_size(image.size()); }
+    Task<> update_firmware(ByteView image, Progress progress) override {
+        return install_firmware(session_, image, std::move(progress));
+    }
+
+    std::vector<Command> commands() override { return vendor_commands(session_, rom_, rf_, air_); }
+    std::optional<std::uint8_t> address() const override { return session_.contact().address; }
+
+private:
+    void receive(ByteView bytes) override { session_.receive(bytes); }
+
+    Session session_;
+    Rom rom_{session_};
+    RfSwitch rf_{session_};
+    Air air_{session_, rom_, rf_};
+};
+
+std::vector<Setting> widest_settings() {
+    std::vector<Antenna> every(antennas::most);
+    std::iota(every.begin(), every.end(), Antenna{1});
+    return all_settings(every);
+}
+
+std::unique_ptr<Driver> create_driver(Link& link, std::optional<std::uint8_t> address) {
+    return std::make_unique<Ex10Driver>(link, address.value_or(factory_address));
+}
+
+}  // namespace
+
+Family family() {
+    return {.name = "ex10",
+            .factory_line = factory_line,
+            .baud_rates = {baud_rates.begin(), baud_rates.end()},
+            .parities = {Parity::None, Parity::Even, Parity::Odd},
+            .has_tcp = true,
+            .has_address = true,
+            .settings = widest_settings,
+            .create = create_driver};
+}
+
+}  // namespace rfidd::ex10

@@ -1,0 +1,58 @@
+#include "drivers/ex10/firmware.h"
+
+namespace rfidd::ex10 {
+namespace {
+
+constexpr auto erase_think = 30s;  ///< The first chunk may have the reader erase room for the largest image.
+constexpr auto chunk_think = 5s;
+constexpr auto verdict_think = 60s;
+constexpr auto install_patience = 120s;
+constexpr auto stray_reply_time = 200ms;
+
+/// The manual has chunk follow chunk, so nothing is put between them.
+Task<Reply> send_chunk(Session& session, Request chunk, Duration think) {
+    auto reply = co_await session.exchange(std::move(chunk), think);
+    if (!reply) {
+        throw session.no_reply();
+    }
+    co_return *std::move(reply);
+}
+
+Task<> send_first_chunk(Session& session, ByteView image) {
+    Reply reply = co_await send_chunk(session, request::firmware_chunk(image, 0), erase_think);
+    if (reply.status == Status::Nak) {
+        // It may be waiting for the rest of an interrupted update, which no command cancels.
+        co_await session.restart(session.contact());
+        reply = co_await send_chunk(session, request::firmware_chunk(image, 0), erase_think);
+    }
+    reply.value();
+}
+
+}  // namespace
+
+Task<> install_firmware(Session& session, ByteView image, Driver::Progress progress) {
+    progress("preparing", 0, image.size());
+    const std::string old_version = co_await session.synchronise();
+
+    progress("writing", 0, image.size());
+    co_await send_first_chunk(session, image);
+    for (std::size_t index = 1; index * chunk_size < image.size(); ++index) {
+        progress("writing", index * chunk_size, image.size());
+        (co_await send_chunk(session, request::firmware_chunk(image, index), chunk_think)).value();
+    }
+    progress("writing", image.size(), image.size());
+
+    // After a repeated reply each chunk would have had its forerunner's. The last one's must not pass for the verdict.
+    co_await session.link().until({}, stray_reply_time);
+    progress("verifying", image.size(), image.size());
+    (co_await send_chunk(session, request::firmware_end(), verdict_think)).value();
+
+    // The manual does not say whether the reader now restarts by itself.
+    progress("restarting", image.size(), image.size());
+    co_await session.await_return(install_patience);
+    if (co_await session.synchronise() == old_version) {
+        co_await session.restart(session.contact());
+    }
+}
+
+}  // namespace rfidd::ex10

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "drivers/common/value.h"
+#include "drivers/ex10/config.h"
+#include "drivers/ex10/session.h"
+
+namespace rfidd::ex10 {
+
+/// The reader's configuration. All of it lives in flash, so a section is written only if it changes.
+class Rom {
+public:
+    explicit Rom(Session& session) : session_(session) {}
+
+    /// Forgets every section, and reads the one that lists the antennas.
+    Task<> load();
+    const AntennaMap& antennas() const { return antennas_; }
+    /// Asks the reader only the first time.
+    Task<Bytes> block(Section section);
+    /// Whether continuous or spontaneous mode may be on. No I/O.
+    bool reads_by_itself() const;
+
+    Task<Values> get_settings();
+    Task<> set_settings(const Values& values);
+    Task<> reset(Section section);
+
+private:
+    Task<> write(Section section, Bytes wanted);
+    Task<> write_general(Bytes wanted);
+    Task<> reset_general();
+    Contact contact_after(ByteView before, ByteView after) const;
+    Task<> follow(Contact next);
+
+    Session& session_;
+    std::map<Section, Bytes> blocks_;
+    AntennaMap antennas_;
+};
+
+}  // namespace rfidd::ex10
