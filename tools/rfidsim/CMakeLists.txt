@@ -4,6 +4,7 @@ add_subdirectory(io)
 
 # Each is a folder with a library rfidsim_NAME, which links rfidsim_gen2, and a line in families.cpp.
 set(families
+  indy
   ex10
   iur
 )

@@ -4,3 +4,9 @@ target_compile_definitions(rfidsim_test_support PRIVATE RFIDD_CAPTURES="${RFIDD_
 
 add_subdirectory(ex10)
 add_subdirectory(iur)
+add_subdirectory(gen2)
+add_subdirectory(indy)
+
+rfidd_test(rfidsim_test SOURCES io_test.cpp program_test.cpp replay_test.cpp support/program.cpp
+           LIBRARIES rfidsim_core rfidsim_indy rfidsim_test_support)
+add_dependencies(rfidsim_test rfidsim)

@@ -1,0 +1,284 @@
+#include <set>
+
+#include "tests/tools/rfidsim/indy/indy_bench.hpp"
+
+namespace rfidsim::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+using testing::UnorderedElementsAre;
+
+class IndyTags : public Indy {
+protected:
+    IndyTags() { write({{0x0705, 0}, {0x0707, 1}}); }
+
+    std::vector<std::string> inventory(Duration time = 2500ms) {
+        std::vector<std::string> epcs;
+        for (const IndyPacket& packet : command(0x0F, time)) {
+            if (packet.is(IndyPacket::inventory)) {
+                epcs.push_back(packet.hex(22, packet.bytes.size() - 24 - packet.padding()));
+            }
+        }
+        return epcs;
+    }
+
+    /// Flags, then operation, tag error, access error and words written, for each access packet.
+    std::vector<std::string> accesses(std::uint32_t code) {
+        std::vector<std::string> reports;
+        for (const IndyPacket& packet : command(code)) {
+            if (packet.is(IndyPacket::access)) {
+                reports.push_back(packet.hex(1, 1) + " " + to_hex(ByteView(packet.bytes).subspan(12, 5), " "));
+            }
+        }
+        return reports;
+    }
+
+    unsigned end_status(std::uint32_t code) { return command(code).back().le16(12); }
+    void prepare_user_write() { write({{0x0A02, 3}, {0x0A03, 1}, {0x0A04, 1}, {0x0A09, 0xBEEF}, {0x0905, 2}}); }
+    static std::string user_memory(const gen2::TagPtr& tag) { return to_hex(tag->memory(gen2::Bank::User)); }
+};
+
+TEST_F(IndyTags, AnEmptyFieldGivesOnlyBeginAndEnd) {
+    write(0x0A04, 1);
+    for (const std::uint32_t code : {0x0F, 0x10, 0x11, 0x12, 0x13}) {
+        const auto packets = command(code);
+        ASSERT_EQ(packets.size(), 2);
+        EXPECT_EQ(packets[1].le16(12), 0);
+    }
+}
+
+TEST_F(IndyTags, DynamicQHearsAWholeCrowdInOneRound) {
+    field.generate(500);
+    const auto epcs = inventory(10s);
+    EXPECT_EQ(epcs.size(), 500);
+    EXPECT_EQ(std::set(epcs.begin(), epcs.end()).size(), 500);
+}
+
+TEST_F(IndyTags, FixedQLosesTagsWhenItIsTooSmallForTheCrowd) {
+    field.generate(2);
+    write({{0x0901, 0}, {0x0903, 0}, {0x0905, 2}});
+    EXPECT_THAT(inventory(), IsEmpty());
+    write(0x0903, 3);
+    EXPECT_EQ(inventory().size(), 2);
+}
+
+TEST_F(IndyTags, StopsAfterTheGivenNumberOfTags) {
+    field.generate(10);
+    write({{0x0700, 0xFFFF}, {0x0901, 3 << 6 | 1}});
+    EXPECT_EQ(inventory().size(), 3);
+    EXPECT_FALSE(reader->status().rf);
+}
+
+TEST_F(IndyTags, MakesItsRoundsOnEachEnabledAntennaInEachPass) {
+    add("1111 antennas=1");
+    add("2222 antennas=2");
+    EXPECT_THAT(inventory(), ElementsAre("1111"));
+
+    write({{0x0701, 5}, {0x0702, 1}, {0x0704, 1}, {0x0707, 1}, {0x0700, 2}, {0x0902, 1}, {0x0905, 0}});
+    EXPECT_THAT(inventory(), ElementsAre("1111", "2222", "1111", "2222"));
+}
+
+TEST_F(IndyTags, TogglingReadsATagInEveryRound) {
+    add("1111");
+    write(0x0707, 4);
+    EXPECT_EQ(inventory().size(), 4);
+    write({{0x0902, 1}, {0x0905, 0}});
+    EXPECT_EQ(inventory().size(), 1);
+}
+
+TEST_F(IndyTags, TheDwellTimeCutsARoundShort) {
+    field.generate(200);
+    write({{0x0705, 100}, {0x0707, 0}});
+    EXPECT_THAT(inventory().size(), testing::AnyOf(board.read_rate / 10, board.read_rate / 10 + 1));
+}
+
+TEST_F(IndyTags, ATagReadInSession2StaysQuietForTheNextCommand) {
+    add("1111");
+    write(0x0900, 0xC0);
+    EXPECT_THAT(inventory(1s), ElementsAre("1111"));
+    EXPECT_THAT(inventory(1s), IsEmpty());
+    write(0x0900, 0xD0);
+    EXPECT_THAT(inventory(1s), ElementsAre("1111"));
+}
+
+TEST_F(IndyTags, ASelectMatchesAPrefixAndIsSentOnlyWhenAskedFor) {
+    add("1122");
+    add("11223344");
+    add("2211");
+    write({{0x0900, 0x180}, {0x0801, 0x09}, {0x0802, 1}, {0x0803, 32}, {0x0804, 16}});
+    send("01 00 05 08 11 22 00 00");
+    EXPECT_THAT(inventory(), IsEmpty());
+    write(0x0901, 0x4001);
+    EXPECT_THAT(inventory(), UnorderedElementsAre("1122", "11223344"));
+}
+
+TEST_F(IndyTags, TheEpcMatchKeepsTheMatchingTagsOrTheOthers) {
+    add("1122");
+    add("11223344");
+    add("55663344");
+    send("01 00 12 09 33 44 00 00");
+    write(0x0911, 16 << 11 | 16 << 2 | 1);
+    EXPECT_THAT(inventory(), UnorderedElementsAre("11223344", "55663344"));
+    write(0x0911, 16 << 11 | 16 << 2 | 3);
+    EXPECT_THAT(inventory(), ElementsAre("1122"));
+}
+
+TEST_F(IndyTags, TagFocusKeepsATagQuietBeyondSession1sPersistence) {
+    add("1111");
+    write({{0x0900, 0x20}, {0x0902, 1}, {0x0905, 0}, {0x0705, 2400}, {0x0707, 0}});
+    EXPECT_EQ(inventory(5s).size(), 3);
+    write(0x0203, 0x10);
+    EXPECT_EQ(inventory().size(), 1);
+}
+
+TEST_F(IndyTags, FastIdPutsTheTidAfterTheCrc) {
+    add("11112222 tid=E2801105200011112222AAAA");
+    write(0x0203, 0x20);
+    const IndyPacket packet = command(0x0F).at(1);
+    EXPECT_EQ(packet.hex(1, 1), "06");
+    EXPECT_EQ(packet.hex(28, 12), "E2801105200011112222AAAA");
+}
+
+TEST_F(IndyTags, CanMarkTheEndOfEachPass) {
+    reader->set("pass-end-packets", "1");
+    EXPECT_EQ(to_hex(command(0x0F).at(1).bytes, " "), "01 00 07 00 00 00 00 00");
+}
+
+TEST_F(IndyTags, ABadSetupEndsTheCommandWithItsError) {
+    struct Case {
+        unsigned address;
+        std::uint32_t value;
+        unsigned error;
+    };
+    for (const Case& bad : {Case{0x0707, 0, 0x0013}, Case{0x0702, 0, 0x0014}, Case{0x0901, 3, 0x0024},
+                            Case{0x0704, 2, 0x002C}, Case{0x0706, 331, 0x0318}, Case{0x0801, 0x89, 0x0200}}) {
+        reader->reboot();
+        write({{0x0705, 0}, {0x0707, 1}, {0x0901, 0x4001}, {bad.address, bad.value}});
+        EXPECT_EQ(end_status(0x0F), bad.error);
+        EXPECT_EQ(read(0x0005), bad.error);
+    }
+}
+
+TEST_F(IndyTags, HeatOrALostAntennaEndsAStream) {
+    reader->set("streaming", "1");
+    run(1s);
+    board.overheated = true;
+    run(1s);
+    EXPECT_EQ(take_packets().back().le16(12), 0x0307);
+    board.antenna_fault = true;
+    EXPECT_EQ(end_status(0x0F), 0x031A);
+}
+
+TEST_F(IndyTags, RefusesWordCountsOutOfRange) {
+    EXPECT_EQ(end_status(0x10), 0x0120);
+    write(0x0A04, 33);
+    EXPECT_EQ(end_status(0x10), 0);
+    EXPECT_EQ(end_status(0x11), 0x0120);
+    write(0x0A04, 256);
+    EXPECT_EQ(end_status(0x10), 0x0120);
+}
+
+TEST_F(IndyTags, AWriteReachesEveryTagUnlessLimited) {
+    field.generate(3);
+    prepare_user_write();
+    EXPECT_EQ(accesses(0x11).size(), 3);
+    write(0x0901, 0x40);
+    EXPECT_EQ(accesses(0x11).size(), 1);
+}
+
+TEST_F(IndyTags, AnAccessIsRepeatedInEachPass) {
+    const auto tag = add("1111");
+    prepare_user_write();
+    write(0x0700, 3);
+    command(0x11);
+    EXPECT_EQ(tag->counters().words_written, 3);
+}
+
+TEST_F(IndyTags, AnAccessUsesOnlyTheLowestEnabledAntenna) {
+    add("1111 antennas=2");
+    prepare_user_write();
+    write({{0x0701, 1}, {0x0702, 1}, {0x0704, 1}});
+    EXPECT_THAT(accesses(0x11), IsEmpty());
+    write({{0x0701, 0}, {0x0702, 0}});
+    EXPECT_EQ(accesses(0x11).size(), 1);
+}
+
+TEST_F(IndyTags, AWordGoesToThePointerPlusItsOwnOffset) {
+    const auto tag = add("1111 user=0000000000000000");
+    prepare_user_write();
+    write(0x0A09, 2 << 16 | 0xBEEF);
+    command(0x11);
+    EXPECT_EQ(user_memory(tag), "000000000000BEEF");
+}
+
+TEST_F(IndyTags, WordsBeyondSixteenComeFromTheSecondDataBank) {
+    const auto tag = add("1111");
+    write({{0x0A02, 3}, {0x0A04, 17}});
+    for (unsigned word = 0; word < 17; ++word) {
+        write({{0x0A08, word / 16}, {0x0A09 + word % 16, word << 16 | word}});
+    }
+    EXPECT_THAT(accesses(0x11), ElementsAre("00 C3 00 00 00 11"));
+    EXPECT_EQ(user_memory(tag).substr(4 * 15, 12), "000F00100000");
+}
+
+TEST_F(IndyTags, ThePasswordCountsOnlyIfItIsTheLastWrite) {
+    add("1111 access=87654321 locks=user:lock");
+    write(0x0A06, 0x87654321);
+    prepare_user_write();
+    EXPECT_THAT(accesses(0x11), ElementsAre("02 C3 04 00 00 00"));
+    write(0x0A06, 0x87654321);
+    EXPECT_THAT(accesses(0x11), ElementsAre("00 C3 00 00 00 01"));
+    EXPECT_THAT(accesses(0x11), ElementsAre("02 C3 04 00 00 00"));
+}
+
+TEST_F(IndyTags, AWrongPasswordIsReportedUnderTheAccessCommand) {
+    add("1111 access=87654321");
+    prepare_user_write();
+    write(0x0A06, 0x21436587);
+    EXPECT_THAT(accesses(0x11), ElementsAre("01 C6 00 04 00 00"));
+}
+
+TEST_F(IndyTags, ATagThatLeavesIsReportedLostWithTheWordsItTook) {
+    add("1111")->leave_after(1);
+    prepare_user_write();
+    write({{0x0A04, 2}, {0x0A0A, 1 << 16}});
+    EXPECT_THAT(accesses(0x11), ElementsAre("01 C3 00 06 00 01"));
+}
+
+TEST_F(IndyTags, ALockFailsWhileTheSecondDataBankIsSelected) {
+    const auto tag = add("1111");
+    write({{0x0A05, 0xC020}, {0x0A08, 1}});
+    EXPECT_THAT(accesses(0x12), ElementsAre("01 C5 00 09 00 00"));
+    EXPECT_EQ(tag->lock_of(gen2::Area::Epc), gen2::Lock::Unlocked);
+}
+
+TEST_F(IndyTags, AKillNeedsAPasswordInReaderAndTag) {
+    add("1111");
+    EXPECT_THAT(accesses(0x13), ElementsAre("01 C4 00 05 00 00"));
+    write(0x0A07, 1);
+    EXPECT_THAT(accesses(0x13), ElementsAre("02 C4 00 00 00 00"));
+}
+
+TEST_F(IndyTags, BlockWriteAndEraseChangeTheirWords) {
+    const auto tag = add("1111 user=FFFFFFFFFFFFFFFF");
+    write({{0x0A02, 3}, {0x0A04, 3}, {0x0A09, 0x11112222}, {0x0A0A, 0x33334444}});
+    EXPECT_THAT(accesses(0x1F), ElementsAre("00 C7 00 00 00 03"));
+    write(0x0A04, 1);
+    EXPECT_THAT(accesses(0x1E), ElementsAre("00 C8 00 00 00 01"));
+    EXPECT_EQ(user_memory(tag), "000022223333FFFF");
+}
+
+TEST_F(IndyTags, TheAccessPacketIsMarkedAsTheAnswerForFaults) {
+    add("1111");
+    prepare_user_write();
+    for (const auto& [code, answer] : {std::pair{0x11, Answer::Write}, {0x12, Answer::Lock}, {0x13, Answer::Kill}}) {
+        write(0xF000, code);
+        run(1s);
+        EXPECT_EQ(port.frames.at(2).answer, answer);
+        take();
+    }
+}
+
+}  // namespace
+}  // namespace rfidsim::test
