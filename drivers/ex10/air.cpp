@@ -5,7 +5,7 @@ namespace {
 
 constexpr auto inventory_margin = 1s;
 constexpr auto spontaneous_margin = 50ms;
-constexpr std::size_t longest_stray_list = 4096;
+
 constexpr auto access_think = 2s;
 constexpr auto time_to_write_a_word = 20ms;  ///< The most that Gen2 allows a tag.
 constexpr std::uint16_t pc_user_memory = 0x0400;
@@ -66,9 +66,10 @@ Task<std::optional<Reply>> Air::ask_for_tags(Duration length) {
     const TimePoint end = Clock::now() + length;
     auto reply = co_await session_.exchange(request::inventory(), length + inventory_margin);
     if (reply && spontaneous) {
-        // That may have been a spontaneous frame, with the reader still at work on the request.
-        co_await session_.link().until({}, std::max<Duration>(end - Clock::now(), 0s) + spontaneous_margin,
-                                       longest_stray_list);
+        // That may have been a spontaneous frame. Then the reply is still to come, and about as long.
+        const auto line = session_.link().line();
+        const Duration sending = line ? line->time_for(2 * reply->data.size()) : Duration();
+        co_await session_.link().pause(end + sending + spontaneous_margin - Clock::now());
     }
     co_return reply;
 }

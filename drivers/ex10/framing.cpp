@@ -90,7 +90,7 @@ std::optional<std::size_t> plausible_data_size(ByteView message) {
 Bytes encode_bare(const Request& request) {
     Bytes frame = encode_message(request);
     if (request.printed_length) {
-        // Nothing else would tell the reader that the message has ended.
+        // A reader that goes by the length would wait for this byte.
         frame.push_back(0);
     }
     return frame;

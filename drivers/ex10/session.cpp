@@ -137,6 +137,10 @@ Task<std::optional<Reply>> Session::exchange(Request request, Duration think) {
         think = frame_gap;
     }
     waiting_ = false;
+    if (request.printed_length && framing() == Framing::Bare) {
+        // The reader may have had no use for the padding.
+        co_await link_.pause(frame_gap);
+    }
     co_return std::exchange(reply_, std::nullopt);
 }
 
