@@ -20,10 +20,12 @@ constexpr std::size_t most_unread = 4 << 20;
 Wire::Wire(Loop& loop, Transport& transport, bool paced, bool any_line)
     : loop_(loop),
       transport_(transport),
+      paced_(paced),
       any_line_(any_line),
       receiver_(loop.clock(), paced, [this](const Burst& burst) { to_reader(burst); }),
       transmitter_(loop.clock(), paced, [this](Burst burst) { to_adapter(std::move(burst)); }),
       release_(loop.clock()),
+      nobody_listens_(loop.clock()),
       babble_(loop.clock()),
       reboot_(loop.clock()) {
     transport_.events = {
@@ -53,7 +55,7 @@ void Wire::send(Bytes frame, Answer answer) {
 }
 
 bool Wire::congested() const {
-    const bool full = transmitter_.waiting() > transmit_window || !unwritten_.empty();
+    const bool full = transmitter_.waiting() > transmit_window || !unwritten_.empty() || nobody_listens_.running();
     reader_waits_ = reader_waits_ || full;
     return full;
 }
@@ -138,6 +140,10 @@ void Wire::flush() {
     if (!unwritten_.empty()) {
         const auto taken = static_cast<std::ptrdiff_t>(transport_.write(unwritten_));
         unwritten_.erase(unwritten_.begin(), unwritten_.begin() + taken);
+        if (!paced_ && !transport_.has_host()) {
+            // With neither a line rate nor a host to hold it back, a stream would spin.
+            nobody_listens_.start(10ms, [this] { flush(); });
+        }
     }
     if (reader_waits_ && !congested()) {
         reader_waits_ = false;

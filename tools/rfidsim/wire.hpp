@@ -52,6 +52,7 @@ private:
 
     Loop& loop_;
     Transport& transport_;
+    bool paced_;
     bool any_line_;
     Reader* reader_ = nullptr;
     const Line* line_ = nullptr;
@@ -63,6 +64,7 @@ private:
     mutable bool reader_waits_ = false;
 
     Timer release_;
+    Timer nobody_listens_;
     Timer babble_;
     Timer reboot_;
     std::uint32_t noise_ = 1;

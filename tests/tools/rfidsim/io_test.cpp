@@ -1,5 +1,8 @@
 // What only some families use: vanishing from the bus, and calling the host.
 
+#include <netinet/in.h>
+#include <sys/socket.h>
+
 #include <filesystem>
 
 #include <gtest/gtest.h>
@@ -70,6 +73,21 @@ TEST_F(Io, ADialledConnectionCarriesBytesBothWaysAndReportsItsEnd) {
                           .closed = [&] { call.reset(); }});
     run_until([&] { return !call; });
     EXPECT_EQ(story, "AB");
+}
+
+TEST_F(Io, ARefusedCallIsReportedAsClosed) {
+    // Bound, so that the port is nobody else's, but not listening.
+    const Fd taken(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+    socklen_t size = sizeof address;
+    ASSERT_EQ(bind(taken.get(), reinterpret_cast<sockaddr*>(&address), size), 0);
+    ASSERT_EQ(getsockname(taken.get(), reinterpret_cast<sockaddr*>(&address), &size), 0);
+
+    std::string story;
+    const auto call = dial_loopback(loop, ntohs(address.sin_port),
+                                    {.connected = [&] { story += "connected"; }, .closed = [&] { story += "closed"; }});
+    run_until([&] { return !story.empty(); });
+    EXPECT_EQ(story, "closed");
 }
 
 TEST(Uart, TakesElevenBitTimesForAByteWithParity) {

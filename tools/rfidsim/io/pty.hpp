@@ -14,6 +14,7 @@ public:
     void open() override;
     std::string name() const override { return path_; }
     bool is_tcp() const override { return false; }
+    bool has_host() const override { return host_present_; }
     std::optional<Line> host_line() const override;
     std::uint64_t connections() const override { return opens_; }
 

@@ -138,7 +138,7 @@ std::string TcpServer::name() const {
 }
 
 std::size_t TcpServer::write(ByteView bytes) {
-    if (!client_ || forgotten_) {
+    if (!has_host()) {
         return bytes.size();
     }
     const std::size_t taken = write_socket(client_, bytes);
@@ -172,7 +172,7 @@ void TcpServer::accept_client() {
     if (!caller) {
         return;
     }
-    if (away_.running() || (client_ && !forgotten_ && !peer_has_left(client_))) {
+    if (away_.running() || (has_host() && !peer_has_left(client_))) {
         reset_on_close(caller);
         return;
     }

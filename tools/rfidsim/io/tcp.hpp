@@ -13,6 +13,7 @@ public:
     void open() override;
     std::string name() const override;
     bool is_tcp() const override { return true; }
+    bool has_host() const override { return client_ && !forgotten_; }
     std::optional<Line> host_line() const override { return std::nullopt; }
     std::uint64_t connections() const override { return accepted_; }
 

@@ -21,6 +21,7 @@ public:
     /// What the host opens.
     virtual std::string name() const = 0;
     virtual bool is_tcp() const = 0;
+    virtual bool has_host() const = 0;
     /// How the host has set its port; empty if there is no such thing.
     virtual std::optional<Line> host_line() const = 0;
     /// How often a host has opened the port or connected.
