@@ -1,0 +1,143 @@
+#include "drivers/iur/exchange.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "drivers/iur/requests.h"
+
+namespace rfidd::iur {
+namespace {
+
+/// A line that is silent for this long is not in the middle of a frame.
+constexpr Duration quiet_time = 100ms;
+constexpr Duration detection_retry = 250ms;
+/// Longer than a tag command may keep the reader busy at its factory settings.
+constexpr Duration synchronise_patience = 2s;
+/// In scan mode the reply may have to wait behind a line of text.
+constexpr std::size_t detection_bytes = 96;
+constexpr std::size_t longest_reply = 1024;
+
+/// The reply to these may already come from a new address.
+bool may_readdress(Op op) {
+    return op == Op::WriteConfig || op == Op::ResetConfig || op == Op::SystemReset || op == Op::ControllerReset;
+}
+
+}  // namespace
+
+Exchange::Exchange(Link& link, std::optional<std::uint8_t> address, std::function<void()> on_bad_frame,
+                   std::function<void(ByteView)> on_text)
+    : link_(link),
+      address_(address == any_address ? std::nullopt : address),
+      decoder_({.frame = [this](const Frame& frame) { on_frame(frame); },
+                .damaged =
+                    [this, report = std::move(on_bad_frame)](Op op) {
+                        damaged_ = damaged_ || op == last_op_;
+                        report();
+                    },
+                .other = std::move(on_text)}) {}
+
+bool Exchange::is_awaited(const Frame& frame) const {
+    const Op op = frame.op == Op::SetOutputEcho ? Op::SetOutput : frame.op;
+    if (!awaiting_ || op != last_op_ || (address_ && frame.address != *address_ && !may_readdress(op))) {
+        return false;
+    }
+    // On a line that echoes, this request looks just like its reply, but no reader has that address.
+    const bool echo = op == Op::DetectBaudRate && frame.address == any_address && link_.line();
+    const bool repeated_page = frame.status == Status::MoreData && std::ranges::equal(frame.data, last_page_);
+    return !echo && !(op == Op::Host && repeated_page);
+}
+
+void Exchange::on_frame(const Frame& frame) {
+    last_reply_at_ = Clock::now();
+    if (is_awaited(frame)) {
+        awaiting_ = false;
+        reply_ = Reply{frame.status, {frame.data.begin(), frame.data.end()}};
+        last_page_ = frame.status == Status::MoreData ? reply_->data : Bytes();
+    }
+}
+
+Task<> Exchange::send(const Request& request) {
+    awaiting_ = false;
+    if (const Duration left = last_reply_at_ + pause_ - Clock::now(); link_.line() && left > 0s) {
+        co_await link_.pause(left);
+    }
+    // What began before the request is not its reply; and the reader cannot take one while it is sending.
+    if (decoder_.pending() > 0) {
+        co_await link_.until([this] { return decoder_.pending() == 0; }, 0s, longest_reply);
+        decoder_.flush();
+    }
+    last_op_ = request.op;
+    reply_.reset();
+    damaged_ = false;
+    awaiting_ = true;
+    link_.send(encode(address_.value_or(any_address), request));
+}
+
+Task<bool> Exchange::detect(Duration patience) {
+    decoder_.flush();
+    co_await send(request::detect_baud_rate());
+    if (!co_await link_.until([this] { return reply_.has_value(); }, patience, detection_bytes)) {
+        decoder_.flush();
+    }
+    co_return reply_.has_value();
+}
+
+Task<> Exchange::synchronise() {
+    return follow({contact()}, synchronise_patience);
+}
+
+Task<> Exchange::follow(std::vector<Contact> candidates, Duration patience) {
+    const TimePoint give_up = Clock::now() + patience;
+    do {
+        for (const Contact& candidate : candidates) {
+            if (candidate.line != link_.line()) {
+                link_.set_line(*candidate.line);
+            }
+            address_ = candidate.address;
+            if (co_await detect(detection_retry)) {
+                co_return;
+            }
+        }
+    } while (Clock::now() < give_up);
+    throw Error(Errc::Timeout, "the reader does not answer; check its power and its cable");
+}
+
+Task<Reply> Exchange::ask_directly(Request request, Duration think) {
+    co_await send(request);
+    const TimePoint give_up = Clock::now() + think;
+    const auto answered = [this] { return reply_.has_value(); };
+    bool quiet = false;
+    do {
+        const TimePoint before = link_.last_received();
+        quiet = !co_await link_.until(answered, quiet_time, longest_reply) && link_.last_received() == before;
+        if (quiet) {
+            decoder_.flush();
+        }
+    } while (!answered() && !(quiet && damaged_) && Clock::now() < give_up);
+    if (!answered()) {
+        decoder_.flush();
+    }
+    if (!answered()) {
+        const auto code = std::to_underlying(request.op);
+        throw damaged_ ? Error(Errc::Protocol, "the reply to command 0x{:02X} was damaged; check the cable", code)
+                       : Error(Errc::Timeout, "the reader did not answer command 0x{:02X}; check its power", code);
+    }
+    co_return *std::exchange(reply_, std::nullopt);
+}
+
+Task<Reply> Exchange::ask(Request request, Duration think) {
+    if (request.op == last_op_) {
+        co_await ask_directly(request::detect_baud_rate());
+    }
+    co_return co_await ask_directly(std::move(request), think);
+}
+
+Task<Bytes> Exchange::demand(Request request, Duration think) {
+    Reply reply = co_await ask(std::move(request), think);
+    if (reply.status != Status::Ok && reply.status != Status::RfWarning) {
+        throw status_error(reply.status, reply.data);
+    }
+    co_return std::move(reply.data);
+}
+
+}  // namespace rfidd::iur
