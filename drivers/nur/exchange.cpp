@@ -1,0 +1,140 @@
+#include "drivers/nur/exchange.h"
+
+#include "drivers/nur/wire/status.h"
+
+namespace rfidd::nur {
+namespace {
+
+/// How much longer than its time on the line a frame may take before it counts as cut.
+constexpr auto frame_slack = 60ms;
+constexpr LineSettings network_as_line{.baud = 1'000'000};
+
+}  // namespace
+
+Exchange::Exchange(Link& link, Owner& owner)
+    : link_(link), owner_(owner), frame_overdue_(link.executor(), [this] { skip_cut_frames(); }) {}
+
+void Exchange::receive(ByteView bytes) {
+    decoder_.feed(bytes);
+    const bool delivered = deliver_frames();
+    if (decoder_.missing() > 0 && (delivered || !frame_overdue_.armed())) {
+        const Duration on_the_line = link_.line().value_or(network_as_line).time_for(decoder_.missing());
+        frame_overdue_.set(Clock::now() + on_the_line + frame_slack);
+    } else if (decoder_.missing() == 0 && frame_overdue_.armed()) {
+        frame_overdue_.set(never);
+    }
+}
+
+bool Exchange::deliver_frames() {
+    const unsigned before = frames_;
+    while (const auto frame = decoder_.next()) {
+        try {
+            deliver(*frame);
+        } catch (const Error&) {
+            owner_.frame_damaged();  // Too short for its kind. The frames behind it are still good.
+        }
+    }
+    for (std::size_t count = decoder_.take_damage(); count > 0; --count) {
+        owner_.frame_damaged();
+    }
+    return frames_ != before;
+}
+
+void Exchange::deliver(const Frame& frame) {
+    ++frames_;
+    // rfidd does not ask for this, but the program that had the reader before may have.
+    if (frame.wants_acknowledgement() && link_.is_open()) {
+        link_.send(encode({Op::Acknowledge}));
+    }
+    if (frame.is_notification()) {
+        last_heard_.reset();
+        boots_ += Notice{frame.code} == Notice::Boot ? 1 : 0;
+        owner_.notified(frame);
+    } else if (awaited_ == Op{frame.code}) {
+        last_heard_ = std::exchange(awaited_, std::nullopt);
+        reply_ = Reply{frame.status, frame.has_tag_data(), Bytes(frame.data.begin(), frame.data.end())};
+        owner_.answered(*last_heard_, frame.status);
+    }
+}
+
+void Exchange::skip_cut_frames() {
+    while (decoder_.missing() > 0 && decoder_.skip_cut_frame()) {
+        deliver_frames();
+    }
+    link_.wake();
+}
+
+void Exchange::send(const Request& request) {
+    reply_.reset();
+    awaited_ = request.op;
+    link_.send(encode(request));
+}
+
+Task<Reply> Exchange::send_and_wait(Request request, Patience patience) {
+    const unsigned boots = boots_;
+    send(request);
+    if (!co_await link_.until([&] { return reply_ || boots_ != boots; }, patience.think, patience.bytes)) {
+        skip_cut_frames();
+    }
+    awaited_.reset();
+    if (!reply_) {
+        throw Error(Errc::Timeout, "the reader {} command 0x{:02X}; check its power and its cable",
+                    boots_ != boots ? "restarted during" : "did not answer", std::to_underlying(request.op));
+    }
+    co_return *std::exchange(reply_, std::nullopt);
+}
+
+Task<Reply> Exchange::ask(Request request, Patience patience) {
+    // Only its command code ties a reply to a request. Another command in between lets a repeated reply go by.
+    if (last_heard_ == request.op) {
+        co_await send_and_wait({request.op == Op::Ping ? Op::GetMode : Op::Ping}, {});
+    }
+    co_return co_await send_and_wait(std::move(request), patience);
+}
+
+Task<Bytes> Exchange::call(Request request, Patience patience) {
+    const Op op = request.op;
+    Reply reply = co_await ask(std::move(request), patience);
+    if (reply.status != Status::Ok) {
+        throw status_error(op, reply.status, reply.data);
+    }
+    co_return std::move(reply.data);
+}
+
+Task<std::optional<Bytes>> Exchange::call_if_known(Request request) {
+    const Op op = request.op;
+    Reply reply = co_await ask(std::move(request));
+    if (reply.status == Status::UnknownCommand) {
+        co_return std::nullopt;
+    }
+    if (reply.status != Status::Ok) {
+        throw status_error(op, reply.status, reply.data);
+    }
+    co_return std::move(reply.data);
+}
+
+std::size_t Exchange::bytes_in(Duration duration) const {
+    return duration / link_.line().value_or(network_as_line).time_for(1);
+}
+
+Task<bool> Exchange::sounds_like_nur(Duration think) {
+    decoder_ = {};
+    const unsigned frames = frames_;
+    const auto heard = [&] { return frames_ != frames; };
+    send({Op::Ping});
+    if (!co_await link_.until(heard, think, bytes_in(300ms)) && decoder_.missing() > 0) {
+        co_await link_.until(heard, 0ms, std::min(decoder_.missing(), bytes_in(2s)));
+        skip_cut_frames();
+    }
+    co_return heard();
+}
+
+Task<bool> Exchange::get_in_step(Duration think) {
+    send({Op::Ping});
+    if (!co_await link_.until([this] { return reply_.has_value(); }, think, bytes_in(2 * think))) {
+        skip_cut_frames();
+    }
+    co_return reply_.has_value();
+}
+
+}  // namespace rfidd::nur

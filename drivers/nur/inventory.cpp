@@ -1,0 +1,151 @@
+#include "drivers/nur/inventory.h"
+
+#include "drivers/nur/wire/status.h"
+
+namespace rfidd::nur {
+namespace {
+
+/// Even an empty round is reported, so a stream that is quiet for this long is in doubt.
+constexpr auto longest_quiet = 1500ms;
+constexpr int most_quiet_spells = 16;
+
+std::size_t hash_of(const Epc& epc) {
+    return std::hash<std::string_view>()({reinterpret_cast<const char*>(epc.bytes().data()), epc.size()});
+}
+
+}  // namespace
+
+Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener) {
+    listener_ = &listener;
+    phase_ = Phase::Plain;
+    rounds_a_pass_ =
+        std::max<std::size_t>(1, (plan.antennas.empty() ? module_.antennas_in_use() : plan.antennas).size());
+    Task<> work = plan.duration ? scan(plan, fetch) : stream(start_request(plan), never, 0);
+    const auto error = co_await attempt(module_.with(plan.antennas, fetch, std::move(work)));
+    listener_ = nullptr;
+    seen_with_tid_ = {};
+    if (error) {
+        throw Error(*error);
+    }
+}
+
+Request Inventory::start_request(const InventoryPlan& plan) const {
+    if (!plan.duration && plan.masks.empty()) {
+        return start_stream();
+    }
+    const auto setting = [this](Field field) { return static_cast<std::uint8_t>(module_.setup().number(field)); };
+    Search search{.q = setting(Field::Q), .rounds = setting(Field::Rounds)};
+    if (!plan.duration) {
+        search.session = setting(Field::Session);
+        search.target = setting(Field::Target);
+    }
+    for (const Mask& mask : plan.masks) {
+        search.require(mask);
+    }
+    return search_continuously(search);
+}
+
+/// In session 0, which leaves the flags of the other sessions as a paused inventory had them.
+Task<> Inventory::scan(const InventoryPlan& plan, Fetch fetch) {
+    if (plan.tid && module_.hardware().features.has(Feature::InventoryRead) && fetch.words == 0) {
+        phase_ = Phase::WithTid;
+        co_await module_.set_fetch({Bank::Tid, 0, usual_tid_words});
+        co_await module_.exchange().ask(reset_to_target(0, true), tag_patience);
+        co_await stream(start_request(plan), Clock::now() + *plan.duration / 2, rounds_a_pass_);
+        co_await module_.set_fetch({});
+        phase_ = Phase::WithoutTid;
+    }
+    // An antenna that fails here fails the stream too, which reports it.
+    co_await module_.exchange().ask(reset_to_target(0, true), tag_patience);
+    co_await stream(start_request(plan), never, rounds_a_pass_);
+}
+
+Task<> Inventory::stream(Request start, TimePoint end, std::size_t least_rounds) {
+    rounds_ = failed_rounds_ = 0;
+    co_await module_.exchange().call({Op::ClearIdBuffer});
+    const auto error = co_await attempt(follow(std::move(start), end, least_rounds));
+    if (!error || !error->disturbs_line()) {
+        co_await module_.exchange().call({Op::StopAll}, after_a_round);
+    }
+    if (error) {
+        throw Error(*error);
+    }
+}
+
+Task<> Inventory::follow(Request start, TimePoint end, std::size_t least_rounds) {
+    Exchange& exchange = module_.exchange();
+    const unsigned boots = exchange.boots();
+    const auto failing = [this] { return failed_rounds_ >= rounds_a_pass_; };
+    const auto finished = [&] { return rounds_ >= least_rounds && (stopping_() || Clock::now() >= end); };
+    const auto wanted = [&] { return finished() || failing() || ended_by_reader_ || exchange.boots() != boots; };
+    int quiet_spells = 0;
+    int spells_allowed = 1;
+
+    // The reader ends a stream by itself after about 20 s.
+    for (ended_by_reader_ = true; !finished() && !failing();) {
+        if (std::exchange(ended_by_reader_, false)) {
+            co_await exchange.call(start, after_a_round);
+        }
+        const std::size_t rounds = rounds_;
+        const bool quiet = !co_await exchange.link().pause(longest_quiet, wanted) && rounds_ == rounds;
+        if (exchange.boots() != boots || (quiet && !co_await module_.has_kept_setup())) {
+            throw Error(Errc::Timeout, "the reader restarted during the inventory; check its power supply");
+        }
+        // It is alive, so either the notification of the stream's end was lost or a round is very long. Each new start
+        // allows twice the time, since it may cut such a round short.
+        quiet_spells = rounds_ == rounds ? quiet_spells + 1 : 0;
+        if (quiet && quiet_spells >= spells_allowed) {
+            quiet_spells = 0;
+            spells_allowed = std::min(2 * spells_allowed, most_quiet_spells);
+            ended_by_reader_ = true;
+        }
+    }
+    if (failing()) {
+        throw status_error(start.op, failure_);
+    }
+}
+
+void Inventory::take(const Frame& frame) {
+    const StreamReport report = parse_stream_report(frame.data);
+    TagRecords records(report.records, frame.has_tag_data());
+    while (records.next(read_)) {
+        take_read();
+    }
+    if (records.malformed() > 0) {
+        listener_->reads_lost(records.malformed(), "the reader sent tag records that make no sense");
+    }
+    take_status(frame.status);
+    ended_by_reader_ = ended_by_reader_ || report.stopped;
+    if (++rounds_ % rounds_a_pass_ == 0 && failed_rounds_ < rounds_a_pass_) {
+        listener_->pass_complete();
+    }
+}
+
+void Inventory::take_status(Status status) {
+    if (status == Status::BufferFull) {
+        listener_->reads_lost(0, "the reader's tag buffer was full");
+    }
+    if (fault_kind(status)) {
+        failure_ = status;
+        ++failed_rounds_;
+    } else {
+        failed_rounds_ = 0;
+    }
+}
+
+void Inventory::take_read() {
+    read_.tid = {};
+    if (phase_ == Phase::WithTid) {
+        if (read_.data.size() != 2 * usual_tid_words) {
+            return;
+        }
+        read_.tid = Tid(read_.data);
+        read_.data.clear();
+        seen_with_tid_.insert(hash_of(read_.epc));
+    } else if (phase_ == Phase::WithoutTid && seen_with_tid_.contains(hash_of(read_.epc))) {
+        return;
+    }
+    listener_->tag_read(read_);
+}
+
+}  // namespace rfidd::nur

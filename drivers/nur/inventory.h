@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <unordered_set>
+
+#include "drivers/common/driver.h"
+#include "drivers/nur/module.h"
+#include "drivers/nur/wire/search.h"
+
+namespace rfidd::nur {
+
+/// Continuous inventories and scans, both of which are streams (10, 11).
+class Inventory {
+public:
+    Inventory(Module& module, std::function<bool()> stopping) : module_(module), stopping_(std::move(stopping)) {}
+
+    Task<> run(const InventoryPlan& plan, Fetch fetch, Listener& listener);
+    bool is_running() const { return listener_ != nullptr; }
+    /// Takes one of the stream's notifications.
+    void take(const Frame& frame);
+
+private:
+    /// A tag whose TID is too short drops out of an inventory that reads it, so a scan for TIDs has two halves.
+    enum class Phase { Plain, WithTid, WithoutTid };
+
+    Task<> scan(const InventoryPlan& plan, Fetch fetch);
+    Task<> stream(Request start, TimePoint end, std::size_t least_rounds);
+    Task<> follow(Request start, TimePoint end, std::size_t least_rounds);
+    Request start_request(const InventoryPlan& plan) const;
+    void take_status(Status status);
+    void take_read();
+
+    Module& module_;
+    std::function<bool()> stopping_;
+    Listener* listener_ = nullptr;
+    Phase phase_ = Phase::Plain;
+    std::unordered_set<std::size_t> seen_with_tid_;  ///< Hashes of EPCs.
+    TagRead read_;                                   ///< Kept for the room in its `data`.
+    std::size_t rounds_a_pass_ = 1;
+    std::size_t rounds_ = 0;
+    std::size_t failed_rounds_ = 0;  ///< In a row.
+    Status failure_ = Status::Ok;
+    bool ended_by_reader_ = false;
+};
+
+}  // namespace rfidd::nur

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "drivers/common/gen2.h"
+#include "drivers/nur/exchange.h"
+#include "drivers/nur/wire/image.h"
+#include "drivers/nur/wire/setup.h"
+
+namespace rfidd::nur {
+
+/// What a reader is and has. It changes only with the firmware.
+struct Hardware {
+    Mode mode = Mode::Application;
+    ReaderInfo info;
+    Features features;
+    std::optional<FirmwareInfo> firmware;
+    std::vector<Antenna> antennas;
+    unsigned pins = 0;
+
+    bool has_sensor(unsigned sensor) const;
+};
+
+/// Memory that an inventory reads from each tag.
+struct Fetch {
+    Bank bank = Bank::Tid;
+    std::uint32_t first_word = 0;
+    std::uint32_t words = 0;
+};
+
+/// The reader as the dialogs share it: the way to it, and a copy of its setup that every change goes through.
+class Module {
+public:
+    Module(Link& link, Exchange::Owner& owner) : exchange_(link, owner) {}
+
+    Exchange& exchange() { return exchange_; }
+    const Hardware& hardware() const { return hardware_; }
+    const Setup& setup() const { return setup_; }
+
+    Task<> take_over();
+    /// Undoes what `take_over` set.
+    Task<> hand_back();
+    /// Whether the reader still has the setup that it was given. If not, it has restarted unnoticed.
+    Task<bool> has_kept_setup();
+
+    Task<> load_setup();
+    /// Sends those of the fields that differ from the reader's.
+    Task<> change_setup(Setup changes);
+    Task<> store(std::uint8_t groups);
+
+    std::vector<Antenna> antennas_in_use() const;
+    Setup setup_for(const std::vector<Antenna>& antennas) const;
+
+    /// Runs `work` on these antennas, if any are given, and with inventories reading `fetch`. Then puts both back.
+    Task<> with(std::vector<Antenna> antennas, Fetch fetch, Task<> work);
+    /// For `work` that reads other words in the course of it.
+    Task<> set_fetch(Fetch fetch);
+    /// One command on these antennas.
+    Task<Bytes> call_on(std::vector<Antenna> antennas, Request request, Patience patience);
+
+    /// Sends a command that restarts the reader, waits up to `usual_time` for its boot notification, and finds it
+    /// again.
+    Task<> restart(Request request, Duration usual_time = 2s);
+
+private:
+    Task<> identify_loader();
+    Task<> identify_application();
+    Task<> displace(Setup changes, Fetch fetch);
+    Task<> put_back();
+    Task<> keep_reply(Request request, Patience patience, Bytes& data);
+    Task<bool> answers_after_restart(bool at_any_speed);
+    Setup own_op_flags(std::uint32_t from) const;
+
+    Exchange exchange_;
+    Hardware hardware_;
+    Setup setup_;
+    std::optional<std::uint32_t> found_op_flags_;
+    /// What `with` has yet to put back. It outlasts a line fault, so that `take_over` does it.
+    Setup displaced_;
+    bool fetching_ = false;
+};
+
+}  // namespace rfidd::nur

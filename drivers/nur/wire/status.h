@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+#include "drivers/common/error.h"
+#include "drivers/common/listener.h"
+#include "drivers/nur/wire/codes.h"
+
+namespace rfidd::nur {
+
+/// The error that a reply stands for. `data` is what follows its status, and may be empty whatever the status.
+Error status_error(Op op, Status status, ByteView data = {});
+
+/// For a status that speaks of the reader's own condition.
+std::optional<FaultKind> fault_kind(Status status);
+
+}  // namespace rfidd::nur
