@@ -55,6 +55,8 @@ public:
     /// Once the queued output has left, the device vanishes for that long: a pty is closed and a new one takes its
     /// link, as when USB enumerates again; a TCP connection is closed.
     virtual void vanish(Duration absence) = 0;
+    /// As a USB device does, makes every speed and parity of the host suit the reader.
+    virtual void ignore_line(bool ignore) = 0;
     /// Connects to that port of 127.0.0.1, the only host the simulator ever calls.
     virtual std::unique_ptr<Connection> dial(std::uint16_t port, Connection::Handlers handlers) = 0;
 };

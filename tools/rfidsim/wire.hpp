@@ -32,6 +32,7 @@ public:
     void send(Bytes frame, Answer answer) override;
     bool congested() const override;
     void vanish(Duration absence) override;
+    void ignore_line(bool ignore) override { any_line_ = ignore; }
     std::unique_ptr<Connection> dial(std::uint16_t port, Connection::Handlers handlers) override;
 
     void reboot();

@@ -32,11 +32,13 @@ struct FakePort : Port {
     void send(Bytes frame, Answer answer) override;
     bool congested() const override { return full; }
     void vanish(Duration /*absence*/) override { ++vanished; }
+    void ignore_line(bool ignore) override { line_ignored = ignore; }
     std::unique_ptr<Connection> dial(std::uint16_t port, Connection::Handlers handlers) override;
 
     const Board* board = nullptr;
     bool tcp = false;
     bool full = false;
+    bool line_ignored = false;
     int vanished = 0;
     std::vector<Frame> frames;
     std::vector<std::shared_ptr<Call>> calls;
