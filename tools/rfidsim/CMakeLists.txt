@@ -7,6 +7,7 @@ set(families
   indy
   ex10
   iur
+  nur
 )
 
 add_library(rfidsim_families STATIC families.cpp)

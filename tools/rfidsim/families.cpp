@@ -3,6 +3,7 @@
 #include "tools/rfidsim/ex10/family.hpp"
 #include "tools/rfidsim/indy/family.hpp"
 #include "tools/rfidsim/iur/family.hpp"
+#include "tools/rfidsim/nur/family.hpp"
 
 namespace rfidsim {
 
@@ -12,6 +13,7 @@ std::vector<Family> all_families() {
         indy::family(),
         ex10::family(),
         iur::family(),
+        nur::family(),
     };
 }
 
