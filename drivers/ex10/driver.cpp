@@ -1,4 +1,3 @@
-#include <numeric>
 
 #include "drivers/common/family.h"
 #include "drivers/ex10/air.h"
@@ -109,7 +108,7 @@ private:
 
 std::vector<Setting> widest_settings() {
     std::vector<Antenna> every(antennas::most);
-    std::iota(every.begin(), every.end(), Antenna{1});
+    std::ranges::generate(every, [last = Antenna{0}]() mutable { return ++last; });
     return all_settings(every);
 }
 

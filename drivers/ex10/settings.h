@@ -27,7 +27,7 @@ std::vector<SettingRow> setting_rows(std::span<const Antenna> present);
 /// Those of the rows, and the two that no block holds: `region` and `ex10.framing`.
 std::vector<Setting> all_settings(std::span<const Antenna> present);
 
-inline constexpr const char* only_region = "EU";
+inline constexpr const char* only_region = "eu";
 inline constexpr const char* framing_key = "ex10.framing";
 
 }  // namespace rfidd::ex10
