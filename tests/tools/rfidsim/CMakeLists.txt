@@ -10,3 +10,4 @@ add_subdirectory(indy)
 rfidd_test(rfidsim_test SOURCES io_test.cpp program_test.cpp replay_test.cpp support/program.cpp
            LIBRARIES rfidsim_core rfidsim_indy rfidsim_test_support)
 add_dependencies(rfidsim_test rfidsim)
+add_subdirectory(nur)
