@@ -55,11 +55,12 @@ Task<bool> IurDriver::read_by_itself() {
     // The reader reports a tag once in each valid time, so that is how long a pass takes.
     const std::uint32_t valid_time = (co_await config_.peek(field::valid_time)).value_or(factory_valid_time);
     const Duration pass_time = (valid_time == forever ? 0 : valid_time) * tenth_second + auto_pass_margin;
-    TimePoint pass_end = Clock::now() + pass_time;
+
     const auto has_notification = [this] { return notifications_ && !notifications_->empty(); };
 
     co_await radio_.release();
     while (!stopping()) {
+        const TimePoint began = Clock::now();
         if (radio_.mode() == Mode::Buffered) {
             if (!co_await fetch_buffer()) {
                 co_await radio_.switch_off();
@@ -70,9 +71,10 @@ Task<bool> IurDriver::read_by_itself() {
         } else {
             co_await link().pause(watch_interval, [&] { return stopping() || has_notification(); });
         }
-        if (Clock::now() >= pass_end) {
+        time_in_pass_ += Clock::now() - began;
+        if (time_in_pass_ >= pass_time) {
             listener().pass_complete();
-            pass_end = Clock::now() + pass_time;
+            time_in_pass_ = {};
         }
         co_await keep_watch();
     }
@@ -85,8 +87,11 @@ Task<bool> IurDriver::fetch_buffer() {
     if (reply.status == Status::NotAvailable) {
         co_return false;
     }
-    if (stopping()) {
-        co_return true;  // The records are safe in the reader until the next inventory.
+    // Nobody may be listening any more, and the records are safe in the reader. But a stream of calls can stop every
+    // fetch, so they are not left there twice.
+    left_in_buffer_ = stopping() && !left_in_buffer_;
+    if (left_in_buffer_) {
+        co_return true;
     }
     const bool published = co_await deliver(reply);
     if (BufferPage(reply.data).count() == 0) {

@@ -103,21 +103,31 @@ Task<> Configuration::change_interface(Request request, std::uint8_t new_address
 }
 
 Task<bool> Configuration::borrow_identifier(bool with_tid) {
-    auto block = co_await peek(field::identifier.block);
-    const std::uint32_t wanted = with_tid ? epc_and_tid : epc_only;
-    if (block && field::identifier.get(*block) != wanted) {
-        users_identifier_ = users_identifier_.value_or(field::identifier.get(*block));
-        field::identifier.set(*block, wanted);
-        co_await write(field::identifier.block, Memory::Ram, *block);
-        cache_[field::identifier.block] = *block;
+    const auto found = co_await peek(Cfg::Transponder);
+    if (!found) {
+        co_return false;
     }
-    co_return block.has_value();
+    Block wanted = users_block_.value_or(*found);
+    field::identifier.set(wanted, with_tid ? epc_and_tid : epc_only);
+    if (with_tid) {
+        field::tid_bits.set(wanted, 0);  // All of it: the first bits are the same on a whole roll.
+    }
+    if (wanted != *found) {
+        users_block_ = users_block_.value_or(*found);
+        co_await write(Cfg::Transponder, Memory::Ram, wanted);
+        cache_[Cfg::Transponder] = wanted;
+    }
+    co_return true;
 }
 
 Task<> Configuration::give_back() {
-    if (users_identifier_) {
-        co_await borrow_identifier(users_identifier_ == epc_and_tid);
-        users_identifier_.reset();
+    if (users_block_) {
+        const auto found = co_await peek(Cfg::Transponder);
+        if (found && found != users_block_) {
+            co_await write(Cfg::Transponder, Memory::Ram, *users_block_);
+            cache_[Cfg::Transponder] = *users_block_;
+        }
+        users_block_.reset();
     }
 }
 

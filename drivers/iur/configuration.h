@@ -48,8 +48,8 @@ private:
     Blocks cache_;
     std::set<Cfg> unreadable_;
     std::set<Cfg> unsaved_;
-    /// Outlives `forget`: the reader does not lose its RAM just because the line was disturbed.
-    std::optional<std::uint32_t> users_identifier_;
+    /// CFG4 as it was before it was borrowed. It outlives `forget`, since a disturbed line does not clear RAM.
+    std::optional<Block> users_block_;
 };
 
 }  // namespace rfidd::iur

@@ -21,6 +21,10 @@ std::uint32_t words_that_fit(std::size_t buffer, std::size_t overhead, std::size
                                                             : std::min((buffer - overhead) / bytes_a_word, most));
 }
 
+Task<> reset_system(Exchange& exchange) {
+    co_await exchange.demand(request::system_reset());
+}
+
 }  // namespace
 
 Family family() {
@@ -73,6 +77,9 @@ Task<Identity> IurDriver::attach() {
     }
     const Reply hardware = co_await exchange_.ask(request::reader_info(Info::Hardware));
     hardware_ = hardware.status == Status::Ok ? HardwareInfo::parse(hardware.data) : HardwareInfo();
+    if (hardware_.region_locked) {
+        co_await config_.peek(Cfg::Radio);  // For the choices of its row.
+    }
     co_await read_inputs();
 
     co_return Identity{
@@ -161,8 +168,7 @@ Contact IurDriver::contact_for(const Block& interface) const {
 
 Task<> IurDriver::restart(Contact expected) {
     const Contact old = exchange_.contact();
-    const auto error = co_await attempt(
-        [](Exchange& exchange) -> Task<> { co_await exchange.demand(request::system_reset()); }(exchange_));
+    const auto error = co_await attempt(reset_system(exchange_));
     // On TCP the restart may cut the reply off.
     if (error && (old.line || error->code() != Errc::Gone)) {
         throw Error(*error);

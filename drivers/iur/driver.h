@@ -74,6 +74,7 @@ private:
     void forget_volatile_state();
 
     // inventory.cpp
+    Task<> read_tags(const InventoryPlan& plan);
     Task<> poll(const InventoryPlan& plan);
     Task<Status> inventory_round(std::span<const Antenna> antennas, const ReadSink& sink, bool follows_another);
     Task<std::optional<Duration>> longest_silence(std::span<const Antenna> antennas);
@@ -91,6 +92,8 @@ private:
 
     // tag_access.cpp
     Task<> take_census(std::span<const Antenna> antennas);
+    Task<bool> look_for(const TagQuery& query, std::span<const Antenna> antennas);
+    Task<TagRead> recognise(const TagRead& tag);
     Task<Addressee> approach(const Target& target);
     Task<Reply> conclude(Request request, std::optional<Request> other_layout = std::nullopt);
     Task<Bytes> query_tag(Request request, std::optional<Request> other_layout = std::nullopt);
@@ -147,6 +150,8 @@ private:
 
     std::vector<TagRead> census_;  ///< Every tag that the last `find` saw.
     Bytes undeleted_records_;      ///< Given to the listener, and perhaps still in the reader's buffer.
+    bool left_in_buffer_ = false;
+    Duration time_in_pass_{};  ///< Adds up over the pauses of an inventory.
     std::unique_ptr<NotificationPort> notifications_;
     std::optional<ScanDecoder> scan_decoder_;
 

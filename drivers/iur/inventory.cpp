@@ -21,22 +21,8 @@ ReadSink IurDriver::to_listener() {
 }
 
 Task<> IurDriver::inventory(const InventoryPlan& plan) {
-    if (plan.tid) {
-        co_await config_.borrow_identifier(true);
-    } else {
-        co_await config_.give_back();
-    }
-    // A scan is always polled: the reader's own modes leave out the tags that they have reported lately.
-    const bool plain = !plan.duration && plan.antennas.empty();
-    const auto error = co_await attempt([](IurDriver& self, const InventoryPlan& what, bool try_auto) -> Task<> {
-        if (try_auto) {
-            if (co_await self.read_by_itself()) {
-                co_return;
-            }
-        }
-        co_await self.poll(what);
-    }(*this, plan, plain && radio_.mode() != Mode::Host));
-
+    census_.clear();
+    const auto error = co_await attempt(read_tags(plan));
     if (!error || !error->disturbs_line()) {
         co_await radio_.switch_off();
     }
@@ -44,6 +30,21 @@ Task<> IurDriver::inventory(const InventoryPlan& plan) {
     if (error) {
         throw Error(*error);
     }
+}
+
+Task<> IurDriver::read_tags(const InventoryPlan& plan) {
+    if (plan.tid) {
+        co_await config_.borrow_identifier(true);
+    } else {
+        co_await config_.give_back();
+    }
+    // A scan is always polled: the reader's own modes leave out the tags that they have reported lately.
+    if (radio_.mode() != Mode::Host && !plan.duration && plan.antennas.empty()) {
+        if (co_await read_by_itself()) {
+            co_return;
+        }
+    }
+    co_await poll(plan);
 }
 
 /// How long the reader keeps a tag quiet after reading it (5.15). Nothing if the driver must end that itself.
@@ -69,17 +70,16 @@ Task<> IurDriver::poll(const InventoryPlan& plan) {
         listener().tag_read(read);
     };
 
-    co_await radio_.wake_tags(antennas);
     next_diagnosis_ = {};
-    TimePoint pass_end = Clock::now() + pass_time;
-    bool follows_another = false;
+    TimePoint pass_end;
+    bool first = true;
     do {
         // Only a round that starts after the silence is over gives every tag its turn.
         const bool ends_pass = Clock::now() >= pass_end;
-        if (ends_pass && !silence) {
+        if (first || (ends_pass && !silence)) {
             co_await radio_.wake_tags(antennas);
         }
-        if (co_await inventory_round(antennas, sink, std::exchange(follows_another, true)) == Status::RfWarning) {
+        if (co_await inventory_round(antennas, sink, !std::exchange(first, false)) == Status::RfWarning) {
             co_await diagnose(antennas, reads > 0);
         }
         if (ends_pass) {

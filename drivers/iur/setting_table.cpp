@@ -121,8 +121,8 @@ Rows radio_rows() {
         flag("iur.anticollision", Field::bits(Cfg::Anticollision, 11, 0x04), "Expect several tags in the field"),
         choice("iur.identifier", field::identifier, {{"epc", epc_only}, {"epc+tid", epc_and_tid}},
                "Whether every read has the tag's TID"),
-        row::coded_number("iur.tid-bits", Field::byte(Cfg::Transponder, 13), {{0, 0}, {32, 32}, {64, 64}, {96, 96}},
-                          "bits", "How much of the TID the reader fetches; 0 is all of it"),
+        row::coded_number("iur.tid-bits", field::tid_bits, {{0, 0}, {32, 32}, {64, 64}, {96, 96}}, "bits",
+                          "How much of the TID the reader fetches; 0 is all of it"),
         count_row("iur.write-block-words", Field::byte(Cfg::Transponder, 11), 1, 255, "words",
                   "Words that the reader tries to write with one command to the tag"),
         choice("iur.tag-authentication", Field::bits(Cfg::Transponder, 10, 0x07),
@@ -225,11 +225,17 @@ Rows pin_rows() {
 Row antenna_record_row() {
     constexpr Field bits{Cfg::ReadData, 0, 2, 0x1018};
     const auto code = [](std::uint32_t both_bytes) { return both_bytes >> 3U; };
-    return with_extension(
-        choice("iur.record-antenna", bits,
-               {{"none", 0}, {"number", code(0x1000)}, {"rssi", code(0x0010)}, {"statistics", code(0x1008)}},
-               "What a record says of the antenna; rssi includes the phase, and statistics needs "
-               "iur.record-pools-antennas off"));
+    Row row = choice(
+        "iur.record-antenna", bits,
+        {{"none", 0}, {"number", code(0x1000)}, {"rssi", code(0x0010)}, {"statistics", code(0x1008)}},
+        "What a record says of the antenna; rssi includes the phase, and statistics ends the pooling of antennas");
+    row.set = [set = row.set](Blocks& blocks, const Value& value) {
+        set(blocks, value);
+        if (value.text() == "statistics") {
+            field::record_pooling.set(blocks, 0);
+        }
+    };
+    return with_extension(row);
 }
 
 Rows record_rows() {
@@ -244,7 +250,7 @@ Rows record_rows() {
         with_extension(
             flag("iur.record-inputs", field::record_inputs, "A record has the inputs and the trigger's state")),
         with_extension(flag("iur.record-mac", bits(1, 0x02), "A record has the reader's MAC address")),
-        flag("iur.record-pools-antennas", bits(2, 0x02), "One record for a tag, whichever antennas see it"),
+        flag("iur.record-pools-antennas", field::record_pooling, "One record for a tag, whichever antennas see it"),
         flag("iur.record-whole-bank", bits(2, 0x08), "A record has the bank from iur.record-word to its end"),
         choice("iur.record-bank", bits(3, 0x07),
                {{"reserved", 0},

@@ -29,12 +29,18 @@ std::vector<Setting> IurDriver::settings() const {
     rows.erase(named(serial ? "iur.listen-port" : "iur.pause-ms"));
     named(serial ? "iur.rs232-enabled" : "iur.lan-enabled")->writable = false;
 
-    Setting& region = *named("region");
-    region.writable = !hardware_.region_locked;
-    for (const Region& known : regions()) {
-        if (!(known.european_band ? hardware_.european_band : hardware_.american_band)) {
-            std::erase(region.param.choices, known.name);
+    // A locked region stays writable, so that a configuration may name the one that the reader has.
+    std::vector<std::string>& choices = named("region")->param.choices;
+    const Blocks& blocks = config_.cached();
+    for (const Region& region : regions()) {
+        const bool in_band = region.european_band ? hardware_.european_band : hardware_.american_band;
+        const bool locked_in = hardware_.region_locked && blocks.contains(Cfg::Radio);
+        if (locked_in ? region.code != field::region.get(blocks) : !in_band) {
+            std::erase(choices, region.name);
         }
+    }
+    if (hardware_.region_locked) {
+        named("region")->param.help += "; locked for good in this reader";
     }
     return rows;
 }

@@ -31,34 +31,67 @@ Task<> IurDriver::take_census(std::span<const Antenna> antennas) {
     }
 }
 
-Task<std::vector<TagRead>> IurDriver::find(const TagQuery& query) {
-    std::vector<Antenna> antennas = co_await radio_.antennas();
-    if (query.antenna) {
-        antennas = {*query.antenna};
-    }
+/// Takes the census with TIDs if it can. False if that needs a login.
+Task<bool> IurDriver::look_for(const TagQuery& query, std::span<const Antenna> antennas) {
     const bool with_tids = co_await config_.borrow_identifier(true);
     co_await take_census(antennas);
-
-    const bool has_tids = std::ranges::any_of(census_, [](const TagRead& tag) { return !tag.tid.empty(); });
-    if (!query.tid.empty() && !with_tids && !has_tids && !census_.empty()) {
-        throw status_error(Status::LoginRequest);
-    }
     // A tag that hides its TID may be left out while the reader asks for one.
     const auto is_wanted = [&](const TagRead& tag) { return query.epc.empty() || tag.epc == query.epc; };
     if (with_tids && query.tid.empty() && std::ranges::none_of(census_, is_wanted)) {
         co_await config_.borrow_identifier(false);
         co_await take_census(antennas);
     }
-    co_return census_;
+    co_return with_tids;
+}
+
+Task<std::vector<TagRead>> IurDriver::find(const TagQuery& query) {
+    std::vector<Antenna> antennas = co_await radio_.antennas();
+    if (query.antenna) {
+        antennas = {*query.antenna};
+    }
+    const bool with_tids = co_await look_for(query, antennas);
+    std::vector<TagRead> found = census_;
+    if (!query.tid.empty()) {
+        const std::size_t without_tid = std::erase_if(found, [](const TagRead& tag) { return tag.tid.empty(); });
+        if (!with_tids && without_tid > 0) {
+            throw status_error(Status::LoginRequest);
+        }
+    }
+    co_return found;
+}
+
+/// The census's entry for `tag`. One that comes from a scan, not from `find`, has to be looked for first.
+Task<TagRead> IurDriver::recognise(const TagRead& tag) {
+    const auto is_it = [&](const TagRead& other) { return other.epc == tag.epc && other.tid.starts_with(tag.tid); };
+    if (std::ranges::none_of(census_, is_it)) {
+        std::vector<Antenna> antennas = co_await radio_.antennas();
+        if (tag.antenna && *tag.antenna <= all_antennas.back() && *tag.antenna >= all_antennas.front()) {
+            antennas.push_back(*tag.antenna);
+            antennas = antennas_in(antenna_mask(antennas));
+        }
+        const TagQuery query{tag.epc};
+        co_await look_for(query, antennas);
+    }
+    const auto entry = std::ranges::find_if(census_, is_it);
+    if (entry == census_.end()) {
+        throw status_error(Status::NoTransponder);
+    }
+    const auto is_twin = [&](const TagRead& other) { return is_it(other) && other.tid != entry->tid; };
+    if (std::ranges::any_of(census_, is_twin)) {
+        throw Error(Errc::Ambiguous, "more than one tag has EPC {}; choose one with the option 'tid'", tag.epc.hex());
+    }
+    TagRead known = *entry;
+    known.antenna = tag.antenna ? tag.antenna : known.antenna;
+    co_return known;
 }
 
 /// Turns to the tag's antenna, and picks an identifier that no other tag answers to. The reader may well match only
 /// the start of one, so a TID is best.
 Task<Addressee> IurDriver::approach(const Target& target) {
-    const TagRead& tag = target.tag;
+    const TagRead tag = co_await recognise(target.tag);
     const auto another = [&](auto answers_too) {
         return std::ranges::any_of(census_, [&](const TagRead& other) {
-            const bool same = other.epc == tag.epc && (other.tid.empty() || other.tid == tag.tid);
+            const bool same = other.epc == tag.epc && other.tid == tag.tid;
             return !same && answers_too(other);
         });
     };
