@@ -18,6 +18,10 @@ void spawn(const Executor& executor, Task<> task) {
     });
 }
 
+void defer(const Executor& executor, std::function<void()> callback) {
+    boost::asio::post(executor, std::move(callback));
+}
+
 Task<std::optional<Error>> attempt(Task<> task) {
     try {
         co_await std::move(task);

@@ -20,6 +20,9 @@ using Executor = boost::asio::any_io_executor;
 /// ends the loop.
 void spawn(const Executor& executor, Task<> task);
 
+/// Calls `callback` on a later turn of the loop.
+void defer(const Executor& executor, std::function<void()> callback);
+
 /// Runs `task` and gives its error, if any. C++ allows no co_await in a catch block, so cleaning up takes this.
 Task<std::optional<Error>> attempt(Task<> task);
 

@@ -23,6 +23,9 @@ constexpr char type_code() {
     }
 }
 
+class Value;
+using Values = std::map<std::string, Value, std::less<>>;
+
 /// A setting, option, argument or result. All integers are alike inside; the width that one was made with only decides
 /// how it goes out on the bus.
 class Value {
@@ -30,7 +33,8 @@ public:
     using Integers = std::vector<std::int64_t>;
     using Reals = std::vector<double>;
     using Texts = std::vector<std::string>;
-    using Content = std::variant<bool, std::int64_t, double, std::string, Integers, Reals, Texts>;
+    using Rows = std::vector<Values>;
+    using Content = std::variant<bool, std::int64_t, double, std::string, Integers, Reals, Texts, Rows>;
 
     Value() = default;
     Value(Content content, char code) : content_(std::move(content)), code_(code) {}
@@ -46,6 +50,7 @@ public:
     Value(const std::vector<T>& numbers) : Value(Integers(numbers.begin(), numbers.end()), type_code<T>()) {}
     Value(Reals numbers) : Value(std::move(numbers), 'd') {}
     Value(Texts texts) : Value(std::move(texts), 's') {}
+    Value(Rows rows) : Value(std::move(rows), 'a') {}
 
     // These are for values that a Param has checked, and throw if the type is another.
     bool flag() const { return std::get<bool>(content_); }
@@ -77,8 +82,6 @@ private:
     Content content_;
     char code_ = 'b';
 };
-
-using Values = std::map<std::string, Value, std::less<>>;
 
 /// The value under `key`, or null.
 inline const Value* find(const Values& values, std::string_view key) {

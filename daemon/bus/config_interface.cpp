@@ -1,0 +1,67 @@
+#include "daemon/bus/reader_part.h"
+
+namespace rfidd {
+namespace {
+
+class ConfigInterface final : public ReaderPart {
+public:
+    ConfigInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Config", std::move(owner)) {
+        method("ListSettings", &ConfigInterface::list_settings, {}, {"settings"});
+        method("GetSettings", &ConfigInterface::get_settings, {}, {"values"});
+        method("SetSettings", &ConfigInterface::set_settings, {"values", "options"}, {"taken"});
+        method("FactoryReset", &ConfigInterface::factory_reset, {"options"});
+    }
+
+private:
+    Task<dbus::Rows> list_settings(const Caller& /*caller*/) {
+        dbus::Rows rows;
+        std::ranges::transform(reader().setting_rows(), std::back_inserter(rows), &Setting::describe);
+        co_return rows;
+    }
+
+    Task<Values> get_settings(const Caller& caller) { return reader().run(caller, {}, reader().current_settings()); }
+
+    Task<Values> set_settings(const Caller& caller, const Values& values, const Values& options) {
+        const Values given =
+            check_all(std::array{Param::flag("store", "Also write the reader's flash")}, options, "option");
+        const bool store = value_or(given, "store", false).flag();
+        const Values checked = check_settings(reader().setting_rows(), values);
+        if (store) {
+            require(Capability::Store, "flash for its settings; put them in the configuration file");
+        }
+        co_await authorize(
+            caller, permission_for(reader().setting_rows(), checked) | (store ? Permission::Manage : Permission::None));
+        co_return co_await reader().run(caller, {.cost = 5s}, apply(checked, store));
+    }
+
+    Task<Values> apply(const Values& values, bool store) {
+        if (const auto error = co_await attempt(reader().change_settings(values, store))) {
+            // Setting is harmless to repeat: a driver writes only what differs.
+            co_await reader().recover_from(*error);
+            co_await reader().change_settings(values, store);
+        }
+        Values taken = co_await reader().current_settings();
+        std::erase_if(taken, [&](const auto& entry) { return !values.contains(entry.first); });
+        co_return taken;
+    }
+
+    Task<> factory_reset(const Caller& caller, const Values& options) {
+        check_all({}, options, "option");
+        require(Capability::FactoryReset, "factory reset");
+        co_await authorize(caller, Permission::Manage);
+        co_await reader().run(caller, {.cost = 10s}, reader().restart(reset()));
+    }
+
+    Task<> reset() {
+        reader().reset_settings();
+        co_await reader().driver().factory_reset();
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<ReaderPart> make_config_interface(dbus::Bus& bus, std::shared_ptr<Reader> reader) {
+    return std::make_shared<ConfigInterface>(bus, std::move(reader));
+}
+
+}  // namespace rfidd

@@ -1,0 +1,61 @@
+#include "daemon/bus/reader_part.h"
+#include "daemon/reader/scan.h"
+
+namespace rfidd {
+namespace {
+
+class InventoryInterface final : public ReaderPart {
+public:
+    InventoryInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Inventory", std::move(owner)) {
+        property("Running", [this] { return reader().inventory_running(); });
+        method("Scan", &InventoryInterface::scan_once, {"options"}, {"tags"});
+        method("Start", &InventoryInterface::start, {"options"});
+        method("Stop", &InventoryInterface::stop);
+        method("StopDetached", &InventoryInterface::stop_detached);
+        method("GetPresent", &InventoryInterface::get_present, {}, {"sequence", "tags"});
+        using Reads = std::span<const Sighting>;
+        ReaderEvents& events = reader().events();
+        events.tags_read.connect(signal<std::uint64_t, Reads>("TagsRead", {"sequence", "reads"}));
+        events.tags_arrived.connect(signal<std::uint64_t, Reads>("TagsArrived", {"sequence", "tags"}));
+        events.tags_departed.connect(signal<std::uint64_t, Reads>("TagsDeparted", {"sequence", "tags"}));
+        events.reads_lost.connect(signal<std::uint64_t, std::string>("ReadsLost", {"count", "reason"}));
+    }
+
+private:
+    Task<std::vector<Sighting>> scan_once(const Caller& caller, const Values& options) {
+        const ScanRequest request = ScanRequest::parse(reader().identity(), options);
+        co_return co_await reader().run(caller, {Reader::Needs::Radio, request.duration + 1s}, scan(reader(), request));
+    }
+
+    Task<> start(const Caller& caller, const Values& options) {
+        const Values given =
+            check_all(std::array{Param::flag("detach", "Go on after the caller has left")}, options, "option");
+        reader().queue().check_not_reserved(caller);
+        reader().check_state(Reader::Needs::Radio);
+        value_or(given, "detach", false).flag() ? reader().demand().set_detached(true) : reader().demand().add(caller);
+        co_return;
+    }
+
+    Task<> stop(const Caller& caller) {
+        reader().demand().remove(caller.client->name());
+        co_return;
+    }
+
+    Task<> stop_detached(const Caller& caller) {
+        reader().queue().check_not_reserved(caller);
+        reader().demand().set_detached(false);
+        co_return;
+    }
+
+    Task<std::tuple<std::uint64_t, std::vector<Sighting>>> get_present(const Caller& /*caller*/) {
+        co_return std::tuple(reader().feed().presence_sequence(), reader().feed().present());
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<ReaderPart> make_inventory_interface(dbus::Bus& bus, std::shared_ptr<Reader> reader) {
+    return std::make_shared<InventoryInterface>(bus, std::move(reader));
+}
+
+}  // namespace rfidd

@@ -1,0 +1,78 @@
+#include "daemon/bus/reader_part.h"
+
+namespace rfidd {
+namespace {
+
+std::vector<std::string> capability_names(const Identity& identity) {
+    std::vector<std::string> names{"inventory", "read", "write", "write-epc", "kill"};
+    for (const Capability capability : identity.capabilities) {
+        names.emplace_back(name_of(capability));
+    }
+    return names;
+}
+
+class ReaderInterface final : public ReaderPart {
+public:
+    ReaderInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Reader", std::move(owner)) {
+        property("Id", [this] { return reader().id(); });
+        property("Driver", [this] { return std::string(reader().family().name); });
+        property("Model", [this] { return reader().identity().model; });
+        property("SerialNumber", [this] { return reader().identity().serial_number; });
+        property("FirmwareVersion", [this] { return reader().identity().firmware_version; });
+        property("Port", [this] { return reader().port(); });
+        property("BaudRate", [this] { return reader().line() ? reader().line()->baud : 0U; });
+        property("Antennas", [this] { return reader().identity().antennas; });
+        property("Capabilities", [this] { return capability_names(reader().identity()); });
+        property("State", [this] { return std::string(name_of(reader().state())); });
+        property("StateReason", [this] { return reader().state_reason(); });
+        method("Acquire", &ReaderInterface::acquire);
+        method("Release", &ReaderInterface::release);
+        method("Reboot", &ReaderInterface::reboot);
+        method("GetStatistics", &ReaderInterface::get_statistics, {}, {"statistics"});
+        method("Trace", &ReaderInterface::trace, {}, {"pipe"});
+        reader().events().fault.connect(signal<std::string, std::string>("Fault", {"code", "message"}));
+    }
+
+private:
+    Task<> acquire(const Caller& caller) {
+        const Queue::Turn turn = co_await reader().take_turn(caller, {Reader::Needs::Contact, 0s});
+        reader().queue().reserve(caller);
+    }
+
+    Task<> release(const Caller& caller) {
+        reader().queue().release(caller);
+        co_return;
+    }
+
+    Task<> reboot(const Caller& caller) {
+        require(Capability::Reboot, "command to reboot");
+        co_await reader().run(caller, {Reader::Needs::Contact, 10s}, reader().restart(reader().tell(&Driver::reboot)));
+    }
+
+    Task<Values> get_statistics(const Caller& /*caller*/) {
+        const Statistics& counts = reader().statistics();
+        co_return Values{{"reads", counts.reads},
+                         {"reads-lost", counts.reads_lost},
+                         {"bad-frames", counts.bad_frames},
+                         {"resyncs", counts.resyncs},
+                         {"timeouts", counts.timeouts},
+                         {"reconnects", counts.reconnects},
+                         {"signals-dropped", bus().dropped_signals()}};
+    }
+
+    Task<Descriptor> trace(const Caller& caller) {
+        co_await authorize(caller, Permission::Manage);
+        const Identity& identity = reader().identity();
+        co_return reader().tracer().open(fmt::format(
+            "{}: {}, firmware {}, {}. Recorded by rfidd {}", reader().family().name, identity.model,
+            identity.firmware_version, reader().line() ? reader().line()->describe() : "TCP", RFIDD_VERSION));
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<ReaderPart> make_reader_interface(dbus::Bus& bus, std::shared_ptr<Reader> reader) {
+    return std::make_shared<ReaderInterface>(bus, std::move(reader));
+}
+
+}  // namespace rfidd

@@ -1,0 +1,99 @@
+#include "daemon/bus/reader_part.h"
+#include "daemon/reader/tag_access.h"
+#include "drivers/common/text.h"
+
+namespace rfidd {
+namespace {
+
+const Command& find_command(const std::vector<Command>& commands, const std::string& name) {
+    const auto found = std::ranges::find(commands, name, &Command::name);
+    if (found == commands.end()) {
+        std::vector<std::string> known;
+        std::ranges::transform(commands, std::back_inserter(known), &Command::name);
+        throw Error(Errc::NotSupported, "this reader has no command {}{}", quote(name), suggest(name, known));
+    }
+    return *found;
+}
+
+/// The row's own arguments, and those that the daemon takes for it.
+std::vector<Param> all_arguments(const Command& command, const Identity& identity) {
+    std::vector<Param> params = command.arguments;
+    if (command.on_tag) {
+        params.push_back(Param::hex("epc", 0, Epc::max_size, "The tag. Without it, the only one in the field"));
+        std::ranges::move(TagRequest::options(identity), std::back_inserter(params));
+    }
+    if (!command.needs_force.empty()) {
+        params.push_back(Param::flag("force", "Run it although " + command.needs_force));
+    }
+    return params;
+}
+
+Task<> keep_result(Task<Values> operation, Values& result) {
+    result = co_await std::move(operation);
+}
+
+class VendorInterface final : public ReaderPart {
+public:
+    VendorInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Vendor", std::move(owner)) {
+        method("ListCommands", &VendorInterface::list_commands, {}, {"commands"});
+        method("RunCommand", &VendorInterface::run_command, {"command", "arguments"}, {"results"});
+        reader().events().vendor.connect(signal<std::string, Values>("Event", {"name", "values"}));
+    }
+
+private:
+    Task<dbus::Rows> list_commands(const Caller& /*caller*/) {
+        dbus::Rows rows;
+        for (const Command& command : reader().command_rows()) {
+            dbus::Rows arguments;
+            for (const Param& param : all_arguments(command, reader().identity())) {
+                arguments.push_back(overlay(param.describe(), {{"required", param.is_required}}));
+            }
+            rows.push_back({{"name", command.name},
+                            {"help", command.help},
+                            {"permission", name_of(command.permission)},
+                            {"arguments", arguments}});
+        }
+        co_return rows;
+    }
+
+    Task<Values> run_command(const Caller& caller, const std::string& name, const Values& arguments) {
+        const Command row = find_command(reader().command_rows(), name);
+        const Values checked = check_all(all_arguments(row, reader().identity()), arguments, "argument");
+        std::optional<TagRequest> request;
+        if (row.on_tag) {
+            request =
+                TagRequest::from(reader().identity(), parse_epc(value_or(checked, "epc", "").text(), "epc"), checked);
+        }
+        co_await authorize(caller, row.permission);
+        if (!row.needs_force.empty() && !value_or(checked, "force", false).flag()) {
+            throw Error(Errc::InvalidArgument, "{} runs only with the option 'force': {}", name, row.needs_force);
+        }
+        const Reader::Job job{row.on_tag ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
+        co_return co_await reader().run(caller, job, execute(name, checked, request));
+    }
+
+    Task<Values> execute(const std::string& name, const Values& arguments, const std::optional<TagRequest>& request) {
+        Command::Call call{arguments};
+        if (request) {
+            call.target = co_await choose_tag(reader(), *request);
+        }
+        // The rows that clients saw may belong to the driver of an earlier connection.
+        const Command command = find_command(reader().driver().commands(), name);
+        Values result;
+        Task<> operation = keep_result(command.run(call), result);
+        if (command.alters) {
+            co_await at_most_once(reader(), "command " + name, std::move(operation));
+        } else {
+            co_await std::move(operation);
+        }
+        co_return result;
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<ReaderPart> make_vendor_interface(dbus::Bus& bus, std::shared_ptr<Reader> reader) {
+    return std::make_shared<VendorInterface>(bus, std::move(reader));
+}
+
+}  // namespace rfidd

@@ -1,0 +1,331 @@
+#include "daemon/ports/manager.h"
+
+#include "daemon/ports/tty.h"
+#include "drivers/common/tcp_link.h"
+#include "drivers/common/text.h"
+#include "systemd/service.h"
+
+namespace rfidd {
+namespace {
+
+constexpr std::size_t most_added_ports = 1024;
+
+std::string_view state_after(const Error& failure) {
+    switch (failure.code()) {
+    case Errc::NoReader:
+        return "no-reader";
+    case Errc::Busy:
+        return "busy";
+    case Errc::Gone:
+        return "absent";
+    default:
+        return "failed";
+    }
+}
+
+}  // namespace
+
+PortManager::PortManager(const Executor& executor, Config config, StateFile& state, Outlet outlet)
+    : executor_(executor),
+      config_(std::move(config)),
+      state_(state),
+      outlet_(std::move(outlet)),
+      monitor_(executor, [this] { reconcile(); }),
+      later_(executor, [this] { reconcile(); }) {
+    if (!monitor_.is_listening()) {
+        Log().warning("udev events are not available, so a port that is plugged in later must be named");
+    }
+    reconcile();
+}
+
+void PortManager::reconfigure(Config config) {
+    config_ = std::move(config);
+    reconcile();
+}
+
+Task<> PortManager::shut_down() {
+    shutting_down_ = true;
+    reconcile();
+    co_await changed_.wait([this] { return ports_.empty(); });
+}
+
+void PortManager::reconcile() {
+    plans_ = plan_ports(devices(), {config_, state_.get().added, released_});
+    std::erase_if(released_, [this](const std::string& key) { return !plans_.contains(key); });
+    std::erase_if(ports_, [](const auto& entry) { return entry.second->finished(); });
+    std::erase_if(given_names_, [this](const auto& entry) { return !ports_.contains(entry.first); });
+    for (const auto& [key, port] : ports_) {
+        reconcile(*port);
+    }
+    // A port starts only when all that were stopped have finished: one of them may be the same tty, or hold its ID.
+    if (std::ranges::none_of(ports_, [](const auto& entry) { return entry.second->is_stopping(); })) {
+        for (const auto& [key, plan] : plans_) {
+            if (wants_open(key) && !ports_.contains(key)) {
+                (ports_[key] = std::make_shared<Port>(executor_, static_cast<PortHost&>(*this), plan))->start();
+            }
+        }
+    }
+    const auto readers = std::ranges::count_if(ports_, [](const auto& entry) { return entry.second->is_published(); });
+    Service::status(fmt::format("Readers: {}. Other serial ports: {}", readers,
+                                std::max<std::ptrdiff_t>(0, std::ssize(plans_) - readers)));
+    changed_.notify();
+}
+
+void PortManager::reconcile(Port& port) {
+    const std::string key = port.plan().key;
+    const auto planned = plans_.find(key);
+    const bool unplugged = port.plan().device && planned == plans_.end();
+    Reader* reader = port.reader().get();
+    if (reader != nullptr && reader->is_restarting() && !shutting_down_) {
+        // It may be re-enumerating. Its link looks for it, and whatever else has changed can wait.
+        PortPlan plan = planned != plans_.end() ? planned->second : port.plan();
+        plan.open = !unplugged;
+        plan.hints = port.plan().hints;
+        port.update(std::move(plan));
+        later_.set(Clock::now() + 1s);
+    } else if (!wants_open(key) || planned->second.hints != port.plan().hints ||
+               (reader != nullptr && name_for(planned->second, reader->identity()) != given_names_[key])) {
+        port.stop(unplugged);
+    } else {
+        if (planned->second.named && !port.plan().named) {
+            port.retry();
+        }
+        port.update(planned->second);
+        if (reader != nullptr) {
+            reader->set_profile(
+                config_.profile_for(reader->family(), section_for(config_, port.plan(), reader->identity())));
+        }
+    }
+}
+
+void PortManager::port_changed() {
+    later_.set(Clock::now());
+    changed_.notify();
+}
+
+std::vector<PortManager::Listing> PortManager::list() const {
+    std::vector<Listing> listings;
+    for (const auto& [key, plan] : plans_) {
+        Listing listing{plan.name, "probing", plan.reason};
+        const Port* port = port_at(key);
+        if (const auto inhibit = inhibits_.find(key); inhibit != inhibits_.end()) {
+            listing = {plan.name, "inhibited", "it is lent to the client " + inhibit->second.begin()->first};
+        } else if (!plan.open) {
+            listing.state = plan.named && !plan.device && !released_.contains(key) ? "absent" : "ignored";
+        } else if (port != nullptr && port->is_published()) {
+            listing = {plan.name, "reader", plan.reason, port->reader()->id()};
+        } else if (port != nullptr && port->failure()) {
+            listing = {plan.name, std::string(state_after(*port->failure())), port->failure()->what()};
+        }
+        listings.push_back(std::move(listing));
+    }
+    std::ranges::sort(listings, {}, &Listing::port);
+    return listings;
+}
+
+Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint deadline) {
+    const PortPlan* known = find_plan(request.port);
+    if (known != nullptr && inhibits_.contains(known->key)) {
+        throw Error(Errc::Busy, "{} is lent to another program", request.port);
+    }
+    if (!TcpAddress::is_one(request.port)) {
+        check_addable(known != nullptr && known->device ? known->name : request.port, monitor_);
+    }
+    if (!request.name.empty()) {
+        check_name_is_free(request.name, known);
+    }
+    if (known != nullptr) {
+        check_not_updating(known->key);
+    }
+    record_added(request, remember);
+    const std::string key = known_plan(request.port).key;
+    if (const auto port = ports_.find(key); port != ports_.end() && !port->second->reader()) {
+        port->second->retry();
+    }
+    const auto settled = [&] {
+        const Port* port = port_at(key);
+        return !wants_open(key) ||
+               (port != nullptr && !port->is_stopping() && (port->is_published() || port->failure()));
+    };
+    co_await state_.flushed(deadline);
+    if (!co_await changed_.wait(settled, deadline)) {
+        throw Error(Errc::Timeout, "detection on {} has not finished; it goes on", request.port);
+    }
+    if (!wants_open(key)) {
+        throw Error(Errc::Gone, "{} went away during detection", request.port);
+    }
+    const Port& port = *port_at(key);
+    if (!port.is_published()) {
+        const Error& failure = *port.failure();
+        throw Error(
+            failure.code() == Errc::Busy || failure.code() == Errc::NotAuthorized ? failure.code() : Errc::NoReader,
+            "{}: {}. rfidd keeps trying until the port is removed", request.port, failure.what());
+    }
+    co_return port.reader()->id();
+}
+
+void PortManager::check_name_is_free(const std::string& name, const PortPlan* own) const {
+    const bool planned = std::ranges::any_of(
+        plans_, [&](const auto& entry) { return &entry.second != own && entry.second.reader_name == name; });
+    const Port* port = own != nullptr ? port_at(own->key) : nullptr;
+    const bool has_it = port != nullptr && port->reader() && port->reader()->id() == name;
+    if (planned || (!has_it && (is_id_taken(name) || config_.has_name(name)))) {
+        throw Error(Errc::InvalidArgument, "the name {} belongs to another reader", quote(name));
+    }
+}
+
+void PortManager::record_added(const PortRequest& request, bool remember) {
+    const std::vector<SerialDevice> all = devices();
+    const PortPlan* plan = find_plan(request.port);
+    AddedPort added =
+        plan != nullptr && plan->device ? remember_device(request, *plan->device, all) : AddedPort{request};
+    added.remember = remember;
+    if (plan != nullptr) {
+        // Adding a port again takes nothing away from it.
+        for (const AddedPort& earlier : state_.get().added) {
+            if (is_planned_by(*plan, earlier, all)) {
+                added.remember = added.remember || earlier.remember;
+                added.request = request.options().empty() ? earlier.request : request;
+            }
+        }
+        released_.erase(plan->key);
+        forget_added(*plan);
+    }
+    if (state_.get().added.size() >= most_added_ports) {
+        throw Error(Errc::Busy, "{} ports have been added already; remove some", most_added_ports);
+    }
+    state_.change([&](State& state) { state.added.push_back(added); });
+    reconcile();
+}
+
+void PortManager::forget_added(const PortPlan& plan) {
+    const std::vector<SerialDevice> all = devices();
+    state_.change([&](State& state) {
+        std::erase_if(state.added, [&](const AddedPort& added) { return is_planned_by(plan, added, all); });
+    });
+}
+
+Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
+    const PortPlan plan = known_plan(port);
+    check_not_updating(plan.key);
+    forget_added(plan);
+    state_.change([&](State& state) { state.contacts.erase(plan.key); });
+    reconcile();
+    if (wants_open(plan.key)) {
+        released_.insert(plan.key);
+        reconcile();
+    }
+    co_await state_.flushed(deadline);
+    co_await wait_until_closed(plan.key, deadline);
+}
+
+Task<> PortManager::inhibit(const std::string& port, const Caller& caller) {
+    const std::string key = known_plan(port).key;
+    const std::string client = caller.client->name();
+    check_not_updating(key);
+    if (caller.client->has_left()) {
+        co_return;
+    }
+    inhibits_[key].try_emplace(client, caller.client, [this, key, client] { end_inhibit(key, client); });
+    reconcile();
+    co_await wait_until_closed(key, caller.deadline);
+}
+
+void PortManager::uninhibit(const std::string& port, const Caller& caller) {
+    end_inhibit(known_plan(port).key, caller.client->name());
+}
+
+void PortManager::end_inhibit(const std::string& key, const std::string& client) {
+    inhibits_[key].erase(client);
+    std::erase_if(inhibits_, [](const auto& entry) { return entry.second.empty(); });
+    reconcile();
+}
+
+Task<> PortManager::wait_until_closed(const std::string& key, TimePoint deadline) {
+    const auto closed = [&] { return port_at(key) == nullptr || !port_at(key)->is_stopping(); };
+    if (!co_await changed_.wait(closed, deadline)) {
+        throw Error(Errc::Timeout, "the port has not been closed yet");
+    }
+}
+
+void PortManager::check_path(const std::string& path) const {
+    check_may_open(path, monitor_);
+}
+
+std::optional<Contact> PortManager::last_contact(const Port& port) const {
+    const auto& contacts = state_.get().contacts;
+    const auto found = contacts.find(port.plan().key);
+    return found != contacts.end() ? std::optional(found->second) : std::nullopt;
+}
+
+void PortManager::remember_contact(const Port& port, const Contact& contact) {
+    state_.change([&](State& state) { state.remember_contact(port.plan().key, contact); });
+}
+
+std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connection& connection) {
+    const PortPlan& plan = port.plan();
+    const Identity& identity = connection.identity;
+    std::string id = given_names_[plan.key] = name_for(plan, identity);
+    if (id.empty() || is_id_taken(id)) {
+        const std::string& where = plan.device && !plan.device->adapter.empty() ? plan.device->adapter : plan.key;
+        const std::string serial = to_id(identity.serial_number);
+        const std::string base =
+            id.empty() ? fmt::format("{}_{}", connection.family->name, serial.empty() ? to_id(where) : serial) : id;
+        state_.change([&](State& state) {
+            id = assign_id(state.ids, base, plan.key,
+                           [this](const std::string& each) { return is_id_taken(each) || config_.has_name(each); });
+        });
+    }
+    auto reader = std::make_shared<Reader>(executor_, id, plan.name, outlet_.congested);
+    reader->set_profile(config_.profile_for(*connection.family, section_for(config_, plan, identity)));
+    return reader;
+}
+
+std::string PortManager::name_for(const PortPlan& plan, const Identity& identity) const {
+    const ReaderConfig* section = section_for(config_, plan, identity);
+    return section != nullptr && !section->request.name.empty() ? section->request.name : plan.reader_name;
+}
+
+bool PortManager::is_id_taken(const std::string& id) const {
+    return std::ranges::any_of(
+        ports_, [&](const auto& entry) { return entry.second->reader() && entry.second->reader()->id() == id; });
+}
+
+std::vector<SerialDevice> PortManager::devices() const {
+    std::vector<SerialDevice> all;
+    for (const auto& [syspath, device] : monitor_.devices()) {
+        all.push_back(device);
+    }
+    return all;
+}
+
+const PortPlan* PortManager::find_plan(const std::string& port) const {
+    const auto found = std::ranges::find_if(plans_, [&](const auto& entry) { return entry.second.is_called(port); });
+    return found != plans_.end() ? &found->second : nullptr;
+}
+
+const PortPlan& PortManager::known_plan(const std::string& port) const {
+    const PortPlan* plan = find_plan(port);
+    if (plan == nullptr) {
+        throw Error(Errc::InvalidArgument, "rfidd knows no port {}; ListPorts gives those that it knows", quote(port));
+    }
+    return *plan;
+}
+
+const Port* PortManager::port_at(const std::string& key) const {
+    const auto found = ports_.find(key);
+    return found != ports_.end() ? found->second.get() : nullptr;
+}
+
+bool PortManager::wants_open(const std::string& key) const {
+    const auto plan = plans_.find(key);
+    return plan != plans_.end() && plan->second.open && !inhibits_.contains(key) && !shutting_down_;
+}
+
+void PortManager::check_not_updating(const std::string& key) const {
+    if (const Port* port = port_at(key); port != nullptr && port->reader() && port->reader()->is_restarting()) {
+        throw Error(Errc::Busy, "the reader on this port is restarting, or its firmware is being updated");
+    }
+}
+
+}  // namespace rfidd

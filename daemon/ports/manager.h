@@ -1,0 +1,82 @@
+#pragma once
+
+#include <map>
+
+#include "daemon/ports/port.h"
+#include "daemon/state_file.h"
+#include "udev/monitor.h"
+
+namespace rfidd {
+
+/// Keeps the ports that are open in line with what is plugged in, configured, added and inhibited.
+class PortManager final : private PortHost {
+public:
+    /// The way to the bus.
+    struct Outlet {
+        std::function<void(const std::shared_ptr<Reader>&)> publish;
+        std::function<void(const Reader&)> withdraw;
+        std::function<bool()> congested;
+    };
+
+    struct Listing {
+        std::string port;
+        std::string state;
+        std::string reason;
+        std::string reader_id;  ///< Empty if there is no reader.
+    };
+
+    PortManager(const Executor& executor, Config config, StateFile& state, Outlet outlet);
+
+    /// Disturbs only the readers for which something has changed.
+    void reconfigure(Config config);
+    Task<> shut_down();
+
+    std::vector<Listing> list() const;
+    /// Gives the ID of the reader. A port on which none answers stays added, and is tried again.
+    Task<std::string> add(PortRequest request, bool remember, TimePoint deadline);
+    Task<> remove(const std::string& port, TimePoint deadline);
+    Task<> inhibit(const std::string& port, const Caller& caller);
+    void uninhibit(const std::string& port, const Caller& caller);
+
+private:
+    void check_path(const std::string& path) const override;
+    std::optional<Contact> last_contact(const Port& port) const override;
+    void remember_contact(const Port& port, const Contact& contact) override;
+    std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) override;
+    void publish(const std::shared_ptr<Reader>& reader) override { outlet_.publish(reader); }
+    void withdraw(const Reader& reader) override { outlet_.withdraw(reader); }
+    void port_changed() override;
+
+    void reconcile();
+    void reconcile(Port& port);
+    void record_added(const PortRequest& request, bool remember);
+    void forget_added(const PortPlan& plan);
+    void end_inhibit(const std::string& key, const std::string& client);
+    Task<> wait_until_closed(const std::string& key, TimePoint deadline);
+
+    std::vector<SerialDevice> devices() const;
+    const PortPlan* find_plan(const std::string& port) const;
+    const PortPlan& known_plan(const std::string& port) const;
+    const Port* port_at(const std::string& key) const;
+    bool wants_open(const std::string& key) const;
+    void check_name_is_free(const std::string& name, const PortPlan* own) const;
+    void check_not_updating(const std::string& key) const;
+    std::string name_for(const PortPlan& plan, const Identity& identity) const;
+    bool is_id_taken(const std::string& id) const;
+
+    Executor executor_;
+    Config config_;
+    StateFile& state_;
+    Outlet outlet_;
+    PortMonitor monitor_;
+    Timer later_;
+    std::map<std::string, PortPlan> plans_;
+    std::map<std::string, std::shared_ptr<Port>> ports_;
+    std::map<std::string, std::string> given_names_;  ///< By key: the name that each port's reader was made with.
+    std::set<std::string> released_;
+    std::map<std::string, std::map<std::string, dbus::Lease>> inhibits_;  ///< By key, then by client.
+    Condition changed_;
+    bool shutting_down_ = false;
+};
+
+}  // namespace rfidd

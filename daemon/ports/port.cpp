@@ -1,0 +1,181 @@
+#include "daemon/ports/port.h"
+
+#include "drivers/common/serial_link.h"
+#include "drivers/common/tcp_link.h"
+#include "drivers/families.h"
+
+namespace rfidd {
+namespace {
+
+constexpr auto first_back_off = 1s;
+constexpr auto longest_back_off = 30s;
+/// Between sweeps, a lost reader is looked for this often where it was.
+constexpr auto revisit_interval = 500ms;
+/// A port that nobody named is given up after so many tries to get hold of it. ModemManager lets go within that time.
+constexpr int most_tries_unnamed = 6;
+/// For a reader to finish its call and fall quiet.
+constexpr auto farewell_patience = 3s;
+
+}  // namespace
+
+Port::Port(Executor executor, PortHost& host, PortPlan plan)
+    : executor_(std::move(executor)),
+      host_(host),
+      plan_(std::move(plan)),
+      log_(plan_.name),
+      farewell_(executor_, [this] { link_->cancel("rfidd has let go of it"); }) {
+    if (TcpAddress::is_one(plan_.name)) {
+        link_ = std::make_unique<TcpLink>(executor_, plan_.name);
+    } else {
+        link_ = std::make_unique<SerialLink>(executor_, plan_.name, [this] { return locate(); });
+    }
+}
+
+void Port::start() {
+    log_.debug("opening, because {}", plan_.reason);
+    spawn(executor_, live(shared_from_this()));
+}
+
+void Port::stop(bool gone) {
+    if (gone || !serving_) {
+        link_->cancel(gone ? "it was unplugged" : "rfidd has let go of it");
+    } else if (!stopping_) {
+        farewell_.set(Clock::now() + farewell_patience);
+    }
+    stopping_ = true;
+    if (reader_) {
+        reader_->retire();
+    }
+    changed_.notify();
+}
+
+void Port::update(PortPlan plan) {
+    plan_ = std::move(plan);
+    log_.set_port(plan_.name);
+    if (reader_) {
+        reader_->set_port(plan_.name);
+    }
+}
+
+void Port::retry() {
+    failure_.reset();
+    retry_ = true;
+    changed_.notify();
+}
+
+std::string Port::locate() const {
+    if (!plan_.open) {
+        throw Error(Errc::Gone, "{} is unplugged", plan_.name);
+    }
+    host_.check_path(plan_.name);
+    return plan_.name;
+}
+
+Task<> Port::live(std::shared_ptr<Port> self) {
+    co_await self->run();
+    self->drop_reader("rfidd has let go of its port");
+    self->link_->close("rfidd has let go of it");
+    self->finished_ = true;
+    self->host_.port_changed();
+}
+
+Task<> Port::run() {
+    Duration back_off = first_back_off;
+    TimePoint next_sweep;
+    for (int tries = 1; !stopping_; ++tries) {
+        const bool sweep = std::exchange(retry_, false) || !reader_ || Clock::now() >= next_sweep;
+        const auto error = co_await attempt(visit(sweep));
+        if (!error) {
+            // A reader was served and is lost. Most come back as they were, so a sweep can wait a moment.
+            tries = 0;
+            back_off = first_back_off;
+            next_sweep = Clock::now() + first_back_off;
+            continue;
+        }
+        // The port of a reader that is recovering stays locked, and its DTR still.
+        if (!reader_ || !link_->line()) {
+            link_->close(error->what());
+        }
+        if (stopping_) {
+            break;
+        }
+        const bool unplugged = error->code() == Errc::Gone && link_->line();
+        if (unplugged) {
+            drop_reader(error->what());
+        }
+        if (sweep || !reader_) {
+            log_.info("{}", error->what());
+            failure_ = error;
+            if (reader_) {
+                reader_->give_up_calls(Error(Errc::Timeout, "the reader is recovering: {}", error->what()));
+            }
+            host_.port_changed();
+            next_sweep = Clock::now() + back_off;
+            back_off = std::min<Duration>(2 * back_off, longest_back_off);
+        }
+        const bool hopeless =
+            !plan_.named && !reader_ && (error->code() == Errc::NoReader || tries >= most_tries_unnamed);
+        // Looking for a device that is not there disturbs nobody.
+        const Duration pause = reader_ ? revisit_interval : unplugged ? first_back_off : next_sweep - Clock::now();
+        co_await rest(hopeless ? Duration::max() : pause);
+    }
+}
+
+Task<> Port::rest(Duration duration) {
+    const TimePoint until = duration == Duration::max() ? never : Clock::now() + duration;
+    co_await changed_.wait([this] { return stopping_ || retry_; }, until);
+}
+
+/// Finds a reader and serves it until it is lost. Throws if none is found.
+Task<> Port::visit(bool sweep) {
+    if (!link_->is_open()) {
+        co_await link_->open();
+    }
+    const Clues clues{plan_.hints, host_.last_contact(*this), !link_->line()};
+    const std::vector<Attempt> attempts = sweep ? plan_sweep(families(), clues) : plan_revisit(families(), clues);
+    co_await take(co_await detect(*link_, attempts));
+    serving_ = true;
+    co_await reader_->serve();
+    serving_ = false;
+    if (!link_->line()) {
+        link_->close("the reader stopped answering");  // The connection may be half open.
+    } else if (!link_->is_open() && !stopping_) {
+        drop_reader("it was unplugged");
+    }
+}
+
+Task<> Port::take(Connection connection) {
+    if (reader_ && !reader_->is_same(*connection.family, connection.identity)) {
+        drop_reader("another reader has taken its place");
+    }
+    if (!reader_) {
+        reader_ = host_.make_reader(*this, connection);
+        reader_->events().contact_changed.connect(
+            [this] { host_.remember_contact(*this, {&reader_->family(), reader_->line(), reader_->address()}); });
+    }
+    co_await reader_->adopt(std::move(connection));
+    const Identity& identity = reader_->identity();
+    reader_->log().info("{} {} on {}{}", identity.model, identity.firmware_version, plan_.name,
+                        reader_->line() ? " at " + reader_->line()->describe() : "");
+    failure_.reset();
+    if (!std::exchange(published_, true)) {
+        host_.publish(reader_);
+    }
+    host_.port_changed();
+}
+
+void Port::drop_reader(const std::string& reason) {
+    if (!reader_) {
+        return;
+    }
+    reader_->give_up_calls(Error(Errc::Gone, "the reader {} is gone: {}", reader_->id(), reason));
+    reader_->tracer().close_all();
+    if (std::exchange(published_, false)) {
+        reader_->log().info("removed: {}", reason);
+        host_.withdraw(*reader_);
+    }
+    reader_.reset();
+    host_.port_changed();
+}
+
+}  // namespace rfidd

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+
+#include "daemon/ports/detection.h"
+#include "daemon/ports/plan.h"
+#include "daemon/reader/reader.h"
+
+namespace rfidd {
+
+class Port;
+
+/// What a port needs from the daemon around it.
+class PortHost {
+public:
+    virtual ~PortHost() = default;
+
+    /// Throws why the tty at `path` is not to be opened.
+    virtual void check_path(const std::string& path) const = 0;
+    virtual std::optional<Contact> last_contact(const Port& port) const = 0;
+    virtual void remember_contact(const Port& port, const Contact& contact) = 0;
+    /// With its ID and profile, not yet on the bus.
+    virtual std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) = 0;
+    virtual void publish(const std::shared_ptr<Reader>& reader) = 0;
+    virtual void withdraw(const Reader& reader) = 0;
+    virtual void port_changed() = 0;
+};
+
+/// A port that there is a reason to open. Its coroutine opens it, detects, lends the link to a Reader, and starts again
+/// when the reader is lost.
+class Port : public std::enable_shared_from_this<Port> {
+public:
+    Port(Executor executor, PortHost& host, PortPlan plan);
+
+    void start();
+    /// Lets go: gently, leaving the reader quiet, unless the port is `gone`. It has done so once `finished`.
+    void stop(bool gone);
+    /// The same port, perhaps under a new name.
+    void update(PortPlan plan);
+    /// Forgets the last failure and detects again now.
+    void retry();
+
+    const PortPlan& plan() const { return plan_; }
+    const std::shared_ptr<Reader>& reader() const { return reader_; }
+    bool is_published() const { return published_; }
+    /// Why there is no reader on it. Nothing while that is being found out.
+    const std::optional<Error>& failure() const { return failure_; }
+    bool is_stopping() const { return stopping_; }
+    bool finished() const { return finished_; }
+
+private:
+    static Task<> live(std::shared_ptr<Port> self);
+    Task<> run();
+    Task<> visit(bool sweep);
+    Task<> take(Connection connection);
+    Task<> rest(Duration duration);
+    void drop_reader(const std::string& reason);
+    std::string locate() const;
+
+    Executor executor_;
+    PortHost& host_;
+    PortPlan plan_;
+    Log log_;
+    std::unique_ptr<Link> link_;
+    std::shared_ptr<Reader> reader_;
+    bool published_ = false;
+    std::optional<Error> failure_;
+    Condition changed_;
+    Timer farewell_;
+    bool serving_ = false;
+    bool retry_ = false;
+    bool stopping_ = false;
+    bool finished_ = false;
+};
+
+}  // namespace rfidd

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "drivers/common/driver.h"
+#include "drivers/common/family.h"
+
+namespace rfidd {
+
+/// A reader that has been detected and attached.
+struct Connection {
+    const Family* family = nullptr;
+    Link* link = nullptr;
+    std::unique_ptr<Driver> driver;
+    Identity identity;
+};
+
+}  // namespace rfidd

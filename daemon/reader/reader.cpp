@@ -1,0 +1,391 @@
+#include "daemon/reader/reader.h"
+
+namespace rfidd {
+namespace {
+
+constexpr auto ping_interval = 3s;
+/// Calls interrupt an inventory at once, until they have kept it from a full slice for this long.
+constexpr auto longest_starvation = 250ms;
+constexpr auto full_slice = 100ms;
+/// After a fault of the reader's own, such as heat.
+constexpr auto inventory_rest = 1s;
+constexpr auto shortest_resync_interval = 100ms;
+
+}  // namespace
+
+std::string_view name_of(Reader::State state) {
+    static constexpr auto names = std::to_array({"ready", "recovering", "updating", "bootloader", "failed"});
+    return names.at(std::to_underlying(state));
+}
+
+Reader::Reader(const Executor& executor, std::string id, std::string port, std::function<bool()> bus_congested)
+    : id_(std::move(id)),
+      port_(std::move(port)),
+      log_(port_, id_),
+      feed_(executor, events_, statistics_, std::move(bus_congested)),
+      reports_(feed_, events_, statistics_, log_,
+               [this] {
+                   if (!restarting_) {
+                       outage_ = "the reader has restarted";
+                       out_of_step_ = true;
+                       events_.changed();
+                       attend();
+                   }
+               }),
+      tracer_(executor),
+      queue_([this] { attend(); }),
+      demand_([this] { demand_changed(); }),
+      slice_timer_(executor, [this] { attend(); }) {}
+
+Reader::State Reader::state() const {
+    if (updating_) {
+        return State::Updating;
+    }
+    if (outage_) {
+        return State::Recovering;
+    }
+    if (identity().in_bootloader) {
+        return State::Bootloader;
+    }
+    return refusal_ ? State::Failed : State::Ready;
+}
+
+std::string Reader::state_reason() const {
+    switch (state()) {
+    case State::Recovering:
+        return *outage_;
+    case State::Updating:
+        return "its firmware is being updated";
+    case State::Bootloader:
+        return "it runs its boot loader, and needs a firmware update";
+    case State::Failed:
+        return *refusal_;
+    case State::Ready:
+        break;
+    }
+    return {};
+}
+
+void Reader::check_state(Needs needs) const {
+    if (updating_) {
+        throw Error(Errc::Busy, "the reader's firmware is being updated");
+    }
+    if ((identity().in_bootloader && needs != Needs::Contact) || (refusal_ && needs == Needs::Radio)) {
+        throw Error(Errc::ReaderFault, "the reader is in the state '{}': {}", name_of(state()), state_reason());
+    }
+}
+
+bool Reader::is_same(const Family& family, const Identity& identity) const {
+    // A boot loader may not know the serial number.
+    const bool unknown = (identity.in_bootloader && identity.serial_number.empty()) ||
+                         (this->identity().in_bootloader && this->identity().serial_number.empty());
+    return &family == connection_.family && (unknown || identity.serial_number == this->identity().serial_number);
+}
+
+void Reader::set_port(std::string port) {
+    log_.set_port(port);
+    port_ = std::move(port);
+    events_.changed();
+}
+
+void Reader::set_profile(Profile profile) {
+    if (profile == profile_) {
+        return;
+    }
+    // What the configuration has just changed wins over what a client once set.
+    std::erase_if(chosen_, [&](const auto& entry) {
+        const Value* now = find(profile.settings, entry.first);
+        const Value* before = find(profile_.settings, entry.first);
+        return now != nullptr && (before == nullptr || *before != *now);
+    });
+    settings_stale_ = settings_stale_ || profile.settings != profile_.settings;
+    profile_ = std::move(profile);
+    demand_.set_configured(profile_.inventory);
+}
+
+void Reader::set_updating(bool updating) {
+    updating_ = updating;
+    updating ? queue_.close(Error(Errc::Busy, "the reader's firmware is being updated")) : queue_.reopen();
+    events_.changed();
+}
+
+void Reader::retire() {
+    retiring_ = true;
+    attend();
+}
+
+void Reader::give_up_calls(const Error& reason) {
+    queue_.close(reason);
+    feed_.end();
+}
+
+Task<> Reader::adopt(Connection connection) {
+    statistics_.reconnects += connection_.family != nullptr ? 1 : 0;
+    connection_ = std::move(connection);
+    driver().set_listener(reports_);
+    link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
+    out_of_step_ = false;
+    if (const auto error = co_await attempt(configure())) {
+        drop_connection(error->what());
+        throw Error(*error);
+    }
+    queue_.reopen();
+    events_.contact_changed();
+}
+
+Task<> Reader::serve() {
+    const auto error = co_await attempt(work());
+    if (error && !retiring_) {
+        log_.warning("lost: {}", error->what());
+    }
+    drop_connection(error ? error->what() : "rfidd is letting go of it");
+}
+
+void Reader::drop_connection(const std::string& reason) {
+    link().set_tap(nullptr);
+    connection_.driver.reset();
+    connection_.link = nullptr;
+    outage_ = reason;
+    events_.changed();
+}
+
+Task<> Reader::work() {
+    while (!retiring_) {
+        const bool may_read = inventory_running() && Clock::now() >= rest_until_;
+        std::optional<Error> error;
+        if (out_of_step_) {
+            co_await resynchronise();
+        } else if (settings_stale_) {
+            error = co_await attempt(configure());
+        } else if (!chores_.empty()) {
+            error = co_await attempt(do_chore());
+        } else if (!queue_.empty() && !(may_read && inventory_is_owed())) {
+            co_await queue_.serve_next();
+            link().set_deadline(never);
+            refresh();
+        } else {
+            error = co_await attempt(may_read ? read_tags() : idle());
+        }
+        if (error) {
+            note(*error);
+        }
+    }
+    co_await driver().detach();
+}
+
+Task<Queue::Turn> Reader::take_turn(const Caller& caller, Job job) {
+    Queue::Turn turn = co_await queue_.enter(caller, job.cost);
+    check_state(job.needs);
+    link().set_deadline(caller.deadline);
+    co_return turn;
+}
+
+void Reader::later(std::function<Task<>(Driver&)> chore) {
+    chores_.push_back(std::move(chore));
+    attend();
+}
+
+Task<> Reader::do_chore() {
+    const auto error = co_await attempt(chores_.front()(driver()));
+    if (error && error->disturbs_line()) {
+        throw Error(*error);
+    }
+    if (error) {
+        log_.warning("{}", error->what());
+    }
+    chores_.pop_front();
+}
+
+bool Reader::inventory_is_owed() const {
+    return Clock::now() - last_full_slice_ > longest_starvation;
+}
+
+bool Reader::has_other_work() const {
+    return retiring_ || out_of_step_ || settings_stale_ || !chores_.empty();
+}
+
+void Reader::demand_changed() {
+    if (!demand_.any() && !reading_) {
+        feed_.end();
+    }
+    reports_.set_feeding(demand_.any());
+    events_.changed();
+    attend();
+}
+
+/// Has the life cycle look at what there is to do.
+void Reader::attend() {
+    if (!connection_.driver) {
+        return;
+    }
+    if (!reading_) {
+        link().wake();
+    } else if (has_other_work() || !inventory_running() || (!queue_.empty() && Clock::now() >= protected_until_)) {
+        driver().set_stopping(true);
+    } else if (!queue_.empty()) {
+        slice_timer_.set(protected_until_);
+    }
+}
+
+Task<> Reader::read_tags() {
+    const TimePoint start = Clock::now();
+    protected_until_ = inventory_is_owed() && !queue_.empty() ? start + full_slice : start;
+    reading_ = true;
+    feed_.set_looking(true);
+    driver().set_stopping(false);
+    attend();
+    const InventoryPlan plan;
+    const auto error = co_await attempt(driver().inventory(plan));
+    reading_ = false;
+    feed_.set_looking(false);
+    if (Clock::now() - start >= full_slice) {
+        last_full_slice_ = Clock::now();
+    }
+    if (!demand_.any()) {
+        feed_.end();
+    }
+    if (error && error->disturbs_line()) {
+        feed_.lose(0, "the line to the reader was disturbed");
+        throw Error(*error);
+    }
+    if (error) {
+        log_.warning("inventory failed: {}", error->what());
+        rest_until_ = Clock::now() + inventory_rest;
+    }
+}
+
+Task<> Reader::idle() {
+    const bool resting = inventory_running();
+    const Duration pause = resting ? rest_until_ - Clock::now() : ping_interval;
+    const auto woken = [&] { return has_other_work() || !queue_.empty() || inventory_running() != resting; };
+    if (!co_await link().pause(pause, woken) && !resting) {
+        co_await driver().ping();
+    }
+}
+
+void Reader::note(const Error& error) {
+    if (error.disturbs_line()) {
+        log_.debug("out of step: {}", error.what());
+        statistics_.timeouts += error.code() == Errc::Timeout ? 1 : 0;
+        out_of_step_ = true;
+    }
+}
+
+Task<> Reader::recover_from(const Error& error) {
+    note(error);
+    if (!error.disturbs_line() || !link().is_open()) {
+        throw Error(error);
+    }
+    if (co_await attempt(resynchronise())) {
+        throw Error(error);
+    }
+    // The fault may have been a restart, after which the settings can be refused.
+    if (refusal_ || identity().in_bootloader) {
+        throw Error(error);
+    }
+}
+
+Task<> Reader::resynchronise() {
+    ++statistics_.resyncs;
+    co_await link().pause(last_resync_ + shortest_resync_interval - Clock::now());
+    // The fault that brought us here may hit the first try as well.
+    if (const auto error = co_await attempt(attach_again())) {
+        outage_ = error->what();
+        events_.changed();
+        co_await attach_again();
+    }
+    last_resync_ = Clock::now();
+}
+
+Task<> Reader::attach_again() {
+    out_of_step_ = true;
+    Identity found = co_await driver().attach();
+    if (!is_same(family(), found)) {
+        throw Error(Errc::Protocol, "another reader answers on this port");
+    }
+    connection_.identity = std::move(found);
+    co_await configure();
+    out_of_step_ = false;
+}
+
+Task<> Reader::restart(Task<> operation) {
+    restarting_ = true;
+    outage_ = "the reader is restarting";
+    events_.changed();
+    const auto failure = co_await attempt(std::move(operation));
+    const auto lost = co_await attempt(resynchronise());
+    restarting_ = false;
+    if (failure || lost) {
+        throw Error(failure ? *failure : *lost);
+    }
+}
+
+/// Applies everything that the configuration and clients have asked for.
+Task<> Reader::configure() {
+    settings_stale_ = false;
+    list_rows();
+    std::optional<Error> error;
+    if (!identity().in_bootloader) {
+        error = co_await attempt(change_settings({}, false));
+    }
+    if (error && error->disturbs_line()) {
+        throw Error(*error);
+    }
+    if (error) {
+        refusal_ = fmt::format("its settings cannot be applied: {}", error->what());
+        log_.error("{}", *refusal_);
+        feed_.end();
+    }
+    list_rows();  // A login may have opened more of them.
+    outage_.reset();
+    refresh();
+    events_.changed();
+}
+
+void Reader::list_rows() {
+    setting_rows_ = with_daemon_settings(driver().settings());
+    command_rows_ = driver().commands();
+}
+
+Task<> Reader::change_settings(const Values& values, bool store) {
+    // With nothing new this restores. A failed reader also needs all its settings, not only the one that mends it.
+    const bool everything = values.empty() || refusal_;
+    const Values wanted = check_settings(setting_rows_, overlay(wanted_settings(), values));
+    const Values for_driver = without_daemon_settings(everything ? wanted : values);
+    if (!for_driver.empty() || store) {
+        co_await driver().set_settings(for_driver, store);
+    }
+    chosen_ = overlay(chosen_, values);
+    const Values own = overlay(daemon_defaults(), wanted);
+    feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
+    refresh();
+    if (std::exchange(refusal_, std::nullopt)) {
+        events_.changed();
+    }
+}
+
+Task<Values> Reader::current_settings() {
+    const Values from_driver = co_await ask(&Driver::get_settings);
+    const Values known = overlay(daemon_defaults(), wanted_settings());
+    Values values;
+    for (const Setting& row : setting_rows_) {
+        const std::string& key = row.param.name;
+        const Value* value = find(daemon_defaults().contains(key) ? known : from_driver, key);
+        if (value != nullptr && !row.param.is_secret) {
+            values[key] = row.param.typed(*value);
+        }
+    }
+    co_return values;
+}
+
+/// Copies what clients may ask about while there is no connection.
+void Reader::refresh() {
+    if (line_ != link().line() || address_ != driver().address()) {
+        line_ = link().line();
+        address_ = driver().address();
+        events_.contact_changed();
+        events_.changed();
+    }
+}
+
+}  // namespace rfidd

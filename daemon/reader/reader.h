@@ -1,0 +1,183 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "daemon/reader/connection.h"
+#include "daemon/reader/demand.h"
+#include "daemon/reader/queue.h"
+#include "daemon/reader/reports.h"
+#include "daemon/reader/settings.h"
+#include "daemon/reader/tracer.h"
+
+namespace rfidd {
+
+/// One reader as clients know it. It outlives a lost connection: its port detects it again, and hands it a new one.
+///
+/// `serve` is its life cycle. That coroutine owns the wire, and spends it on the calls in the queue, on inventory while
+/// anyone wants it, and on getting back in step after a fault.
+class Reader {
+public:
+    enum class State { Ready, Recovering, Updating, Bootloader, Failed };
+
+    /// The states in which an operation makes sense.
+    enum class Needs {
+        Radio,        ///< Only a ready reader.
+        Application,  ///< A failed one too, so that it can be put right.
+        Contact,      ///< Even one in its boot loader.
+    };
+
+    struct Job {
+        Needs needs = Needs::Application;
+        Duration cost = 2s;  ///< It does not start with less time than this left.
+    };
+
+    Reader(const Executor& executor, std::string id, std::string port, std::function<bool()> bus_congested);
+
+    // For its port.
+
+    /// Takes over a connection, and applies the settings.
+    Task<> adopt(Connection connection);
+    /// Returns, without the connection, after `retire` or when the reader no longer answers.
+    Task<> serve();
+    /// Has `serve` leave the reader quiet and return.
+    void retire();
+    /// The reader has not come back, so calls fail at once with `reason` until it does.
+    void give_up_calls(const Error& reason);
+    bool is_same(const Family& family, const Identity& identity) const;
+    void set_profile(Profile profile);
+    void set_port(std::string port);
+
+    // For calls.
+
+    /// Runs `operation`, which has not started yet, in the caller's turn.
+    template <typename T>
+    Task<T> run(const Caller& caller, Job job, Task<T> operation) {
+        const Queue::Turn turn = co_await take_turn(caller, job);
+        try {
+            co_return co_await std::move(operation);
+        } catch (const Error& error) {
+            note(error);
+            throw;
+        }
+    }
+    Task<Queue::Turn> take_turn(const Caller& caller, Job job);
+    /// Has `chore`, which no caller waits for, run ahead of the queue. It is repeated after a fault on the line.
+    void later(std::function<Task<>(Driver&)> chore);
+    /// Throws if the reader's state rules the operation out.
+    void check_state(Needs needs) const;
+
+    // Within a turn.
+
+    Driver& driver() const { return *connection_.driver; }
+    Link& link() const { return *connection_.link; }
+
+    /// Calls the driver that is there when the task starts.
+    template <typename T, typename... Params, typename... Args>
+    Task<T> tell(Task<T> (Driver::*request)(Params...), Args... args) {
+        co_return co_await (driver().*request)(args...);
+    }
+    /// Calls the driver for something that is harmless to repeat, and does repeat it once after a fault on the line.
+    template <typename T, typename... Params, typename... Args>
+    Task<T> ask(Task<T> (Driver::*request)(Params...), Args... args) {
+        std::optional<Error> fault;
+        try {
+            co_return co_await (driver().*request)(args...);
+        } catch (const Error& error) {
+            fault = error;
+        }
+        co_await recover_from(*fault);
+        co_return co_await (driver().*request)(args...);
+    }
+    /// If `error` is a fault on the line, the reader is resynchronised before anything else is sent.
+    void note(const Error& error);
+    /// Gets back in step if `error` is a fault on the line. Throws it if it is not, or if that fails.
+    Task<> recover_from(const Error& error);
+    /// Runs something that restarts the reader, and attaches again. The object stays while the reader re-enumerates.
+    Task<> restart(Task<> operation);
+    /// `values` have been checked. They are restored after every recovery.
+    Task<> change_settings(const Values& values, bool store);
+    Task<Values> current_settings();
+    /// Forgets what clients have set.
+    void reset_settings() { chosen_.clear(); }
+    void set_updating(bool updating);
+
+    const std::string& id() const { return id_; }
+    const std::string& port() const { return port_; }
+    const Family& family() const { return *connection_.family; }
+    const Identity& identity() const { return connection_.identity; }
+    const std::optional<LineSettings>& line() const { return line_; }
+    std::optional<std::uint8_t> address() const { return address_; }
+    const std::vector<Setting>& setting_rows() const { return setting_rows_; }
+    /// For their descriptions. To run one, take it from the driver.
+    const std::vector<Command>& command_rows() const { return command_rows_; }
+    State state() const;
+    std::string state_reason() const;
+    bool is_restarting() const { return restarting_; }
+    bool inventory_running() const { return demand_.any() && !refusal_ && !identity().in_bootloader; }
+
+    ReaderEvents& events() { return events_; }
+    const Statistics& statistics() const { return statistics_; }
+    Queue& queue() { return queue_; }
+    Demand& demand() { return demand_; }
+    Feed& feed() { return feed_; }
+    Reports& reports() { return reports_; }
+    Tracer& tracer() { return tracer_; }
+    Log& log() { return log_; }
+
+private:
+    Task<> work();
+    Task<> read_tags();
+    Task<> idle();
+    Task<> do_chore();
+    Task<> resynchronise();
+    Task<> attach_again();
+    Task<> configure();
+    void list_rows();
+    void refresh();
+    void demand_changed();
+    void attend();
+    bool has_other_work() const;
+    bool inventory_is_owed() const;
+    Values wanted_settings() const { return overlay(profile_.settings, chosen_); }
+    void drop_connection(const std::string& reason);
+
+    std::string id_;
+    std::string port_;
+    Log log_;
+    ReaderEvents events_;
+    Statistics statistics_;
+    Feed feed_;
+    Reports reports_;
+    Tracer tracer_;
+    Queue queue_;
+    Demand demand_;
+
+    Connection connection_;
+    std::optional<LineSettings> line_;
+    std::optional<std::uint8_t> address_;
+    std::vector<Setting> setting_rows_;
+    std::vector<Command> command_rows_;
+    Profile profile_;
+    Values chosen_;  ///< What clients have set, over the profile.
+
+    std::list<std::function<Task<>(Driver&)>> chores_;
+    std::optional<std::string> outage_;   ///< Why it is recovering.
+    std::optional<std::string> refusal_;  ///< Why its settings could not be applied.
+    bool out_of_step_ = false;
+    bool settings_stale_ = false;
+    bool restarting_ = false;
+    bool updating_ = false;
+    bool retiring_ = false;
+
+    bool reading_ = false;
+    Timer slice_timer_;
+    TimePoint protected_until_;  ///< Calls do not interrupt the inventory before this.
+    TimePoint last_full_slice_;
+    TimePoint rest_until_;
+    TimePoint last_resync_;
+};
+
+std::string_view name_of(Reader::State state);
+
+}  // namespace rfidd

@@ -1,0 +1,70 @@
+#include "daemon/reader/settings.h"
+
+#include "daemon/reader/feed.h"
+#include "drivers/families.h"
+
+namespace rfidd {
+namespace {
+
+const Setting* find_row(std::span<const Setting> rows, std::string_view key) {
+    const auto row = std::ranges::find_if(rows, [key](const Setting& each) { return each.param.name == key; });
+    return row == rows.end() ? nullptr : &*row;
+}
+
+bool any_family_has(std::string_view key) {
+    return std::ranges::any_of(families(),
+                               [key](const Family& family) { return find_row(family.settings(), key) != nullptr; });
+}
+
+}  // namespace
+
+std::vector<Setting> daemon_settings() {
+    return {
+        {ReadFilter::prefix_param(), Permission::None},
+        {ReadFilter::min_rssi_param(), Permission::None},
+        {Param::integer("depart-after-ms", 1, 3'600'000, "ms", "A tag departs when it has not been read for this long"),
+         Permission::None},
+    };
+}
+
+Values daemon_defaults() {
+    return {
+        {"epc-prefix", ""}, {"min-rssi", ReadFilter::weakest}, {"depart-after-ms", Feed::default_depart_after.count()}};
+}
+
+std::vector<Setting> with_daemon_settings(std::vector<Setting> own) {
+    std::ranges::move(daemon_settings(), std::back_inserter(own));
+    return own;
+}
+
+Values check_settings(std::span<const Setting> rows, const Values& values) {
+    for (const auto& [key, value] : values) {
+        const Setting* row = find_row(rows, key);
+        if (row == nullptr && any_family_has(key)) {
+            throw Error(Errc::NotSupported, "this reader has no setting '{}'", key);
+        }
+        if (row != nullptr && !row->writable) {
+            throw Error(Errc::NotSupported, "'{}' is read-only on this reader", key);
+        }
+    }
+    std::vector<Param> params;
+    std::ranges::transform(rows, std::back_inserter(params), &Setting::param);
+    return check_all(params, values, "setting");
+}
+
+Permission permission_for(std::span<const Setting> rows, const Values& values) {
+    Permission needed = Permission::None;
+    for (const Setting& row : rows) {
+        needed = values.contains(row.param.name) ? needed | row.permission : needed;
+    }
+    return needed;
+}
+
+Values without_daemon_settings(Values values) {
+    for (const auto& [key, value] : daemon_defaults()) {
+        values.erase(key);
+    }
+    return values;
+}
+
+}  // namespace rfidd

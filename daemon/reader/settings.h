@@ -1,0 +1,39 @@
+#pragma once
+
+#include <span>
+
+#include "drivers/common/setting.h"
+
+namespace rfidd {
+
+/// What the configuration says about one reader.
+struct Profile {
+    Values settings;
+    bool inventory = false;
+
+    bool operator==(const Profile&) const = default;
+};
+
+/// The settings that the daemon carries out itself, for every reader.
+std::vector<Setting> daemon_settings();
+Values daemon_defaults();
+
+/// `own` and the daemon's.
+std::vector<Setting> with_daemon_settings(std::vector<Setting> own);
+
+/// Checks `values` against `rows`. A key that only other readers have is NotSupported, as is one that is read-only.
+Values check_settings(std::span<const Setting> rows, const Values& values);
+
+/// What it takes to set `values`, which have been checked.
+Permission permission_for(std::span<const Setting> rows, const Values& values);
+
+/// The part of `values` that is the driver's.
+Values without_daemon_settings(Values values);
+
+/// `over`, and what `under` has besides.
+inline Values overlay(const Values& under, Values over) {
+    over.insert(under.begin(), under.end());
+    return over;
+}
+
+}  // namespace rfidd

@@ -1,0 +1,7 @@
+add_library(rfidd_dbus STATIC authority.cpp bus.cpp client.cpp codec.cpp interface.cpp)
+target_link_libraries(rfidd_dbus PUBLIC rfidd_common PRIVATE rfidd_sdbus_compat)
+
+add_library(rfidd_sdbus_compat STATIC compat.cpp)
+target_link_libraries(rfidd_sdbus_compat PUBLIC PkgConfig::SDBUS)
+string(REGEX MATCH "^[0-9]+" sdbus_major "${SDBUS_VERSION}")
+target_compile_definitions(rfidd_sdbus_compat PRIVATE RFIDD_SDBUS_MAJOR=${sdbus_major})

@@ -1,0 +1,169 @@
+#include "dbus/compat.h"
+
+#include <poll.h>
+
+#include <sdbus-c++/sdbus-c++.h>
+
+namespace rfidd::dbus::compat {
+
+PollState poll_state(sdbus::IConnection& connection) {
+    const auto data = connection.getEventLoopPollData();
+    return {data.fd, (data.events & POLLOUT) != 0, data.getPollTimeout()};
+}
+
+#if RFIDD_SDBUS_MAJOR >= 2
+
+void request_name(sdbus::IConnection& connection, const std::string& name) {
+    connection.requestName(sdbus::ServiceName(name));
+}
+
+void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
+    connection.addObjectManager(sdbus::ObjectPath(path));
+}
+
+void add_match(sdbus::IConnection& connection, const std::string& rule, std::function<void(sdbus::Message&)> handle) {
+    connection.addMatch(rule, [handle = std::move(handle)](sdbus::Message message) { handle(message); });
+}
+
+bool process_one(sdbus::IConnection& connection) {
+    return connection.processPendingEvent();
+}
+
+std::unique_ptr<sdbus::IObject> create_object(sdbus::IConnection& connection, const std::string& path,
+                                              const std::string& interface, const Members& members) {
+    std::vector<sdbus::VTableItem> table;
+    for (const auto& [name, in, out, handle] : members.methods) {
+        table.emplace_back(sdbus::MethodVTableItem{sdbus::MethodName(name),
+                                                   sdbus::Signature(in.signature),
+                                                   in.names,
+                                                   sdbus::Signature(out.signature),
+                                                   out.names,
+                                                   [handle](sdbus::MethodCall call) { handle(call); },
+                                                   {}});
+    }
+    for (const auto& [name, arguments] : members.signals) {
+        table.emplace_back(sdbus::SignalVTableItem{
+            sdbus::SignalName(name), sdbus::Signature(arguments.signature), arguments.names, {}});
+    }
+    for (const auto& [name, signature, get] : members.properties) {
+        table.emplace_back(
+            sdbus::PropertyVTableItem{sdbus::PropertyName(name), sdbus::Signature(signature), get, {}, {}});
+    }
+    auto object = sdbus::createObject(connection, sdbus::ObjectPath(path));
+    object->addVTable(sdbus::InterfaceName(interface), std::move(table));
+    return object;
+}
+
+sdbus::Signal create_signal(sdbus::IObject& object, const std::string& interface, const char* name) {
+    return object.createSignal(sdbus::InterfaceName(interface), sdbus::SignalName(name));
+}
+
+void emit_changed(sdbus::IObject& object, const std::string& interface, const std::vector<std::string>& properties) {
+    object.emitPropertiesChangedSignal(sdbus::InterfaceName(interface),
+                                       std::vector<sdbus::PropertyName>(properties.begin(), properties.end()));
+}
+
+void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces) {
+    const std::vector<sdbus::InterfaceName> names(interfaces.begin(), interfaces.end());
+    added ? object.emitInterfacesAddedSignal(names) : object.emitInterfacesRemovedSignal(names);
+}
+
+std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
+                                            const std::string& path) {
+    return sdbus::createProxy(connection, sdbus::ServiceName(service), sdbus::ObjectPath(path));
+}
+
+sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method) {
+    return proxy.createMethodCall(sdbus::InterfaceName(interface), sdbus::MethodName(method));
+}
+
+void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle) {
+    proxy.callMethodAsync(call,
+                          [handle = std::move(handle)](sdbus::MethodReply reply, std::optional<sdbus::Error> error) {
+                              handle(reply, error ? &*error : nullptr);
+                          });
+}
+
+sdbus::Error make_error(const std::string& name, const std::string& message) {
+    return sdbus::Error(sdbus::Error::Name(name), message);
+}
+
+std::pair<char, std::string> peek_type(sdbus::Message& message) {
+    const auto [type, contents] = message.peekType();
+    return {type, contents != nullptr ? contents : ""};
+}
+
+#else
+
+void request_name(sdbus::IConnection& connection, const std::string& name) {
+    connection.requestName(name);
+}
+
+void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
+    connection.addObjectManager(path, sdbus::floating_slot);
+}
+
+void add_match(sdbus::IConnection& connection, const std::string& rule, std::function<void(sdbus::Message&)> handle) {
+    connection.addMatch(rule, std::move(handle), sdbus::floating_slot);
+}
+
+bool process_one(sdbus::IConnection& connection) {
+    return connection.processPendingRequest();
+}
+
+std::unique_ptr<sdbus::IObject> create_object(sdbus::IConnection& connection, const std::string& path,
+                                              const std::string& interface, const Members& members) {
+    auto object = sdbus::createObject(connection, path);
+    for (const auto& [name, in, out, handle] : members.methods) {
+        object->registerMethod(interface, name, in.signature, in.names, out.signature, out.names,
+                               [handle](sdbus::MethodCall call) { handle(call); });
+    }
+    for (const auto& [name, arguments] : members.signals) {
+        object->registerSignal(interface, name, arguments.signature, arguments.names);
+    }
+    for (const auto& [name, signature, get] : members.properties) {
+        object->registerProperty(interface, name, signature, get);
+    }
+    object->finishRegistration();
+    return object;
+}
+
+sdbus::Signal create_signal(sdbus::IObject& object, const std::string& interface, const char* name) {
+    return object.createSignal(interface, name);
+}
+
+void emit_changed(sdbus::IObject& object, const std::string& interface, const std::vector<std::string>& properties) {
+    object.emitPropertiesChangedSignal(interface, properties);
+}
+
+void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces) {
+    added ? object.emitInterfacesAddedSignal(interfaces) : object.emitInterfacesRemovedSignal(interfaces);
+}
+
+std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
+                                            const std::string& path) {
+    return sdbus::createProxy(connection, service, path);
+}
+
+sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method) {
+    return proxy.createMethodCall(interface, method);
+}
+
+void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle) {
+    proxy.callMethod(call, std::move(handle));
+}
+
+sdbus::Error make_error(const std::string& name, const std::string& message) {
+    return {name, message};
+}
+
+std::pair<char, std::string> peek_type(sdbus::Message& message) {
+    std::string type;
+    std::string contents;
+    message.peekType(type, contents);
+    return {type.front(), contents};
+}
+
+#endif
+
+}  // namespace rfidd::dbus::compat

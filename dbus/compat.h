@@ -1,0 +1,83 @@
+#pragma once
+
+// Every difference between sdbus-c++ 1 and 2 that touches this project.
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace sdbus {
+class Error;
+class IConnection;
+class IObject;
+class IProxy;
+class Message;
+class MethodCall;
+class Signal;
+}  // namespace sdbus
+
+namespace rfidd::dbus::compat {
+
+struct Arguments {
+    std::string signature;
+    std::vector<std::string> names;
+};
+
+/// The members of one interface.
+struct Members {
+    struct Method {
+        std::string name;
+        Arguments in;
+        Arguments out;
+        std::function<void(sdbus::MethodCall&)> handle;
+    };
+    struct Signal {
+        std::string name;
+        Arguments arguments;
+    };
+    struct Property {
+        std::string name;
+        std::string signature;
+        std::function<void(sdbus::Message&)> get;
+    };
+
+    std::vector<Method> methods;
+    std::vector<Signal> signals;
+    std::vector<Property> properties;
+};
+
+struct PollState {
+    int fd = -1;
+    bool wants_to_write = false;
+    int timeout_ms = -1;  ///< -1 for none.
+};
+
+/// `error` is null on success.
+using ReplyHandler = std::function<void(sdbus::Message& reply, const sdbus::Error* error)>;
+
+void request_name(sdbus::IConnection& connection, const std::string& name);
+void add_object_manager(sdbus::IConnection& connection, const std::string& path);
+void add_match(sdbus::IConnection& connection, const std::string& rule, std::function<void(sdbus::Message&)> handle);
+PollState poll_state(sdbus::IConnection& connection);
+/// Whether there was something to do.
+bool process_one(sdbus::IConnection& connection);
+
+std::unique_ptr<sdbus::IObject> create_object(sdbus::IConnection& connection, const std::string& path,
+                                              const std::string& interface, const Members& members);
+sdbus::Signal create_signal(sdbus::IObject& object, const std::string& interface, const char* name);
+void emit_changed(sdbus::IObject& object, const std::string& interface, const std::vector<std::string>& properties);
+void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces);
+
+std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
+                                            const std::string& path);
+sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method);
+/// The call is dropped if the proxy goes first.
+void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle);
+
+sdbus::Error make_error(const std::string& name, const std::string& message);
+/// The type code of what comes next, NUL at the end of a container; and what it contains.
+std::pair<char, std::string> peek_type(sdbus::Message& message);
+
+}  // namespace rfidd::dbus::compat
