@@ -34,6 +34,10 @@ constexpr std::uint16_t crc_after_header = 0xEFDF;
 constexpr std::uint16_t qt_short_range_bit = 0x8000;
 constexpr std::uint16_t qt_public_bit = 0x4000;
 
+gen2::Outcome no_reply() {
+    return {gen2::Error::NoReply};
+}
+
 /// The start of a custom read or write block.
 struct CustomHead {
     std::optional<std::uint32_t> command;  ///< empty if it is not shaped like a Gen2 memory command
@@ -89,26 +93,25 @@ private:
 };
 
 gen2::Outcome transmit(gen2::Tag& tag, AirBits bits, bool covered, gen2::Password password) {
-    const gen2::Outcome silence{gen2::Error::NoReply};
     try {
         const unsigned command = bits.take(8);
         if (command == air_lock) {
             const std::uint16_t mask = bits.take(10);
             const std::uint16_t action = bits.take(10);
-            return bits.empty() ? tag.lock(mask, action, password) : silence;
+            return bits.empty() ? tag.lock(mask, action, password) : no_reply();
         }
         const auto bank = static_cast<gen2::Bank>(bits.take(2));
         const std::size_t address = bits.take_pointer();
         if (command == air_read) {
             const std::size_t words = bits.take(8);
-            return bits.empty() ? read_tag(tag, bank, address, words, password) : silence;
+            return bits.empty() ? read_tag(tag, bank, address, words, password) : no_reply();
         }
         // The tag takes its cover code off the data, whether or not the reader put it on.
         Bytes word;
         append_be(word, bits.take(16) ^ (covered ? 0 : cover_code), 2);
-        return command == air_write && bits.empty() ? tag.write(bank, address, word, password) : silence;
+        return command == air_write && bits.empty() ? tag.write(bank, address, word, password) : no_reply();
     } catch (const Truncated&) {
-        return silence;
+        return no_reply();
     }
 }
 
@@ -121,7 +124,7 @@ Reply custom_read(const Station& station, Cursor in) {
     require(head.words != 0, BlockError::ReadLength);
     return operate(station, addressee, Operation::Read, [&](const gen2::Tag& tag) {
         return head.command == air_read ? read_tag(tag, head.bank, head.address, head.words, addressee.access())
-                                        : gen2::Outcome{gen2::Error::NoReply};
+                                        : no_reply();
     });
 }
 
@@ -136,7 +139,7 @@ Reply custom_write(const Station& station, Command command, Cursor in) {
         if (command == Command::CustomBlockWrite && head.command == air_block_write) {
             return tag.block_write(head.bank, head.address, in.rest(), addressee.access());
         }
-        return gen2::Outcome{gen2::Error::NoReply};
+        return no_reply();
     });
 }
 
@@ -159,7 +162,7 @@ Reply custom_exchange(const Station& station, Cursor in) {
         if (gen2::Outcome access = tag.secure(addressee.access()); addressee.secured && !access.ok()) {
             return access;
         }
-        gen2::Outcome outcome{gen2::Error::NoReply};
+        gen2::Outcome outcome = no_reply();
         if (has(use_handle) && !has(no_tx_crc | crc5)) {
             outcome = transmit(tag, AirBits(in.rest(), tx_bits), has(xor_rn16), addressee.access());
         }

@@ -87,14 +87,15 @@ TEST_F(NurAccess, LockAndKillAlwaysUseThePassword) {
 
 TEST_F(NurAccess, MarksTheAnswersThatFaultsAimAt) {
     add("1111");
-    for (const auto& [request, answer] : {std::pair{"33" + unsecured + "06 03 00000000 01", Answer::Other},
-                                          {"34" + unsecured + two_user_words, Answer::Write},
-                                          {"36" + unsecured + "04 3000 2000", Answer::Lock},
-                                          {"37" + unsecured, Answer::Kill}}) {
+    const auto mark_on = [this](const std::string& request) {
         send(request);
         run(1s);
-        EXPECT_EQ(port.frames.back().answer, answer) << request;
-    }
+        return port.frames.back().answer;
+    };
+    EXPECT_EQ(mark_on("33" + unsecured + "06 03 00000000 01"), Answer::Other);
+    EXPECT_EQ(mark_on("34" + unsecured + two_user_words), Answer::Write);
+    EXPECT_EQ(mark_on("36" + unsecured + "04 3000 2000"), Answer::Lock);
+    EXPECT_EQ(mark_on("37" + unsecured), Answer::Kill);
 }
 
 TEST_F(NurAccess, APermalockedBlockReadsBackAndRefusesWrites) {
