@@ -121,6 +121,7 @@ bool Control::holds(const Condition& condition) const {
     return found->second == condition.value;
 }
 
+// NOLINTBEGIN(readability-make-member-function-const): the table needs one signature
 KeyValues Control::add(Words words) {
     return {{"name", gen2::add_described(simulator_.field, words)->name()}};
 }
@@ -217,5 +218,6 @@ KeyValues Control::quit(Words /*words*/) {
     loop_.stop();
     return {};
 }
+// NOLINTEND(readability-make-member-function-const)
 
 }  // namespace rfidsim

@@ -1,6 +1,6 @@
 #include <fcntl.h>
 
-#include <cstdio>
+#include <iostream>
 
 #include "tools/rfidsim/control.hpp"
 #include "tools/rfidsim/options.hpp"
@@ -37,10 +37,10 @@ int main(int argc, char** argv) {
     try {
         return run(argc, argv);
     } catch (const rfidsim::BadInput& error) {
-        std::fprintf(stderr, "rfidsim: %s\n", error.what());
+        std::cerr << "rfidsim: " << error.what() << '\n';
         return 2;
     } catch (const std::exception& error) {
-        std::fprintf(stderr, "rfidsim: %s\n", error.what());
+        std::cerr << "rfidsim: " << error.what() << '\n';
         return 1;
     }
 }

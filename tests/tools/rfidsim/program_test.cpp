@@ -224,7 +224,7 @@ TEST(Faults, HarmTheAnswerOnceAndAsTold) {
              {"insert count=2", "55 55 " + version},
              {"cut after=5", "00 00 00 00 F0"},
              {"lose", ""},
-             {"repeat", version + " " + version},
+             {"repeat", "00 00 00 00 F0 00 06 02 00 00 00 00 F0 00 06 02"},
              {"late 20", version},
              {"flip in after=2", "FF FF FF FF FF FF FF FF"},
          }) {
