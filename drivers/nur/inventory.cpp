@@ -116,7 +116,9 @@ void Inventory::take(const Frame& frame) {
     }
     take_status(frame.status);
     ended_by_reader_ = ended_by_reader_ || report.stopped;
-    if (++rounds_ % rounds_a_pass_ == 0 && failed_rounds_ < rounds_a_pass_) {
+    ++rounds_;
+    if (++rounds_in_pass_ >= rounds_a_pass_ && failed_rounds_ < rounds_a_pass_) {
+        rounds_in_pass_ = 0;
         listener_->pass_complete();
     }
 }

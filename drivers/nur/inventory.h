@@ -36,7 +36,8 @@ private:
     Phase phase_ = Phase::Plain;
     std::unordered_set<std::size_t> seen_with_tid_;  ///< Hashes of EPCs.
     TagRead read_;                                   ///< Kept for the room in its `data`.
-    std::size_t rounds_a_pass_ = 1;
+    std::size_t rounds_a_pass_ = 1;   ///< One for each antenna: whether a round covers them all is not documented.
+    std::size_t rounds_in_pass_ = 0;  ///< It carries over a pause, or frequent calls would let no pass end.
     std::size_t rounds_ = 0;
     std::size_t failed_rounds_ = 0;  ///< In a row.
     Status failure_ = Status::Ok;

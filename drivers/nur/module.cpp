@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "drivers/nur/wire/pins.h"
 #include "drivers/nur/wire/search.h"
 #include "drivers/nur/wire/status.h"
 
@@ -44,6 +43,40 @@ Task<> Module::take_over() {
         found_op_flags_ = setup_.number(Field::OpFlags);
     }
     co_await change_setup(own_op_flags(op_flag::empty_rounds));
+    co_await make_idle_inputs_report();
+}
+
+/// An input with no action would never give PinChanged.
+Task<> Module::make_idle_inputs_report() {
+    if (hardware_.pins == 0) {
+        co_return;
+    }
+    const auto reply = co_await exchange_.call_if_known({Op::ConfigureGpio});
+    if (!reply) {
+        hardware_.pins = 0;  // A table reader counts pins that it keeps for itself (5.13).
+        co_return;
+    }
+    std::map<unsigned, PinConfig> changes;
+    for (const auto& [pin, config] : parse_pin_configs(*reply)) {
+        if (config.is_input() && config.action == Action::None) {
+            found_idle_inputs_[pin] = config;
+            changes[pin] = reporting_input;
+        }
+    }
+    if (!changes.empty()) {
+        co_await exchange_.call(configure_pins(changes));
+    }
+}
+
+Task<> Module::silence_inputs_again() {
+    if (found_idle_inputs_.empty()) {
+        co_return;
+    }
+    auto pins = parse_pin_configs(co_await exchange_.call({Op::ConfigureGpio}));
+    std::erase_if(found_idle_inputs_, [&](const auto& found) { return pins[found.first] != reporting_input; });
+    if (!found_idle_inputs_.empty()) {
+        co_await exchange_.call(configure_pins(found_idle_inputs_));
+    }
 }
 
 Task<> Module::identify_loader() {
@@ -80,6 +113,7 @@ Task<> Module::hand_back() {
         co_await exchange_.call({Op::StopAll}, after_a_round);
         co_await put_back();
         co_await change_setup(own_op_flags(*found_op_flags_));
+        co_await silence_inputs_again();
     }
 }
 

@@ -6,6 +6,7 @@
 #include "drivers/common/gen2.h"
 #include "drivers/nur/exchange.h"
 #include "drivers/nur/wire/image.h"
+#include "drivers/nur/wire/pins.h"
 #include "drivers/nur/wire/setup.h"
 
 namespace rfidd::nur {
@@ -66,6 +67,8 @@ public:
 private:
     Task<> identify_loader();
     Task<> identify_application();
+    Task<> make_idle_inputs_report();
+    Task<> silence_inputs_again();
     Task<> displace(Setup changes, Fetch fetch);
     Task<> put_back();
     Task<> keep_reply(Request request, Patience patience, Bytes& data);
@@ -76,6 +79,7 @@ private:
     Hardware hardware_;
     Setup setup_;
     std::optional<std::uint32_t> found_op_flags_;
+    std::map<unsigned, PinConfig> found_idle_inputs_;
     /// What `with` has yet to put back. It outlasts a line fault, so that `take_over` does it.
     Setup displaced_;
     bool fetching_ = false;

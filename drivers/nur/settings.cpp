@@ -8,12 +8,11 @@ namespace {
 /// A pin that becomes an input reports both edges, unless the same call says otherwise.
 void make_new_inputs_report(const Config& was, Config& wanted, const Values& values) {
     for (auto& [pin, config] : wanted.pins) {
-        const auto is_input = [](const PinConfig& is) { return is.enabled && is.type == PinType::Input; };
         const auto given = [&](std::string_view key) {
             return values.contains(fmt::format("nur.{}-{}", pin_name(pin), key));
         };
-        const bool was_input = was.pins.contains(pin) && is_input(was.pins.at(pin));
-        if (is_input(config) && !was_input && config.action == Action::None && !given("action")) {
+        const bool was_input = was.pins.contains(pin) && was.pins.at(pin).is_input();
+        if (config.is_input() && !was_input && config.action == Action::None && !given("action")) {
             config.action = Action::Notify;
             config.edge = given("edge") ? config.edge : Edge::Both;
         }

@@ -64,7 +64,9 @@ Task<std::vector<TagRead>> TagAccess::find(const TagQuery& query) {
     }
     const auto tid_words = static_cast<std::uint32_t>((query.tid.size() + 1) / 2);
     co_await module_.with(antennas, {}, survey(search, tid_words));
-    co_return found_;
+    std::vector<TagRead> named = found_;
+    std::erase_if(named, [&](const TagRead& tag) { return !tag.tid.starts_with(query.tid); });
+    co_return named;
 }
 
 /// A tag that cannot give all the words asked for drops out of the round. So the first look asks for what every chip
@@ -103,8 +105,9 @@ Task<std::vector<TagRead>> TagAccess::look(Search search, std::uint32_t tid_word
 Singulation TagAccess::singulation(const Target& target) const {
     const TagRead& tag = target.tag;
     const bool named_by_tid = query_.epc.empty() && !query_.tid.empty() && !tag.tid.empty();
-    const bool has_twin =
-        std::ranges::any_of(found_, [&](const TagRead& other) { return other.epc == tag.epc && other.tid != tag.tid; });
+    const bool has_twin = !tag.tid.empty() && std::ranges::any_of(found_, [&](const TagRead& other) {
+        return other.epc == tag.epc && other.tid != tag.tid;
+    });
     if (named_by_tid || (has_twin && tag.tid.words() >= serial_tid_words)) {
         return {Mask::tid_prefix(tag.tid), target.password};
     }

@@ -124,7 +124,18 @@ Task<Values> run_custom_exchange(TagAccess& tags, const Command::Call& call) {
 }
 
 Task<Values> run_read_protect(TagAccess& tags, const Command::Call& call) {
-    co_await tags.call(call.target, nxp_read_protect(tags.singulation(call.target), flag_of(call, "on")));
+    co_await tags.call(call.target, nxp_read_protect(tags.singulation(call.target), true));
+    co_return Values();
+}
+
+/// The tag shows zeros, so it cannot be found by its EPC first.
+Task<Values> run_read_unprotect(TagAccess& tags, const Command::Call& call) {
+    const Password password = parse_password(call.arguments.at("password").text(), "password");
+    Request request = nxp_unprotect_any(password);
+    if (call.arguments.contains("epc")) {
+        request = nxp_read_protect({Mask::epc_prefix(Epc(words_of(call, "epc"))), password}, false);
+    }
+    co_await tags.call({}, request);
     co_return Values();
 }
 
@@ -252,10 +263,17 @@ void add_custom_commands(TagTable& table) {
 }
 
 void add_chip_commands(TagTable& table) {
-    const Param on = Param::flag("on", "Set it, or clear it").required();
-    table.alters("nxp-read-protect", "Has an NXP tag give zeros for its EPC and memory", {on}, run_read_protect,
+    table.alters("nxp-read-protect", "Has an NXP tag give zeros for its EPC and memory", {}, run_read_protect,
                  Permission::None);
-    table.alters("nxp-eas", "Sets or clears an NXP tag's EAS bit", {on}, run_eas, Permission::None);
+    table
+        .alters("nxp-read-unprotect", "Undoes nxp-read-protect",
+                {Param::password("password", "The tag's access password").required(),
+                 Param::hex("epc", 2, Epc::max_size,
+                            "The start of its true EPC; without it, keep other tags out of the field")},
+                run_read_unprotect, Permission::None)
+        .on_tag = false;
+    table.alters("nxp-eas", "Sets or clears an NXP tag's EAS bit",
+                 {Param::flag("on", "Set it, or clear it").required()}, run_eas, Permission::None);
     table.asks("read-monza-qt", "Gives a Monza 4QT's range and profile", {}, run_read_qt);
     table.alters("write-monza-qt", "Sets a Monza 4QT's range and profile",
                  {Param::flag("short-range", "Open the private profile only from close by").required(),

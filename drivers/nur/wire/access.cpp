@@ -113,6 +113,10 @@ Request nxp_read_protect(const Singulation& tag, bool on) {
     return on_tag(Op::NxpReadProtect, tag, sized(Builder().u8(on)));
 }
 
+Request nxp_unprotect_any(Password password) {
+    return {Op::NxpReadProtect, Builder().u8(secured_flag).u32le(password).bytes(sized(Builder().u8(false)))};
+}
+
 Request nxp_eas(const Singulation& tag, bool on) {
     return on_tag(Op::NxpEas, tag, sized(Builder().u8(on)));
 }

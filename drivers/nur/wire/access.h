@@ -69,6 +69,8 @@ Request custom_exchange(const Singulation& tag, std::uint16_t flags, const BitSt
                         std::uint8_t timeout_ms);
 
 Request nxp_read_protect(const Singulation& tag, bool on);
+/// For whichever tag answers first, as a protected one does not give its EPC.
+Request nxp_unprotect_any(Password password);
 Request nxp_eas(const Singulation& tag, bool on);
 
 struct MonzaQt {

@@ -23,8 +23,12 @@ struct PinConfig {
     Edge edge = Edge::Falling;
     Action action = Action::None;
 
+    bool is_input() const { return enabled && type == PinType::Input; }
     bool operator==(const PinConfig&) const = default;
 };
+
+/// An input that tells the host of every change.
+inline constexpr PinConfig reporting_input{true, PinType::Input, Edge::Both, Action::Notify};
 
 struct PinState {
     bool enabled = false;
