@@ -1,5 +1,6 @@
 # The one list of reader families. Each is a folder that defines the target rfidd_NAME and `rfidd::NAME::family()`.
 set(RFIDD_FAMILIES
+  indy
   nur
   iur
   ex10

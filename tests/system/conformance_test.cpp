@@ -3,7 +3,7 @@
 namespace rfidd::test {
 
 TEST_F(SystemTest, FindsATagOnEveryFamily) {
-    for (const char* family : {"nur", "iur", "ex10"}) {
+    for (const char* family : {"indy", "nur", "iur", "ex10"}) {
         Simulator simulator(family);
         simulator("add 300011112222333344445555");
         add(simulator.port(), {{"driver", family}});

@@ -1,0 +1,211 @@
+#include "drivers/indy/driver.h"
+
+#include "drivers/common/family.h"
+#include "drivers/common/watch.h"
+#include "drivers/indy/status.h"
+
+namespace rfidd::indy {
+namespace {
+
+/// What every reader calls itself that was never given a number.
+constexpr std::string_view placeholder_serial = "ImpinjSerialNum01";
+constexpr std::uint32_t inventory_packets_and_keep_alives = 0x210;
+constexpr std::uint32_t fixed_frequency_mode = 0x101;
+constexpr std::uint32_t profile_bits = 0xFF;
+constexpr auto simple_patience = 1s;
+/// On a single antenna. The gap between two commands then costs under 1% of the line, and a restart is still noticed.
+constexpr auto long_dwell = 1500ms;
+
+}  // namespace
+
+IndyDriver::IndyDriver(Link& link) : Driver(link), mac_(link, [this] { listener().bad_frame(); }) {}
+
+Task<bool> IndyDriver::probe(Duration patience) {
+    return mac_.interrupt(patience);
+}
+
+Task<Identity> IndyDriver::attach() {
+    co_await mac_.synchronise();
+    // The zeros may have completed a write to any register, so all that matter are written again, the dangerous first.
+    co_await disarm(most_words_written);
+    if (!power_known_) {
+        co_await mac_.apply({{Reg::AntennaPage, 0}});
+        const std::uint32_t tenths = co_await mac_.read(Reg::AntennaPower);
+        // Zero is what the zeros leave, not what anyone chose.
+        radio_.power = tenths == 0 ? radio_.power : std::min(radio_.power, tenths / 10.0);
+        power_known_ = true;
+    }
+    Setup other_antennas;
+    for (std::uint8_t page = 1; page < antenna_pages; ++page) {
+        other_antennas.push_back({Reg::AntennaEnabled, 0, page});
+    }
+    co_await mac_.apply(other_antennas + antenna_setup(radio_.antennas.front(), radio_.power, radio_.dwell_ms, 0) +
+                        common_setup());
+    radio_.region = co_await mac_.read(Reg::Region);
+    radio_.link_profile = co_await mac_.read(Reg::LinkProfile) & profile_bits;
+    const bool pinned = co_await mac_.read(Reg::FrequencyMode) == fixed_frequency_mode;
+    radio_.frequency_khz = pinned ? std::optional(co_await mac_.read(Reg::FrequencyKhz)) : std::nullopt;
+
+    const std::uint32_t version = co_await mac_.read(Reg::Version);
+    const std::string serial = co_await mac_.serial_number();
+    // The reader's path hangs on its serial number, and nothing but a second asking vouches for that.
+    if (serial != placeholder_serial && serial != co_await mac_.serial_number()) {
+        throw Error(Errc::Protocol, "the reader gave two different serial numbers");
+    }
+    co_return Identity{
+        .model = "Impinj Indy R2000",
+        .serial_number = serial == placeholder_serial ? "" : serial,
+        .firmware_version = version_text(version),
+        .antennas = {all_antennas.begin(), all_antennas.end()},
+        .capabilities = {Capability::Lock, Capability::ChooseByTid, Capability::ChooseAntenna, Capability::Reboot,
+                         Capability::Health, Capability::Vendor},
+        .max_read_words = most_words_read,
+        .max_write_words = most_words_written,
+        .max_masks = select_pages,
+        .reads_without_find = true,
+    };
+}
+
+Setup IndyDriver::common_setup() const {
+    return {{Reg::Extensions, 0},
+            {Reg::OptionalPackets, inventory_packets_and_keep_alives},
+            {Reg::AccessRetries, radio_.access_retries << 1U}};  // Bit 0 is not used (manual 5.2).
+}
+
+Task<> IndyDriver::ping() {
+    co_await mac_.apply(parked_data(1));
+}
+
+Task<> IndyDriver::detach() {
+    co_await mac_.apply(singulation_setup(radio_.rounds, {}) + epc_match_setup({}));
+    co_await run_simple(MacCommand::CarrierOff);
+}
+
+Task<> IndyDriver::reboot() {
+    return mac_.soft_reset();
+}
+
+Task<> IndyDriver::run_simple(MacCommand command) {
+    check_status((co_await mac_.run(command, simple_patience)).status);
+}
+
+void IndyDriver::check_status(std::uint32_t status) {
+    if (status == 0) {
+        return;
+    }
+    const Error error = mac_error(status);
+    if (const auto kind = fault_kind(status)) {
+        listener().fault(*kind, error.what());
+    }
+    throw Error(error);
+}
+
+Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell) {
+    Rounds rounds = radio_.rounds;
+    if (plan.duration) {
+        rounds.session = 0;
+        rounds.target_b = false;
+        rounds.toggle = true;
+    }
+    // FastID is not documented for this firmware, so TIDs come from a read command, which takes only a fixed Q.
+    constexpr std::uint8_t q_for_crowd = 6;
+    if (plan.tid) {
+        rounds.fixed_q = rounds.fixed_q.value_or(q_for_crowd);
+    }
+    const Setup range = plan.tid ? range_setup(Bank::Tid, 0, usual_tid_words) : parked_range();
+    co_await mac_.apply(antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
+                        singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() +
+                        parked_data(1));
+
+    // Within a long dwell, rounds follow each other unannounced.
+    constexpr auto round_allowance = 250ms;
+    Timer passes(link().executor(), [&] {
+        listener().pass_complete();
+        passes.set(Clock::now() + round_allowance);
+    });
+    passes.set(dwell == long_dwell ? Clock::now() + round_allowance : never);
+    const TimePoint least = Clock::now() + (plan.duration ? dwell : Duration());
+    const auto report = [&](Mac::Outcome::Tag& tag) {
+        tag.read.antenna = antenna;
+        if (tag.access && !access_error(*tag.access, MacCommand::Read) &&
+            tag.access->data.size() == usual_tid_words * 2) {
+            tag.read.tid = Tid(tag.access->data);
+        }
+        listener().tag_read(tag.read);
+    };
+    co_return co_await mac_.stream(plan.tid ? MacCommand::Read : MacCommand::Inventory, dwell, report,
+                                   [&] { return stopping() && Clock::now() >= least; });
+}
+
+Task<> IndyDriver::inventory(const InventoryPlan& plan) {
+    const std::vector<Antenna> antennas = plan.antennas.empty() ? radio_.antennas : plan.antennas;
+    const auto count = static_cast<Duration::rep>(antennas.size());
+    const TimePoint start = Clock::now();
+    Duration dwell = count == 1 ? long_dwell : std::chrono::milliseconds(radio_.dwell_ms);
+    if (plan.duration) {
+        constexpr auto shortest_dwell = 20ms;
+        dwell = std::max<Duration>(std::min<Duration>(*plan.duration / count, std::min<Duration>(dwell, 1s)),
+                                   shortest_dwell);
+    }
+    std::size_t visits = 0;
+    std::size_t failures_in_a_row = 0;
+    while (!stopping() || (plan.duration && visits < antennas.size())) {
+        const Antenna antenna = antennas[next_antenna_++ % antennas.size()];
+        // The last visits of a scan share what is left of its time.
+        const Duration left =
+            plan.duration && visits >= antennas.size() ? start + *plan.duration - Clock::now() : dwell;
+        const std::uint32_t status = co_await dwell_on(antenna, plan, std::clamp<Duration>(left, 1ms, dwell));
+        ++visits;
+        // One broken antenna does not stop the other.
+        failures_in_a_row = status == 0 ? 0 : failures_in_a_row + 1;
+        if (fault_kind(status) == FaultKind::Antenna && failures_in_a_row < antennas.size() && !plan.duration) {
+            listener().fault(FaultKind::Antenna, fmt::format("antenna {}: {}", antenna, mac_error(status).what()));
+        } else {
+            check_status(status);
+        }
+        if (next_antenna_ % antennas.size() == 0) {
+            listener().pass_complete();
+        }
+    }
+}
+
+Task<Values> IndyDriver::get_settings() {
+    co_await ping();
+    co_return radio_.values();
+}
+
+Task<> IndyDriver::set_settings(const Values& values, bool /*store*/) {
+    const Radio wanted = radio_.with(values);
+    if (radio_.frequency_khz && !wanted.frequency_khz) {
+        // No other way back to hopping is documented (manual 2.1.2).
+        co_await reboot();
+        co_await attach();
+    }
+    if (wanted.link_profile != radio_.link_profile) {
+        const std::uint32_t others = co_await mac_.read(Reg::LinkProfile) & ~profile_bits;
+        co_await mac_.apply({{Reg::LinkProfile, others | wanted.link_profile}});
+        co_await run_simple(MacCommand::ApplyProfile);
+    }
+    if (wanted.frequency_khz && wanted.frequency_khz != radio_.frequency_khz) {
+        co_await run_simple(MacCommand::CarrierOff);
+        co_await mac_.apply({{Reg::FrequencyKhz, *wanted.frequency_khz}, {Reg::FrequencyMode, fixed_frequency_mode}});
+        co_await run_simple(MacCommand::SetFrequency);
+    }
+    co_await mac_.apply(antenna_setup(wanted.antennas.front(), wanted.power, wanted.dwell_ms, 0));
+    radio_ = wanted;
+}
+
+Family family() {
+    return {
+        .name = "indy",
+        .factory_line = {115200},
+        .baud_rates = {115200},
+        .unframed = true,
+        .settings = Radio::table,
+        .create = [](Link& link, std::optional<std::uint8_t> /*address*/) -> std::unique_ptr<Driver> {
+            return std::make_unique<IndyDriver>(link);
+        },
+    };
+}
+
+}  // namespace rfidd::indy

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "drivers/common/driver.h"
+#include "drivers/indy/mac.h"
+#include "drivers/indy/radio.h"
+
+namespace rfidd::indy {
+
+class IndyDriver final : public Driver {
+public:
+    explicit IndyDriver(Link& link);
+
+    // driver.cpp
+    Task<bool> probe(Duration patience) override;
+    Task<Identity> attach() override;
+    Task<> ping() override;
+    Task<> detach() override;
+    Task<> reboot() override;
+    Task<> inventory(const InventoryPlan& plan) override;
+    std::vector<Setting> settings() const override { return Radio::table(); }
+    Task<Values> get_settings() override;
+    Task<> set_settings(const Values& values, bool store) override;
+
+    // access.cpp
+    Task<std::vector<TagRead>> find(const TagQuery& query) override;
+    Task<Bytes> read(const Target& target, Words words) override;
+    Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override;
+    Task<> lock(const Target& target, LockBits bits) override;
+    Task<> kill(const Target& target, Password kill_password) override;
+
+    // commands.cpp
+    Task<Values> health() override;
+    std::vector<Command> commands() override;
+
+private:
+    using Tags = std::vector<Mac::Outcome::Tag>;
+
+    void receive(ByteView bytes) override { mac_.receive(bytes); }
+
+    /// What every command relies on.
+    Setup common_setup() const;
+    Task<> run_simple(MacCommand command);
+    Task<std::uint32_t> dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell);
+    void check_status(std::uint32_t status);
+
+    Setup address_setup(const TagQuery& query, Antenna antenna, std::uint8_t q, bool first_only) const;
+    std::vector<Antenna> antennas_for(std::optional<Antenna> chosen) const;
+    Task<Tags> read_all(const TagQuery& query, Antenna antenna, std::uint8_t q, Words words, Password password);
+    Task<std::vector<TagRead>> identify(const TagQuery& query, Antenna antenna, std::uint8_t q);
+    Task<Access> alter(const Target& target, MacCommand command, const Setup& operands, Password kill_password = 0);
+    Task<> disarm(std::size_t data_words);
+
+    Task<Values> read_register(const Command::Call& call);
+    Task<Values> write_register(const Command::Call& call);
+    Task<Values> carrier_off();
+    Task<Values> temperatures();
+    Task<Values> last_error();
+
+    Mac mac_;
+    Radio radio_;
+    bool power_known_ = false;
+    std::size_t next_antenna_ = 0;  ///< Kept, so that frequent pauses starve no antenna.
+};
+
+}  // namespace rfidd::indy
