@@ -1,0 +1,97 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!--
+    Finding tags. A **read** is an `a{sv}`:
+
+    | Key | Type | Meaning |
+    |---|---|---|
+    | `epc` | s | Without PC and CRC |
+    | `time` | t | When rfidd received it, in microseconds since the epoch |
+    | `pc`, `antenna` | q | These and the next five only where the reader gives them |
+    | `rssi` | d | dBm |
+    | `tid`, `data` | s | Tag memory |
+    | `frequency` | u | kHz |
+    | `phase` | d | Degrees |
+    | `count` | u | From `Scan` and the presence calls: how many reads the entry sums up |
+    | `uri` | s | From the same: the GS1 pure-identity URI, if the EPC has one |
+  -->
+  <interface name="org.rfidd1.Inventory">
+    <!--
+      Whether an inventory is wanted and the reader may transmit. It stays true while the inventory is paused for a
+      call or a recovery.
+    -->
+    <property name="Running" type="b" access="read"/>
+
+    <!--
+      Looks for tags once, and gives one entry for each, with its strongest read. The reads go only to the caller, and
+      the filters among the settings do not apply.
+
+      | Option | Type | Meaning |
+      |---|---|---|
+      | `duration-ms` | u | 1 to 20,000. Default 500. A polled reader finishes the round that it has begun |
+      | `antennas` | aq | Default: those of the settings |
+      | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
+      | `min-rssi` | d | Only reads at least this strong |
+      | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` |
+      | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC |
+    -->
+    <method name="Scan">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="tags" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
+      The inventory runs while any caller wants it, until that caller stops it or leaves the bus. With the option
+      `detach` b it outlives the caller, as `busctl` needs. Filters are settings, the same for all listeners.
+    -->
+    <method name="Start">
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!-- Withdraws the caller's `Start`. When nobody wants the inventory any more, every tag departs. -->
+    <method name="Stop"/>
+
+    <!-- Withdraws a detached `Start`. An inventory from the configuration goes on. -->
+    <method name="StopDetached"/>
+
+    <!--
+      The tags in the field, as of the presence signal with that number. Subscribe first, call this, and drop the
+      signals up to `sequence`.
+    -->
+    <method name="GetPresent">
+      <arg name="sequence" type="t" direction="out"/>
+      <arg name="tags" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Every read of the inventory: at once after a quiet spell, and in batches under load, at most 200 signals a
+      second. `sequence` rises by one a signal.
+    -->
+    <signal name="TagsRead">
+      <arg name="sequence" type="t"/>
+      <arg name="reads" type="aa{sv}"/>
+    </signal>
+
+    <!-- Once at the start of each visit. It shares its counter with `TagsDeparted`. -->
+    <signal name="TagsArrived">
+      <arg name="sequence" type="t"/>
+      <arg name="tags" type="aa{sv}"/>
+    </signal>
+
+    <!--
+      Once at the end of each visit, when the reader has looked in vain for `depart-after-ms` and on every antenna.
+      Time in which the inventory is paused does not count.
+    -->
+    <signal name="TagsDeparted">
+      <arg name="sequence" type="t"/>
+      <arg name="tags" type="aa{sv}"/>
+    </signal>
+
+    <!-- The reader or rfidd has dropped reads. `count` is 0 if unknown. -->
+    <signal name="ReadsLost">
+      <arg name="count" type="t"/>
+      <arg name="reason" type="s"/>
+    </signal>
+  </interface>
+</node>

@@ -1,0 +1,70 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!--
+    On `/org/rfidd1`, beside `org.freedesktop.DBus.ObjectManager`, which lists the readers and signals their coming
+    and going.
+  -->
+  <interface name="org.rfidd1.Manager">
+    <!-- The version of rfidd. -->
+    <property name="Version" type="s" access="read"/>
+
+    <!--
+      Every serial port that was seen or added: `port` s, `state` s, `reason` s and, if it has one, `reader` o.
+
+      | State | Meaning |
+      |---|---|
+      | `ignored` | Not opened. The reason says why, and how to add it |
+      | `probing` | Detection is running |
+      | `reader` | A reader is on it |
+      | `no-reader` | Nothing answered. The reason says what was tried |
+      | `busy` | Another program has locked it |
+      | `absent` | It was asked for, but is not plugged in or does not accept the connection |
+      | `inhibited` | It is lent to a client |
+      | `failed` | It cannot be opened |
+    -->
+    <method name="ListPorts">
+      <arg name="ports" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Detects a reader on a tty or on `tcp://host:port`, and gives its path. Needs `manage`. If none answers the error
+      is `NoReader`, and rfidd keeps trying until `RemovePort`, since the reader may be powered later.
+
+      | Option | Type | Meaning |
+      |---|---|---|
+      | `name` | s | The reader's ID |
+      | `driver` | s | Try only this family |
+      | `baud`, `parity` | u, s | Try only these. Parity is `none`, `even` or `odd` |
+      | `data-bits`, `stop-bits` | u | Other than 8 and 1 only if given |
+      | `address` | u | The reader's bus address |
+      | `remember` | b | Keep the port across restarts. Default false |
+    -->
+    <method name="AddPort">
+      <arg name="port" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="reader" type="o" direction="out"/>
+    </method>
+
+    <!--
+      Lets go of a port and forgets it. Needs `manage`. One that udev or the configuration brought stays closed until
+      it is added or replugged, or rfidd restarts.
+    -->
+    <method name="RemovePort">
+      <arg name="port" type="s" direction="in"/>
+    </method>
+
+    <!--
+      Closes a port so that another program can use it, for as long as the caller stays on the bus. It is free when
+      the call returns. Needs `manage`.
+    -->
+    <method name="InhibitPort">
+      <arg name="port" type="s" direction="in"/>
+    </method>
+
+    <!-- Ends the caller's inhibit. -->
+    <method name="UninhibitPort">
+      <arg name="port" type="s" direction="in"/>
+    </method>
+  </interface>
+</node>

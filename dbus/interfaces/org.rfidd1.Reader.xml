@@ -1,0 +1,90 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!-- On every reader, `/org/rfidd1/reader/ID`. -->
+  <interface name="org.rfidd1.Reader">
+    <!--
+      The configured name; else the family and the reader's serial number; else the family and the adapter's serial
+      number or the port's place.
+    -->
+    <property name="Id" type="s" access="read"/>
+
+    <!-- The family. -->
+    <property name="Driver" type="s" access="read"/>
+
+    <!-- As the reader gives it. -->
+    <property name="Model" type="s" access="read"/>
+
+    <!-- Empty if the reader has none. -->
+    <property name="SerialNumber" type="s" access="read"/>
+
+    <!-- As the reader gives it. -->
+    <property name="FirmwareVersion" type="s" access="read"/>
+
+    <!-- The tty or TCP address. -->
+    <property name="Port" type="s" access="read"/>
+
+    <!-- 0 on TCP. -->
+    <property name="BaudRate" type="u" access="read"/>
+
+    <!-- The antenna ports that the reader has. The setting `antennas` says which are in use. -->
+    <property name="Antennas" type="aq" access="read"/>
+
+    <!--
+      Always `inventory`, `read`, `write`, `write-epc` and `kill`. Where the reader has them: `lock`, `block-write`,
+      `choose-by-tid`, `choose-antenna`, `reboot`, `store`, `factory-reset`, `gpio`, `timed-output`, `health`,
+      `measure-antenna`, `firmware`, `vendor`.
+    -->
+    <property name="Capabilities" type="as" access="read"/>
+
+    <!--
+      What the reader is fit for.
+
+      | State | Meaning |
+      |---|---|
+      | `ready` | Everything |
+      | `recovering` | It fell silent or restarted. Calls wait for one detection, and then fail at once with `Timeout` until it is back |
+      | `updating` | Its firmware is being written. Calls get `Busy` |
+      | `bootloader` | Only a firmware update or a reboot |
+      | `failed` | Its configured settings were refused, so it does not transmit. Mend them with `SetSettings` or a reload |
+    -->
+    <property name="State" type="s" access="read"/>
+
+    <!-- Why it is not `ready`. -->
+    <property name="StateReason" type="s" access="read"/>
+
+    <!--
+      Takes exclusive use for a sequence of calls, until `Release` or until the caller leaves the bus. The calls of
+      others that need the reader get `Busy`. A running inventory goes on between the calls.
+    -->
+    <method name="Acquire"/>
+
+    <!-- Ends exclusive use. -->
+    <method name="Release"/>
+
+    <!-- Restarts the reader, and returns when its settings are restored. -->
+    <method name="Reboot"/>
+
+    <!--
+      Counters of type t, since the object appeared: `reads`, `reads-lost`, `bad-frames`, `resyncs`, `timeouts` and
+      `reconnects`. `signals-dropped` counts, for the whole daemon, the signals that a stalled bus did not take.
+    -->
+    <method name="GetStatistics">
+      <arg name="statistics" type="a{sv}" direction="out"/>
+    </method>
+
+    <!--
+      A pipe of the wire traffic, in the format that `rfidsim replay` reads. It holds passwords in the clear. Needs
+      `manage`.
+    -->
+    <method name="Trace">
+      <arg name="pipe" type="h" direction="out"/>
+    </method>
+
+    <!-- `antenna`, `heat`, `noise` or `hardware`. While a fault lasts it is repeated at most every 10 s. -->
+    <signal name="Fault">
+      <arg name="code" type="s"/>
+      <arg name="message" type="s"/>
+    </signal>
+  </interface>
+</node>
