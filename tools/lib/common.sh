@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# Shared by the scripts in tools/. Sourcing it moves to the top of the tree.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
+
+# Debian 12's own g++ and Boost are too old.
+is_debian_12() {
+    grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release
+}
+
+# Installs those of the given Debian packages that are missing, through sudo when not root.
+need() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so install the equivalents of these yourself: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package; do
+        [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    echo "Installing ${missing[*]}" >&2
+    # One unreachable package source must not stop an installation that does not need it.
+    "${as_root[@]}" apt-get update -qq >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# What building the three programs takes, and the given packages besides.
+need_to_build() {
+    local toolchain=(g++ libboost-dev)
+    if is_debian_12; then
+        toolchain=(clang-19 libboost1.81-dev)
+    fi
+    need "${toolchain[@]}" cmake ninja-build pkgconf libsdbus-c++-dev libsystemd-dev libudev-dev libfmt-dev \
+        libtomlplusplus-dev libcli11-dev nlohmann-json3-dev libssl-dev "$@"
+}
+
+# What building and running the tests takes.
+need_to_test() {
+    local sanitizers=()
+    if is_debian_12; then
+        sanitizers=(libclang-rt-19-dev llvm-19)
+    fi
+    need_to_build "${sanitizers[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev libpugixml-dev dbus-daemon \
+        dbus-bin systemd "$@"
+}
+
+# configure DIRECTORY [cmake option...]. One translation unit for each target parses Asio a few times, not a hundred.
+configure() {
+    local directory=$1
+    shift
+    cmake -S . -B "$directory" -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON "$@" >/dev/null
+}
+
+# compile DIRECTORY [target...]
+compile() {
+    ninja -C "$1" -j "$(nproc)" "${@:2}"
+}
