@@ -3,7 +3,6 @@
 namespace rfidd {
 namespace {
 
-constexpr auto ping_interval = 3s;
 /// Calls interrupt an inventory at once, until they have kept it from a full slice for this long.
 constexpr auto longest_starvation = 250ms;
 constexpr auto full_slice = 100ms;
@@ -256,7 +255,7 @@ Task<> Reader::read_tags() {
 
 Task<> Reader::idle() {
     const bool resting = inventory_running();
-    const Duration pause = resting ? rest_until_ - Clock::now() : ping_interval;
+    const Duration pause = resting ? rest_until_ - Clock::now() : driver().ping_interval();
     const auto woken = [&] { return has_other_work() || !queue_.empty() || inventory_running() != resting; };
     if (!co_await link().pause(pause, woken) && !resting) {
         co_await driver().ping();
@@ -350,12 +349,13 @@ void Reader::list_rows() {
 Task<> Reader::change_settings(const Values& values, bool store) {
     // With nothing new this restores. A failed reader also needs all its settings, not only the one that mends it.
     const bool everything = values.empty() || refusal_;
-    const Values wanted = check_settings(setting_rows_, overlay(wanted_settings(), values));
+    const Values changes = with_covered_settings(setting_rows_, values);
+    const Values wanted = check_settings(setting_rows_, overlay(wanted_settings(), changes));
     const Values for_driver = without_daemon_settings(everything ? wanted : values);
     if (!for_driver.empty() || store) {
         co_await driver().set_settings(for_driver, store);
     }
-    chosen_ = overlay(chosen_, values);
+    chosen_ = overlay(chosen_, changes);
     const Values own = overlay(daemon_defaults(), wanted);
     feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
     refresh();

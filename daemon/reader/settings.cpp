@@ -60,6 +60,17 @@ Permission permission_for(std::span<const Setting> rows, const Values& values) {
     return needed;
 }
 
+Values with_covered_settings(std::span<const Setting> rows, Values values) {
+    for (const Setting& row : rows) {
+        if (const Value* value = find(values, row.param.name)) {
+            for (const std::string& key : row.covers) {
+                values.try_emplace(key, *value);
+            }
+        }
+    }
+    return values;
+}
+
 Values without_daemon_settings(Values values) {
     for (const auto& [key, value] : daemon_defaults()) {
         values.erase(key);

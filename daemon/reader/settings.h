@@ -36,4 +36,7 @@ inline Values overlay(const Values& under, Values over) {
     return over;
 }
 
+/// Adds the keys that those in `values` cover.
+Values with_covered_settings(std::span<const Setting> rows, Values values);
+
 }  // namespace rfidd

@@ -89,6 +89,8 @@ public:
     virtual Task<Identity> attach() = 0;
     /// A cheap sign of life from an idle reader.
     virtual Task<> ping() = 0;
+    /// Shorter for a driver whose `ping` also polls the inputs.
+    virtual Duration ping_interval() const { return 3s; }
     /// Before the daemon lets go: leaves the reader quiet, and as far as possible as it was found.
     virtual Task<> detach();
     /// Returns once the reader can be attached again.

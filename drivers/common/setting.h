@@ -20,6 +20,8 @@ struct Setting {
     Permission permission = Permission::Manage;
     bool writable = true;
     bool in_flash = false;  ///< Changing it always writes the reader's flash.
+    /// Narrower keys that take its value too, so that restoring the settings does not bring their older ones back.
+    std::vector<std::string> covers;
 
     Values describe() const;
 
