@@ -46,6 +46,7 @@ public:
     Task<> set_settings(const Values& values, bool store) override;
 
     // pins.cpp
+    Duration ping_interval() const override;
     Task<std::map<std::string, bool>> get_pins() override;
     Task<> set_pin(const std::string& pin, bool level, std::optional<Duration> pulse) override;
 
@@ -105,7 +106,6 @@ private:
     Task<> adopt_line(Contact contact);
 
     // pins.cpp
-    Duration input_poll_interval() const;
     Task<> read_inputs();
     void note_inputs(std::uint8_t inputs);
     Task<> drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz);

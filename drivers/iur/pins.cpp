@@ -7,12 +7,12 @@
 
 namespace rfidd::iur {
 
-Duration IurDriver::input_poll_interval() const {
+Duration IurDriver::ping_interval() const {
     return std::chrono::milliseconds(own_settings_.at("iur.input-poll-ms").integer());
 }
 
 Task<> IurDriver::read_inputs() {
-    next_input_poll_ = Clock::now() + input_poll_interval();
+    next_input_poll_ = Clock::now() + ping_interval();
     const Request get_input{Op::GetInput};
     const Reply reply = co_await exchange_.ask(get_input);
     if (!reply.data.empty()) {

@@ -14,14 +14,14 @@ constexpr Dbm least_dbm = 20;
 constexpr Dbm most_dbm = 33;
 
 constexpr auto known_regions = std::to_array<Region>({
-    {"europe", 0x06, true},
+    {"eu", 0x06, true},
     {"asia-oceania", 0x16, true},
     {"russia", 0x26, true},
     {"africa", 0x36, true},
     {"india", 0x46, true},
     {"morocco", 0x56, true, 27},
     {"manual-eu", 0xFE, true},
-    {"america", 0x04, false},
+    {"north-america", 0x04, false},
     {"china", 0x14, false},
     {"australia", 0x24, false},
     {"brazil", 0x34, false},
@@ -59,9 +59,13 @@ Rows common_rows() {
     }
     Row region = choice("region", field::region, region_codes, "");
     region.setting = Setting::region(region.setting.param.choices);
+    Setting power = Setting::power(least_dbm, most_dbm);
+    for (const Antenna antenna : all_antennas) {
+        power.covers.push_back(fmt::format("iur.antenna{}-power-dbm", antenna));
+    }
     return {
         region,
-        row::power(Setting::power(least_dbm, most_dbm), {all_antennas.begin(), all_antennas.end()}),
+        row::power(power, {all_antennas.begin(), all_antennas.end()}),
         number(Setting::session().param, field::session),
         {Setting::antennas(all_antennas),
          {Cfg::Multiplexer},
@@ -246,11 +250,11 @@ Rows record_rows() {
         flag("iur.record-data-lsb-first", bits(0, 0x08), "The reader swaps the bytes of each word of that memory"),
         flag("iur.record-time", bits(0, 0x20), "A record has the reader's time"),
         flag("iur.record-date", bits(0, 0x40), "A record has the reader's date"),
-        antenna_record_row(),
         with_extension(
             flag("iur.record-inputs", field::record_inputs, "A record has the inputs and the trigger's state")),
         with_extension(flag("iur.record-mac", bits(1, 0x02), "A record has the reader's MAC address")),
         flag("iur.record-pools-antennas", field::record_pooling, "One record for a tag, whichever antennas see it"),
+        antenna_record_row(),
         flag("iur.record-whole-bank", bits(2, 0x08), "A record has the bank from iur.record-word to its end"),
         choice("iur.record-bank", bits(3, 0x07),
                {{"reserved", 0},
