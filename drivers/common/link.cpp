@@ -152,13 +152,19 @@ Task<bool> Link::wait(const std::function<bool()>& done, TimePoint until) {
 
 Task<bool> Link::until(std::function<bool()> done, Duration think, std::size_t reply_bytes) {
     const Duration gap = 2 * latency() + time_for(4);
-    TimePoint limit = std::max(sent_by_, Clock::now()) + latency() + think + time_for(1);
+    const TimePoint start = Clock::now();
+    TimePoint limit = std::max(sent_by_, start) + latency() + think + time_for(1);
     const TimePoint last_limit = limit + time_for(reply_bytes) + gap;
     while (!co_await wait(done, limit)) {
         limit = std::min(last_received_ + gap, last_limit);
         if (Clock::now() >= limit) {
             co_return false;
         }
+    }
+    if (last_received_ >= start && unsent_.empty()) {
+        // An answer shows that the request has left. USB ACM and ptys outrun their baud rate, and without this the
+        // estimate would run ever further ahead, and every time-out with it.
+        sent_by_ = std::min(sent_by_, last_received_);
     }
     co_return true;
 }
