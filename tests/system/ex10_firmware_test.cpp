@@ -56,7 +56,7 @@ protected:
     void expect_update(const std::string& image) {
         ASSERT_THAT(begin(image), Succeeds());
         const Message finished = client.wait_signal("Finished");
-        ASSERT_TRUE(finished.arguments.at(0).flag()) << finished.text(1);
+        ASSERT_TRUE(finished.arguments.at(0).flag()) << finished.text(1) << testing::PrintToString((*unit)("status"));
 
         boost::crc_32_type crc;
         crc.process_bytes(image.data(), image.size());
