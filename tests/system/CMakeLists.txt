@@ -12,4 +12,4 @@ foreach(family IN LISTS RFIDD_FAMILIES)
   endif()
 endforeach()
 
-rfidd_system_test(conformance_test conformance_test.cpp)
+rfidd_system_test(conformance_test conformance_inventory_test.cpp conformance_settings_test.cpp conformance_tags_test.cpp)

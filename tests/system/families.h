@@ -1,0 +1,46 @@
+#pragma once
+
+#include "tests/support/system_test.h"
+
+namespace rfidd::test {
+
+struct Subject {
+    std::string family;
+    bool tcp = false;
+};
+
+/// What the suites that hold for every reader run on. A new family joins them with a line here.
+inline const std::vector<Subject> subjects{
+    {"indy"},                 //
+    {"nur"},  {"nur", true},  //
+    {"iur"},  {"iur", true},  //
+    {"ex10"}, {"ex10", true},
+};
+
+inline std::vector<Subject> serial_subjects() {
+    std::vector<Subject> serial;
+    std::ranges::copy_if(subjects, std::back_inserter(serial), [](const Subject& each) { return !each.tcp; });
+    return serial;
+}
+
+inline std::string subject_name(const ::testing::TestParamInfo<Subject>& info) {
+    return info.param.family + (info.param.tcp ? "_tcp" : "");
+}
+
+/// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
+class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
+protected:
+    static inline const std::string tag_a = "300011112222333344445555";
+    static inline const std::string tag_b = "3000AAAABBBBCCCCDDDDEEEE";
+
+    void SetUp() override { add(simulator.port()); }
+
+    bool can(const std::string& capability) {
+        return std::ranges::count(property("Reader.Capabilities").texts(), capability) > 0;
+    }
+
+    Simulator simulator{GetParam().family, Strings{"--no-pace", "--read-rate", "500"} +
+                                               (GetParam().tcp ? Strings{"--tcp", "0"} : Strings())};
+};
+
+}  // namespace rfidd::test
