@@ -16,6 +16,14 @@ Field antenna_mask_field(const Setup& setup) {
 
 }  // namespace
 
+std::vector<Antenna> first_antennas(std::size_t count) {
+    std::vector<Antenna> antennas;
+    while (antennas.size() < count) {
+        antennas.push_back(static_cast<Antenna>(antennas.size() + 1));
+    }
+    return antennas;
+}
+
 bool Hardware::has_sensor(unsigned sensor) const {
     return sensor < info.sensors || features.has(sensor == tap_sensor ? Feature::TapSensor : Feature::LightSensor);
 }
@@ -96,10 +104,7 @@ Task<> Module::identify_application() {
 
     const std::size_t claimed = std::max<std::size_t>(hardware_.info.antennas, hardware_.features.antennas);
     const std::size_t count = std::clamp<std::size_t>(claimed, 1, 8 * size_of(antenna_mask_field(setup_)));
-    hardware_.antennas.clear();
-    for (Antenna antenna = 1; antenna <= count; ++antenna) {
-        hardware_.antennas.push_back(antenna);
-    }
+    hardware_.antennas = first_antennas(count);
 }
 
 /// Reports of empty rounds are the sign of life in a stream, and a tag's frequency must be that of its channel.

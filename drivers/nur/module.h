@@ -23,6 +23,9 @@ struct Hardware {
     bool has_sensor(unsigned sensor) const;
 };
 
+/// 1 to `count`.
+std::vector<Antenna> first_antennas(std::size_t count);
+
 /// Memory that an inventory reads from each tag.
 struct Fetch {
     Bank bank = Bank::Tid;

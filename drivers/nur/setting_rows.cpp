@@ -331,9 +331,7 @@ std::vector<SettingRow> setting_rows(const Hardware& hardware, const Setup& setu
 std::vector<Setting> all_settings() {
     Hardware widest{
         .info = {.regions = 32}, .features = {.flags = ~0U, .max_dbm = 30, .power_steps = 31}, .pins = most_pins};
-    for (Antenna antenna = 1; antenna <= 8 * size_of(Field::AntennaMask); ++antenna) {
-        widest.antennas.push_back(antenna);
-    }
+    widest.antennas = first_antennas(8 * size_of(Field::AntennaMask));
     Setup setup;
     for (std::uint8_t field = 0; field <= std::to_underlying(Field::SleepTime); ++field) {
         setup.set(Field{field}, 0);

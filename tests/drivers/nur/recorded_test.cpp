@@ -1,7 +1,5 @@
 // Against frames that Nordic ID has published, that a real reader sent, or that Nordic ID's libraries send and take.
 
-#include <numeric>
-
 #include <gmock/gmock.h>
 
 #include "drivers/nur/wire/access.h"
@@ -297,7 +295,7 @@ TEST_F(NurRecording, PinsBeeperAndAntennaServiceMatch) {
 
 TEST_F(NurRecording, FirmwarePagesArePaddedAndScrambled) {
     Bytes image(33000);
-    std::iota(image.begin(), image.end(), 0);
+    std::ranges::generate(image, [next = 0]() mutable { return static_cast<std::uint8_t>(next++); });
     ASSERT_EQ(page_count(image), 129U);
     expect_request("C37", write_page(image, 0, false));
     expect_request("C37", write_page(image, 128, false), 1);
