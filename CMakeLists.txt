@@ -22,6 +22,7 @@ add_subdirectory(dbus)
 add_subdirectory(systemd)
 add_subdirectory(udev)
 add_subdirectory(daemon)
+add_subdirectory(tools/rfidctl)
 add_subdirectory(tools/rfidsim)
 
 if(BUILD_TESTING)

@@ -33,7 +33,6 @@ add_library(rfidd_daemon STATIC
   reader/tracer.cpp
   state.cpp
   state_file.cpp
-  text_file.cpp
   toml_table.cpp
 )
 target_link_libraries(rfidd_daemon PUBLIC rfidd_dbus rfidd_drivers rfidd_systemd rfidd_udev

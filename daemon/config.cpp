@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
-#include "daemon/text_file.h"
 #include "daemon/toml_table.h"
 #include "drivers/common/text.h"
+#include "drivers/common/text_file.h"
 #include "drivers/families.h"
 
 namespace rfidd {

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "daemon/text_file.h"
 #include "drivers/common/descriptor.h"
+#include "drivers/common/text_file.h"
 
 namespace rfidd {
 namespace {

@@ -9,6 +9,7 @@
 #include <sdbus-c++/Types.h>
 
 #include "dbus/compat.h"
+#include "drivers/common/gs1.h"
 #include "drivers/common/text.h"
 
 namespace rfidd::dbus {
@@ -120,6 +121,7 @@ void put_sighting(Message& message, const Sighting& sighting) {
     }
     if (sighting.count > 0) {
         put_entry(message, "count", "u", sighting.count);
+        put_entry(message, "uri", "s", gs1_uri(tag.epc, tag.pc));
     }
     message.closeContainer();
 }

@@ -1,4 +1,4 @@
-#include "daemon/text_file.h"
+#include "drivers/common/text_file.h"
 
 #include <fcntl.h>
 #include <iconv.h>

@@ -1,0 +1,28 @@
+find_package(nlohmann_json REQUIRED)
+
+add_executable(rfidctl
+  arguments.cpp
+  bus.cpp
+  command_line.cpp
+  commands/inventory.cpp
+  commands/ports.cpp
+  commands/readers.cpp
+  commands/tags.cpp
+  commands/watch.cpp
+  context.cpp
+  interrupt.cpp
+  json.cpp
+  live_table.cpp
+  main.cpp
+  marshal.cpp
+  overview.cpp
+  prompt.cpp
+  reads.cpp
+  stream.cpp
+  table.cpp
+  tag_choice.cpp
+  terminal.cpp
+)
+target_link_libraries(rfidctl PRIVATE rfidd_vocabulary PkgConfig::SYSTEMD CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_compile_definitions(rfidctl PRIVATE RFIDD_VERSION="${PROJECT_VERSION}")
+install(TARGETS rfidctl)

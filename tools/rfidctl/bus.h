@@ -1,0 +1,57 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "drivers/common/clock.h"
+#include "tools/rfidctl/marshal.h"
+
+struct sd_bus;
+
+namespace rfidd::ctl {
+
+inline constexpr const char* manager_path = "/org/rfidd1";
+
+/// A reply or a signal.
+struct Message {
+    std::string path;
+    std::string member;
+    std::vector<Value> arguments;
+    std::shared_ptr<sd_bus_message> source;  ///< Keeps the descriptors among the arguments open.
+
+    const std::string& text(std::size_t index = 0) const { return arguments.at(index).text(); }
+    std::int64_t integer(std::size_t index = 0) const { return arguments.at(index).integer(); }
+    const Values& values(std::size_t index = 0) const { return values_of(arguments.at(index)); }
+    const Value::Rows& rows(std::size_t index = 0) const { return rows_of(arguments.at(index)); }
+};
+
+/// The connection to rfidd. Members are named with their interface: "Tags.Read".
+class Bus {
+public:
+    explicit Bus(bool session);
+    Bus(const Bus&) = delete;
+    Bus& operator=(const Bus&) = delete;
+    ~Bus() = default;
+
+    /// Throws Failure, with advice where the bus gives only a name.
+    Message call(const std::string& path, std::string_view member, const std::vector<Argument>& arguments = {});
+
+    /// From now on, these signals are kept for `take_signal`.
+    void subscribe(const std::string& path, std::string_view member);
+    /// The next signal that has arrived. Throws Failure if rfidd has left the bus.
+    std::optional<Message> take_signal();
+    /// Sleeps until the bus or `other` may have something, a Unix signal comes, or it is `until`. Says whether `other`
+    /// is readable.
+    bool sleep(TimePoint until, int other = -1);
+
+private:
+    void add_match(const std::string& rule);
+
+    bool session_;
+    bool watches_daemon_ = false;
+    std::shared_ptr<sd_bus> bus_;
+    std::deque<std::shared_ptr<sd_bus_message>> signals_;
+};
+
+}  // namespace rfidd::ctl

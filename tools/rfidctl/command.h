@@ -1,0 +1,39 @@
+#pragma once
+
+#include "tools/rfidctl/context.h"
+
+namespace rfidd::ctl {
+
+/// A flag, if its name starts with dashes; else a positional argument.
+struct Option {
+    enum class Times { Optional, Once, Any, AtLeastOnce };
+
+    std::string name;
+    std::string value;  ///< What --help calls a flag's value. Empty if it takes none.
+    std::string help;
+    Times times = Times::Optional;
+
+    static Option required(std::string name, std::string help) {
+        return {std::move(name), "", std::move(help), Times::Once};
+    }
+    static Option yes() { return {"--yes", "", "Do not ask first"}; }
+};
+
+/// One row of the command line, from which parsing and --help follow.
+struct Command {
+    std::string name;
+    std::string help;
+    std::vector<Option> options;
+    void (*run)(Context&) = nullptr;  ///< For one with subcommands, what it does when none is named.
+    std::vector<Command> subcommands;
+};
+
+using Commands = std::vector<Command>;
+
+Commands reader_commands();
+Commands port_commands();
+Commands inventory_commands();
+Commands watch_commands();
+Commands tag_commands();
+
+}  // namespace rfidd::ctl

@@ -1,0 +1,117 @@
+#include "tools/rfidctl/command_line.h"
+
+#include <CLI/CLI.hpp>
+
+#include "drivers/common/text.h"
+#include "tools/rfidctl/terminal.h"
+
+namespace rfidd::ctl {
+namespace {
+
+constexpr std::size_t help_indent = 28;
+
+void declare(CLI::App& app, const Option& option) {
+    using enum Option::Times;
+    if (option.name.starts_with('-') && option.value.empty()) {
+        app.add_flag(option.name)->description(option.help)->disable_flag_override();
+        return;
+    }
+    CLI::Option* added = app.add_option(option.name)->description(option.help)->type_name(option.value);
+    added->required(option.times == Once || option.times == AtLeastOnce);
+    if (option.times == Any || option.times == AtLeastOnce) {
+        added->take_all();
+        if (!option.name.starts_with('-')) {
+            added->expected(1, -1)->allow_extra_args();
+        }
+    }
+}
+
+void declare(CLI::App& app, const Command& command) {
+    app.require_subcommand(0, 1);
+    for (const Option& option : command.options) {
+        declare(app, option);
+    }
+    for (const Command& subcommand : command.subcommands) {
+        declare(*app.add_subcommand(subcommand.name, subcommand.help)->group("Commands"), subcommand);
+    }
+}
+
+/// Goes down the commands that were named. `path` is left as the way to the last.
+void gather(const CLI::App& app, const Command& command, Invocation& invocation, std::string& path) {
+    invocation.run = command.run;
+    for (const Option& option : command.options) {
+        if (const CLI::Option* given = app.get_option(option.name); given->count() > 0) {
+            invocation.arguments.set(option.name, given->results());
+        }
+    }
+    std::vector<std::string> names;
+    for (const Command& subcommand : command.subcommands) {
+        if (app.got_subcommand(subcommand.name)) {
+            path += " " + subcommand.name;
+            return gather(*app.get_subcommand(subcommand.name), subcommand, invocation, path);
+        }
+        names.push_back(subcommand.name);
+    }
+    const CLI::App* top = &app;
+    while (top->get_parent() != nullptr) {
+        top = top->get_parent();
+    }
+    for (const std::string& extra : top->remaining(true)) {
+        if (extra == "--") {
+            continue;
+        }
+        if (extra.starts_with('-')) {
+            throw misuse("unknown flag {}\nSee: {} --help", quote(extra.substr(0, extra.find('='))), path);
+        }
+        if (names.empty()) {
+            throw misuse("the argument {} is one too many\nSee: {} --help", quote(extra), path);
+        }
+        throw misuse("unknown command {}{}\nSee: {} --help", quote(extra), suggest(extra, names), path);
+    }
+}
+
+std::string named_commands(const CLI::App& app) {
+    const auto named = app.get_subcommands();
+    return app.get_name() + (named.empty() ? "" : " " + named_commands(*named.front()));
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_command_line(const Commands& commands, int argc, char** argv) {
+    const Command top{"rfidctl",
+                      "Controls the UHF RFID readers of rfidd.",
+                      {{"--session", "", "Talk to an rfidd on the session bus"},
+                       {"--json", "", "Print JSON; for a stream, one object a line"},
+                       {"--reader", "ID", "The reader's ID or port, if there are several"}},
+                      nullptr,
+                      commands};
+    CLI::App app(top.help, top.name);
+    app.set_version_flag("--version", "rfidctl " RFIDD_VERSION, "Print the version and exit");
+    app.fallthrough()->allow_extras();
+    app.get_formatter()->column_width(help_indent);
+    app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    app.get_formatter()->label("REQUIRED", "");
+    app.get_formatter()->label("Positionals", "Arguments");
+    declare(app, top);
+    app.footer("Exit status: 0 done, 1 failure, 2 usage error, 3 no tag. See rfidctl(1).");
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::CallForVersion& version) {
+        print_line(version.what());
+        return std::nullopt;
+    } catch (const CLI::CallForHelp&) {
+        print(app.help());
+        return std::nullopt;
+    } catch (const CLI::ParseError& error) {
+        throw misuse("{}\nSee: {} --help", printable(error.what()), named_commands(app));
+    }
+    Invocation invocation;
+    std::string path = top.name;
+    gather(app, top, invocation, path);
+    if (invocation.run == nullptr) {
+        throw misuse("no command is given\nStart with: rfidctl list\nSee: rfidctl --help");
+    }
+    return invocation;
+}
+
+}  // namespace rfidd::ctl

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "drivers/common/error.h"
+
+namespace rfidd::ctl {
+
+/// An error by its name on the bus, without the prefix. A later daemon may send names that Errc lacks.
+class Failure : public std::runtime_error {
+public:
+    Failure(std::string name, const std::string& message) : std::runtime_error(message), name_(std::move(name)) {}
+
+    const std::string& name() const { return name_; }
+    bool is(Errc code) const { return name_ == name_of(code); }
+
+private:
+    std::string name_;
+};
+
+/// The command line is wrong.
+template <typename... Args>
+Error misuse(fmt::format_string<Args...> format, Args&&... args) {
+    return Error(Errc::InvalidArgument, format, std::forward<Args>(args)...);
+}
+
+/// Nobody reads standard output any more, which ends a command without complaint.
+struct OutputClosed : std::exception {};
+
+}  // namespace rfidd::ctl

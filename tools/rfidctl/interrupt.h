@@ -1,0 +1,20 @@
+#pragma once
+
+#include <poll.h>
+
+#include <span>
+
+#include "drivers/common/clock.h"
+
+namespace rfidd::ctl {
+
+/// From now on SIGINT, SIGTERM and SIGHUP ask the command to finish. The same signal again ends the process.
+void catch_interrupts();
+
+/// The signal that has asked, or 0.
+int interruption();
+
+/// Returns at once if an interrupt has come, however shortly before.
+void poll_unless_interrupted(std::span<pollfd> watched, TimePoint until);
+
+}  // namespace rfidd::ctl

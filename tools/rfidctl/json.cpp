@@ -1,0 +1,55 @@
+#include "tools/rfidctl/json.h"
+
+#include <nlohmann/json.hpp>
+
+#include "tools/rfidctl/marshal.h"
+
+namespace rfidd::ctl {
+namespace {
+
+using Json = nlohmann::json;
+
+Json as_json(const Value& value);
+
+Json as_json(const Values& values) {
+    Json object = Json::object();
+    for (const auto& [key, value] : values) {
+        object[key] = as_json(value);
+    }
+    return object;
+}
+
+Json as_json(const Value& value) {
+    if (is_dictionary(value)) {
+        return as_json(values_of(value));
+    }
+    return std::visit(
+        []<typename T>(const T& content) -> Json {
+            if constexpr (std::same_as<T, Value::Rows>) {
+                Json list = Json::array();
+                for (const Values& row : content) {
+                    list.push_back(as_json(row));
+                }
+                return list;
+            } else {
+                return content;
+            }
+        },
+        value.content());
+}
+
+std::string one_line(const Json& json) {
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace
+
+std::string to_json(const Value& value) {
+    return one_line(as_json(value));
+}
+
+std::string to_json(const Values& values) {
+    return one_line(as_json(values));
+}
+
+}  // namespace rfidd::ctl

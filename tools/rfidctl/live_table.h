@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+
+#include "drivers/common/clock.h"
+#include "tools/rfidctl/table.h"
+
+namespace rfidd::ctl {
+
+/// The screen of `watch`. Like top(1), it changes no mode of the terminal, so there is nothing to restore.
+class LiveTable {
+public:
+    explicit LiveTable(std::string title);
+
+    void add_read(const Values& read);
+    void add_lost(std::int64_t count);
+    void add_notice(std::string text);
+    void draw();
+
+private:
+    struct Tag {
+        Values latest;
+        std::int64_t count = 0;
+        std::uint64_t order = 0;
+        TimePoint seen;
+    };
+
+    /// As many as fit. Those seen in the last seconds come first, and none moves while it stays in the field.
+    std::vector<const Tag*> chosen(std::size_t room, TimePoint now) const;
+    std::string summary(TimePoint now);
+    void forget_oldest();
+
+    std::string title_;
+    std::map<std::string, Tag> tags_;
+    std::uint64_t tags_seen_ = 0;
+    std::uint64_t reads_ = 0;
+    std::int64_t lost_ = 0;
+    std::deque<std::pair<TimePoint, std::uint64_t>> recent_totals_;
+    std::deque<std::string> notices_;
+};
+
+}  // namespace rfidd::ctl
