@@ -40,6 +40,11 @@ std::vector<SettingRow> Settings::rows() const {
     return setting_rows(module_.hardware(), module_.setup(), module_.exchange().link().line().has_value());
 }
 
+void Settings::forget() {
+    fetch_ = {};
+    stored_.clear();
+}
+
 Task<Config> Settings::load(Parts parts) {
     Exchange& exchange = module_.exchange();
     Config config{.setup = module_.setup(), .antennas = module_.antennas_in_use(), .fetch = fetch_};
@@ -90,12 +95,21 @@ Task<> Settings::set(const Values& values, bool store) {
     }
     make_new_inputs_report(was, wanted, values);
     co_await apply(parts, was, wanted);
-
-    // The reader skips a group that has not changed (6.4).
     if (store) {
-        const bool with_baud = parts.contains(Config::Part::BaudRate);
+        co_await store_if_changed(parts.contains(Config::Part::BaudRate));
+    }
+}
+
+/// Nothing reads the flash back, so the first store after attaching is left to the reader's own comparison (6.4).
+Task<> Settings::store_if_changed(bool with_baud_rate) {
+    Values present = co_await get();
+    if (!with_baud_rate) {
+        present.erase("nur.baud-rate");
+    }
+    if (present != stored_) {
         co_await module_.store(store_group::radio | store_group::pins_and_sensors | store_group::op_flags |
-                               (with_baud ? store_group::baud_rate : 0));
+                               (with_baud_rate ? store_group::baud_rate : 0));
+        stored_ = std::move(present);
     }
 }
 
