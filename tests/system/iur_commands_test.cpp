@@ -1,3 +1,5 @@
+#include <fcntl.h>
+
 #include "tests/system/iur_test.h"
 
 namespace rfidd::test {
@@ -81,9 +83,16 @@ private:
              }},
             {"rf-reset",
              [](IurCommand& t) {
-                 t.command("challenge", {{"challenge", tam_challenge}});
+                 // The gap in the field leaves no mark on a tag, so the reader's confirmation is the evidence.
+                 const Descriptor trace(static_cast<int>(t.call("Reader.Trace").integer()));
+                 ::fcntl(trace.get(), F_SETFL, O_NONBLOCK);
                  t.run();
-                 EXPECT_EQ(t.simulator().tag("a", "response"), "none");
+                 std::string traffic;
+                 eventually("the reader confirms command 69", [&] {
+                     std::array<char, 4096> text{};
+                     traffic.append(text.data(), std::max<ssize_t>(::read(trace.get(), text.data(), text.size()), 0));
+                     return traffic.contains("< 02 00 08 00 69 00");
+                 });
              }},
             {"reset-controller",
              [](IurCommand& t) {
@@ -156,7 +165,7 @@ private:
     }
 
     static Checks tag_checks() {
-        static const Values permalock{{"mask", "4000"}, {"password", "11111111"}, {"force", true}};
+        static const Values permalock{{"mask", "8000"}, {"password", "11111111"}, {"force", true}};
         return {
             {"read-bank",
              [](IurCommand& t) {
@@ -170,14 +179,14 @@ private:
              }},
             {"block-permalock",
              [](IurCommand& t) {
-                 t.run({{"mask", "8000"}, {"password", "11111111"}, {"force", true}});
+                 t.run(permalock);
                  EXPECT_THAT(t.try_call("Tags.Write", {epc, "user", 0U, "BEEF", no_options}),
                              FailsWith("MemoryLocked", ""));
              }},
             {"permalock-status",
              [](IurCommand& t) {
                  t.command("block-permalock", permalock);
-                 EXPECT_EQ(t.run({{"password", "11111111"}}).at("mask").text(), "4000");
+                 EXPECT_EQ(t.run({{"password", "11111111"}}).at("mask").text(), "8000");
              }},
             {"recommission",
              [](IurCommand& t) {

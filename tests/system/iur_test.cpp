@@ -54,8 +54,8 @@ TEST_F(IurTest, ScansEveryPageWithAntennaSignalAndTid) {
     EXPECT_EQ(settings().at("iur.identifier").text(), "epc");
 }
 
-TEST_F(IurTest, KeepsReportingATagThatTheReaderWouldSilenceForGood) {
-    plug({"--set", "persistence-ms=327675"});
+TEST_F(IurTest, KeepsReportingATagThatTheReaderWouldSilenceForMinutes) {
+    plug({"--set", "persistence-ms=327670"});
     attach();
     start_inventory();
     for (int i = 0; i < 3; ++i) {
@@ -254,6 +254,21 @@ TEST_F(IurTest, TakesNoRepeatedReplyForThatOfTheNextBlock) {
         sim("fault repeat skip=" + std::to_string(skip));
         EXPECT_EQ(settings(), expected) << skip;
     }
+}
+
+TEST_F(IurTest, DeliversEachBufferedRecordOnceWhicheverReplyIsLost) {
+    plug({"--set", "mode=buffered", "--set", "valid-time-ms=6000000"});
+    attach();
+    start_inventory();
+    wait_for_tag("TagsRead", epc);
+    for (int skip = 0; skip < 5; ++skip) {
+        sim("fault lose skip=" + std::to_string(skip));
+        const std::string next = "ABCD000" + std::to_string(skip);
+        sim("add " + next);
+        wait_for_tag("TagsRead", next);
+        wait_for_status("buffered", "0");
+    }
+    EXPECT_EQ(statistic("reads"), simulator().count("reads-sent"));
 }
 
 }  // namespace
