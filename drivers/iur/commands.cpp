@@ -1,6 +1,6 @@
 // The vendor commands that concern the reader itself (manual 6, 7 and 9).
 
-#include <numeric>
+#include <algorithm>
 
 #include "drivers/iur/driver.h"
 
@@ -246,7 +246,7 @@ Task<Values> IurDriver::reset_config(const Call& call) {
 Task<Values> IurDriver::set_password(const Call& call) {
     const Password password = parse_password(call.arguments.at("new-password").text(), "new-password");
     std::vector<std::uint8_t> guarded(password == 0 ? 0 : last_block + 1);
-    std::iota(guarded.begin(), guarded.end(), std::uint8_t{0});
+    std::ranges::generate(guarded, [next = std::uint8_t{0}]() mutable { return next++; });
     if (const Value* chosen = rfidd::find(call.arguments, "blocks")) {
         guarded = chosen->integers<std::uint8_t>();
     }

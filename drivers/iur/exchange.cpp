@@ -43,8 +43,9 @@ bool Exchange::is_awaited(const Frame& frame) const {
     }
     // On a line that echoes, this request looks just like its reply, but no reader has that address.
     const bool echo = op == Op::DetectBaudRate && frame.address == any_address && link_.line();
-    const bool repeated_page = frame.status == Status::MoreData && std::ranges::equal(frame.data, last_page_);
-    return !echo && !(op == Op::Host && repeated_page);
+    const bool repeated_page =
+        op == Op::Host && frame.status == Status::MoreData && std::ranges::equal(frame.data, last_page_);
+    return !echo && !repeated_page;
 }
 
 void Exchange::on_frame(const Frame& frame) {
