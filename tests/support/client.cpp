@@ -22,7 +22,7 @@ std::ostream& operator<<(std::ostream& stream, const Value& value) {
                         row, [&](const auto& entry) { stream << entry.first << "=" << entry.second << " "; });
                     stream << "}";
                 }
-            } else if constexpr (requires { stream << content; }) {
+            } else if constexpr (std::is_arithmetic_v<T> || std::same_as<T, std::string>) {
                 stream << std::boolalpha << content;
             } else {
                 stream << "[ ";

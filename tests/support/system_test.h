@@ -62,6 +62,21 @@ protected:
     }
     std::int64_t statistic(const std::string& key) { return call("Reader.GetStatistics").values().at(key).integer(); }
 
+    /// The row of ListPorts for `port`. Empty if there is none.
+    Values listing(const std::string& port) {
+        const Value::Rows rows = client.call(manager, "Manager.ListPorts").rows();
+        const auto row = std::ranges::find_if(rows, [&](const Values& each) { return each.at("port") == port; });
+        return row != rows.end() ? *row : Values();
+    }
+
+    /// Waits until `port` is listed in that state, and gives the reason.
+    std::string wait_for_port(const std::string& port, const std::string& state) {
+        Values row;
+        client.wait_until(port + " to be " + state,
+                          [&] { return value_or(row = listing(port), "state", "") == state; });
+        return row.at("reason").text();
+    }
+
     /// Waits for a signal of that name with this tag in it.
     Message wait_for_tag(const std::string& signal, const std::string& epc) {
         return client.wait_signal(

@@ -13,3 +13,14 @@ foreach(family IN LISTS RFIDD_FAMILIES)
 endforeach()
 
 rfidd_system_test(conformance_test conformance_inventory_test.cpp conformance_settings_test.cpp conformance_tags_test.cpp)
+
+find_package(pugixml REQUIRED)
+rfidd_system_test(daemon_system_test
+  clients_test.cpp configuration_test.cpp detection_test.cpp introspection_test.cpp ports_test.cpp)
+target_link_libraries(daemon_system_test PRIVATE pugixml::pugixml)
+target_compile_definitions(daemon_system_test PRIVATE RFIDD_INTERFACES="${PROJECT_SOURCE_DIR}/dbus/interfaces")
+
+pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
+
+rfidd_system_test(hotplug_test hotplug_test.cpp)
+target_link_libraries(hotplug_test PRIVATE PkgConfig::UMOCKDEV)

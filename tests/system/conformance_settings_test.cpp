@@ -33,7 +33,9 @@ std::vector<Value> allowed_by(const Values& row, const Value& current) {
             static_cast<std::size_t>(std::max(row.at("min").real(), std::min(2.0, row.at("max").real())));
         values.emplace_back(std::string(bytes * 2, '1'));
     } else if (values.empty()) {
-        // Free text has a form of its own, which one changed digit keeps.
+        // Free text has a form of its own. Its help may end with an example, and one changed digit keeps it.
+        const std::string& help = row.at("help").text();
+        values.emplace_back(help.substr(help.rfind(' ') + 1));
         std::string text = current.is_text() ? current.text() : "";
         const std::size_t digit = text.find_last_of("0123456789");
         values.emplace_back(digit == std::string::npos ? text + "x"

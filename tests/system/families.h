@@ -9,6 +9,10 @@ struct Subject {
     bool tcp = false;
 };
 
+inline std::ostream& operator<<(std::ostream& stream, const Subject& subject) {
+    return stream << subject.family << (subject.tcp ? "_tcp" : "");
+}
+
 /// What the suites that hold for every reader run on. A new family joins them with a line here.
 inline const std::vector<Subject> subjects{
     {"indy"},                 //
@@ -24,7 +28,7 @@ inline std::vector<Subject> serial_subjects() {
 }
 
 inline std::string subject_name(const ::testing::TestParamInfo<Subject>& info) {
-    return info.param.family + (info.param.tcp ? "_tcp" : "");
+    return ::testing::PrintToString(info.param);
 }
 
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
