@@ -175,6 +175,9 @@ std::optional<Value> get_element(Message& message) {
 }
 
 std::optional<Value> get_list(Message& message, const std::string& element_type) {
+    if (element_type.size() > 1) {
+        return std::nullopt;
+    }
     Value::Reals numbers;
     Value::Texts texts;
     message.enterContainer(element_type.c_str());

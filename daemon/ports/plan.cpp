@@ -7,7 +7,7 @@ namespace rfidd {
 namespace {
 
 bool names_device(const std::string& port, const SerialDevice& device) {
-    return port == device.node || std::ranges::count(device.links, port) > 0 || real_path(port) == device.node;
+    return port == device.node || std::ranges::count(device.links, port) > 0 || is_same_file(port, device.node);
 }
 
 const Family* family_by_usb(const std::optional<UsbId>& id) {
@@ -70,8 +70,7 @@ void apply_vetoes(PortPlan& plan, const PortWishes& wishes) {
 }  // namespace
 
 bool PortPlan::is_called(const std::string& port) const {
-    return device ? names_device(port, *device)
-                  : port == name || (port.starts_with('/') && real_path(port) == real_path(name));
+    return device ? names_device(port, *device) : port == name || (port.starts_with('/') && is_same_file(port, name));
 }
 
 AddedPort remember_device(PortRequest request, const SerialDevice& device, std::span<const SerialDevice> all) {

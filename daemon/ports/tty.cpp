@@ -4,9 +4,8 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include <array>
-#include <climits>
 #include <csignal>
+#include <filesystem>
 #include <fstream>
 
 namespace rfidd {
@@ -45,7 +44,8 @@ bool has_kernel_lock(const struct stat& status) {
 
 /// The process in a UUCP lock file, if it is alive.
 std::optional<pid_t> uucp_holder(const std::string& path) {
-    for (const std::string& name : {base_name(path), base_name(real_path(path))}) {
+    std::error_code not_a_link;
+    for (const std::string& name : {base_name(path), base_name(std::filesystem::read_symlink(path, not_a_link))}) {
         const std::string lock = "/run/lock/LCK.." + name;
         // Anyone may write to that directory, and opening a FIFO would block.
         struct stat status{};
@@ -59,9 +59,11 @@ std::optional<pid_t> uucp_holder(const std::string& path) {
 
 }  // namespace
 
-std::string real_path(const std::string& path) {
-    std::array<char, PATH_MAX> resolved{};
-    return ::realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path;
+bool is_same_file(const std::string& a, const std::string& b) {
+    struct stat first{};
+    struct stat second{};
+    return ::stat(a.c_str(), &first) == 0 && ::stat(b.c_str(), &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
 bool is_console(const std::string& node) {

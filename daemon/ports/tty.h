@@ -8,8 +8,8 @@
 
 namespace rfidd {
 
-/// `path` with its links followed, or as it is if that fails.
-std::string real_path(const std::string& path);
+/// Whether both paths lead to one file that exists.
+bool is_same_file(const std::string& a, const std::string& b);
 
 bool is_console(const std::string& node);
 

@@ -167,8 +167,8 @@ Rows radio_rows() {
     for (int i = 0; i < 3; ++i) {
         const std::string key = fmt::format("iur.mask{}", i + 1);
         const Cfg block = Cfg::FirstMask + 2 * i;
-        rows.push_back(
-            row::selection_mask(key, i, "Tags that the reader selects, as BANK:BIT:HEX[/BITS]; empty for all"));
+        rows.push_back(row::selection_mask(
+            key, i, "Tags that the reader selects: empty for all, or BANK:BIT:HEX[/BITS] such as tid:0:E280"));
         rows.push_back(flag(key + "-negated", Field::bits(block, 1, 0x04), "Select the tags that do not match"));
         if (i > 0) {
             rows.push_back(choice(key + "-logic", Field::bits(block, 1, 0x08), {{"or", 0}, {"and", 1}},

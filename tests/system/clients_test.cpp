@@ -176,15 +176,15 @@ TEST_F(Clients, AStoppedBusCostsBoundedMemoryAndTheLossIsCounted) {
         lost += signal.member == "ReadsLost" ? signal.integer() : 0;
     });
     rig.bus().signal(SIGSTOP);
-    // The socket takes up to 8 MB, which is some 60,000 reads.
-    fast("wait reads-sent>=100000");
+    // The socket takes up to 16 MB, which is some 100,000 reads.
+    fast("wait reads-sent>=130000");
     const std::size_t resident_kb = rig.daemon().status_field("VmRSS");
     fast("wait reads-sent>=200000");
-    EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kb + 8000);
+    EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kb + 4000);
     fast("clear");
     rig.bus().signal(SIGCONT);
     client.wait_until("every read to be accounted for", [&] { return delivered + lost == statistic("reads"); });
-    EXPECT_GT(lost, 100'000);
+    EXPECT_GT(lost, 50'000);
     EXPECT_EQ(statistic("reads-lost"), lost);
 }
 
