@@ -1,0 +1,80 @@
+#include "daemon/config.h"
+
+#include <gmock/gmock.h>
+
+#include "drivers/common/text_file.h"
+#include "drivers/families.h"
+#include "tests/support/process.h"
+
+namespace rfidd {
+namespace {
+
+std::string complaint_about(std::string_view text) {
+    try {
+        Config().merge(text, "x.toml");
+    } catch (const Error& error) {
+        return error.what();
+    }
+    return "accepted";
+}
+
+TEST(Config, ReadsTheSameHoweverItWasSaved) {
+    const std::string clean = test::read_file(RFIDD_SEEDS "/config/full.toml");
+    std::string crlf;
+    for (const char c : clean) {
+        crlf += c == '\n' ? "\r\n" : std::string(1, c);
+    }
+    std::string little;
+    std::string big;
+    for (const char c : crlf) {
+        little += {c, '\0'};
+        big += {'\0', c};
+    }
+    for (const std::string& saved :
+         {clean, crlf, "\xEF\xBB\xBF" + crlf, "\xFF\xFE" + little, "\xFE\xFF" + big, little, big}) {
+        Config config;
+        config.merge(decode_text(saved), "x.toml");
+        EXPECT_EQ(config.probe, ProbeMode::Usb);
+        ASSERT_EQ(config.readers.size(), 2);
+        EXPECT_EQ(config.readers[0].request.hints, (Hints{find_family("iur"), 9600, Parity::Even, 8, 1, 3}));
+        EXPECT_EQ(config.readers[0].settings.at("iur.mask1").text(), "tid:0:E280");
+        EXPECT_EQ(config.readers[1].serial, "K1");
+    }
+}
+
+TEST(Config, AMistakeIsGivenWithItsLineAndCause) {
+    const std::string reader = "[[reader]]\nport = '/dev/ttyS1'\n";
+    const std::vector<std::pair<std::string, std::string>> cases{
+        {"\nprob = 'usb'", "x.toml:2: unknown key 'prob'; did you mean 'probe'?"},
+        {"probe = 'all'", "x.toml:1: probe takes one of known, usb, none, not 'all'"},
+        {"probe = usb", "x.toml:1: Error while parsing value"},
+        {"[reader]\nport = '/dev/ttyS1'", "x.toml:1: write each reader as [[reader]]"},
+        {"[default.settings]", "x.toml:1: unknown key 'default'; did you mean 'defaults'?"},
+        {"[defaults.settings]\npower-dbm = 99", "x.toml:2: power-dbm takes a number from"},
+        {"[defaults.settings]\npower-dbm = 2026-01-01", "x.toml:2: 'power-dbm' must be a boolean, a number"},
+        {"[[reader]]\nname = 'a'", "x.toml:1: a [[reader]] needs a port or a serial"},
+        {"[[reader]]\nport = 'COM3'", "x.toml:1: the port 'COM3' is neither a path"},
+        {"[[reader]]\nserial = 'K1'\nbaud = 9600", "x.toml:1: line settings and an address need a port"},
+        {reader + "inventroy = true", "x.toml:3: unknown key 'inventroy'; did you mean 'inventory'?"},
+        {reader + "name = 'dock-1'", "x.toml:1: the name 'dock-1' must consist of"},
+        {reader + "settings = 3", "x.toml:3: 'settings' must be a table"},
+        {reader + "driver = 'nur'\nsettings.indy.dwell-ms = 50",
+         "x.toml:4: this reader has no setting 'indy.dwell-ms'"},
+        {reader + reader, "x.toml:3: an earlier [[reader]] is for '/dev/ttyS1' too"},
+    };
+    for (const auto& [text, complaint] : cases) {
+        EXPECT_THAT(complaint_about(text), ::testing::StartsWith(complaint));
+    }
+}
+
+TEST(Config, ASectionWinsOverTheDefaultsAndOtherFamiliesDefaultsDoNotApply) {
+    Config config;
+    config.merge("[defaults]\ninventory = true\nsettings = { power-dbm = 20, session = 1, indy.dwell-ms = 50 }", "a");
+    config.merge("[[reader]]\nserial = 'K1'\ninventory = false\nsettings.power-dbm = 12", "b");
+    EXPECT_EQ(config.profile_for(*find_family("nur"), config.readers.data()),
+              (Profile{{{"power-dbm", 12}, {"session", 1}}, false}));
+    EXPECT_TRUE(config.profile_for(*find_family("indy"), nullptr).settings.contains("indy.dwell-ms"));
+}
+
+}  // namespace
+}  // namespace rfidd

@@ -1,0 +1,76 @@
+#include <gmock/gmock.h>
+
+#include "daemon/ports/detection.h"
+#include "daemon/ports/plan.h"
+#include "drivers/families.h"
+
+namespace rfidd {
+namespace {
+
+TEST(Sweep, RulesOutTheUnframedFamilyThenTriesWhatWorkedLastThenTheFactorySettings) {
+    const Contact last{find_family("ex10"), LineSettings{2400, Parity::Odd}};
+    std::vector<std::string> order;
+    for (const Attempt& each : plan_sweep(families(), {.last = last})) {
+        order.push_back(fmt::format("{} {}", each.contact.family->name, each.contact.line->describe()));
+    }
+    order.resize(5);
+    EXPECT_THAT(order, ::testing::ElementsAre("indy 115200 8N1", "ex10 2400 8O1", "nur 115200 8N1", "iur 38400 8E1",
+                                              "ex10 19200 8N1"));
+}
+
+TEST(Sweep, KeepsToTheHints) {
+    EXPECT_EQ(describe(plan_sweep(families(), {{.family = find_family("iur"), .baud = 9600, .data_bits = 7}})),
+              "iur at 9600 7E1/7N1/7O1");
+    EXPECT_EQ(describe(plan_sweep(families(), {.tcp = true})), "nur, iur, ex10");
+}
+
+TEST(PortPlan, OnlyAReasonOpensAPort) {
+    const std::vector<SerialDevice> devices{
+        {.node = "/dev/a", .place = "known", .usb = UsbId{0x0E05, 0x0112}},
+        {.node = "/dev/b", .place = "generic", .usb = UsbId{0x0403, 0x6015}},
+        {.node = "/dev/c", .place = "marked", .marked_probe = true},
+        {.node = "/dev/d", .place = "on-board"},
+        {.node = "/dev/e", .place = "vetoed", .usb = UsbId{0x0E05, 0x0112}, .marked_ignore = true},
+    };
+    const auto opened = [&](std::string_view toml) {
+        Config config;
+        config.merge(toml, "x.toml");
+        std::string keys;
+        for (const auto& [key, plan] : plan_ports(devices, {config})) {
+            keys += plan.open ? key + " " : "";
+        }
+        return keys;
+    };
+    EXPECT_EQ(opened(""), "known marked ");
+    EXPECT_EQ(opened("probe = 'usb'"), "generic known marked ");
+    EXPECT_EQ(opened("probe = 'none'\n[[reader]]\nport = '/dev/d'\n[[reader]]\nport = '/dev/e'"), "on-board ");
+}
+
+TEST(PortPlan, TheTwinOfAnAddedAdapterIsNotOpened) {
+    const std::vector<SerialDevice> twins{{.node = "/dev/a", .place = "one", .adapter = "SAME"},
+                                          {.node = "/dev/b", .place = "two", .adapter = "SAME"}};
+    const Config config;
+    for (const std::size_t present_when_added : {1, 2}) {
+        const std::array added{remember_device({"/dev/a"}, twins[0], std::span(twins).first(present_when_added))};
+        const auto plans = plan_ports(twins, {config, added});
+        EXPECT_TRUE(plans.at("one").open);
+        EXPECT_FALSE(plans.at("two").open);
+    }
+}
+
+TEST(ReaderId, FollowsAReaderThatMovesButNotItsTwin) {
+    std::vector<IdRecord> records;
+    const auto none_taken = [](const std::string& /*id*/) { return false; };
+    EXPECT_EQ(assign_id(records, "nur_1", "left", none_taken), "nur_1");
+    EXPECT_EQ(assign_id(records, "nur_1", "right", none_taken), "nur_1");
+    EXPECT_EQ(assign_id(records, "nur_1", "left", [](const std::string& id) { return id == "nur_1"; }), "nur_1_2");
+    EXPECT_EQ(assign_id(records, "nur_1", "left", none_taken), "nur_1_2");
+    EXPECT_EQ(assign_id(records, "nur_1", "right", none_taken), "nur_1");
+}
+
+TEST(ReaderId, TextFromAReaderCannotLeaveItsPath) {
+    EXPECT_EQ(to_id("../K1/ä x\n"), "K1_x");
+}
+
+}  // namespace
+}  // namespace rfidd

@@ -1,0 +1,1 @@
+rfidd_test(vocabulary_test SOURCES vocabulary_test.cpp LIBRARIES rfidd_vocabulary)
