@@ -18,8 +18,16 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
 
 include_directories("${PROJECT_SOURCE_DIR}")
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor
-                    -Wold-style-cast -Wimplicit-fallthrough -Wno-missing-field-initializers)
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Wold-style-cast
+                    -Wimplicit-fallthrough -Wno-missing-field-initializers)
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # In a unity build GCC takes every source file for a header, and objects to file-local types in coroutine frames.
+  add_compile_options(-Wno-subobject-linkage)
+else()
+  # GCC's objects to Bank::Epc beside the type Epc, and its -Wshadow=local crashes GCC 14.
+  add_compile_options(-Wshadow)
+endif()
 
 if(RFIDD_WERROR)
   add_compile_options(-Werror)

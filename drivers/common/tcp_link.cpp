@@ -38,10 +38,11 @@ struct Dial : std::enable_shared_from_this<Dial> {
     }
 
     void connect(const std::vector<Tcp::endpoint>& candidates) {
-        boost::asio::async_connect(socket, candidates, [self = shared_from_this()](auto problem, const auto& endpoint) {
+        const auto connected = [self = shared_from_this()](auto problem, const Tcp::endpoint& endpoint) {
             self->peer = endpoint;
             self->finish(problem);
-        });
+        };
+        boost::asio::async_connect(socket, candidates, connected);
     }
 
     void finish(boost::system::error_code problem) {
