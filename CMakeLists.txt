@@ -25,6 +25,8 @@ add_subdirectory(daemon)
 add_subdirectory(tools/rfidctl)
 add_subdirectory(tools/rfidsim)
 
+include(cmake/Install.cmake)
+
 if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
