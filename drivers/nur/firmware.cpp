@@ -18,14 +18,16 @@ Task<> enter_mode(Module& module, Mode wanted) {
 }
 
 /// Writing a page twice does no harm, and starting a long update afresh for one damaged byte would.
-Task<> write_page_patiently(Exchange& exchange, Request page) {
+Task<> write_page_patiently(Exchange& exchange, Request page, unsigned boots) {
     for (int tries = 1;; ++tries) {
-        const unsigned boots = exchange.boots();
         const auto error = co_await attempt(discard(exchange.call(page, flash_patience)));
+        if (exchange.boots() != boots) {
+            throw Error(Errc::Timeout, "the reader restarted during the update; check its power, and update again");
+        }
         if (!error) {
             co_return;
         }
-        if (tries == flash_tries || error->code() == Errc::Gone || exchange.boots() != boots ||
+        if (tries == flash_tries || error->code() == Errc::Gone ||
             !(co_await exchange.get_in_step(500ms) || co_await exchange.get_in_step(1s))) {
             throw Error(*error);
         }
@@ -39,9 +41,10 @@ Task<> install_image(Module& module, ByteView image, bool is_loader, Driver::Pro
     progress("preparing", 0, image.size());
     co_await enter_mode(module, Mode::Loader);
 
+    const unsigned boots = exchange.boots();
     for (std::size_t index = 0; index < page_count(image); ++index) {
         progress("writing", index * page_size, image.size());
-        co_await write_page_patiently(exchange, write_page(image, index, is_loader));
+        co_await write_page_patiently(exchange, write_page(image, index, is_loader), boots);
     }
 
     progress("verifying", image.size(), image.size());

@@ -1,6 +1,7 @@
 #include <fcntl.h>
 
 #include <random>
+#include <set>
 
 #include <boost/crc.hpp>
 #include <fmt/core.h>
@@ -100,16 +101,22 @@ TEST_F(NurFirmware, ABadImageLeavesTheReaderUntouched) {
 
 TEST_F(NurFirmware, ASecondUpdateSucceedsAfterALossOfPowerAtAnyPage) {
     plug_and_add();
-    constexpr int pages = 3;
+    constexpr std::uint64_t pages = 4;
     const std::string image = nur_image(pages * 256 - 1);
-    // Each page takes a ping too, and going to the boot loader takes a few frames.
-    for (int frames = 4; frames <= 4 + 2 * pages; ++frames) {
+    std::set<std::uint64_t> interrupted_after;
+    // The simulator counts frames, of which the way to the boot loader takes a few, and each page two.
+    for (int frames = 1; !interrupted_after.contains(pages); ++frames) {
         SCOPED_TRACE(frames);
+        ASSERT_LT(frames, 30);
+        const std::uint64_t before = simulator->count("pages");
         (*simulator)(fmt::format("fault reboot after={}", frames));
         ASSERT_THAT(begin_update(image), Succeeds());
-        client.wait_signal("Finished");
+        if (!client.wait_signal("Finished").arguments.at(0).flag()) {
+            interrupted_after.insert(simulator->count("pages") - before);
+        }
         expect_update_arrives_whole(image);
     }
+    EXPECT_THAT(interrupted_after, ::testing::IsSupersetOf({1U, 2U, 3U}));
 }
 
 TEST_F(NurFirmware, ASecondUpdateSucceedsAfterAnUnplug) {
