@@ -24,6 +24,7 @@ add_subdirectory(udev)
 add_subdirectory(daemon)
 add_subdirectory(tools/rfidctl)
 add_subdirectory(tools/rfidsim)
+add_subdirectory(docs/man)
 
 include(cmake/Install.cmake)
 

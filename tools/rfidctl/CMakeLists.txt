@@ -3,11 +3,20 @@ find_package(nlohmann_json REQUIRED)
 add_executable(rfidctl
   arguments.cpp
   bus.cpp
+  chips.cpp
   command_line.cpp
+  commands/antenna.cpp
+  commands/config.cpp
+  commands/firmware.cpp
+  commands/gpio.cpp
+  commands/info.cpp
   commands/inventory.cpp
+  commands/list.cpp
+  commands/maintenance.cpp
   commands/ports.cpp
-  commands/readers.cpp
   commands/tags.cpp
+  commands/trace.cpp
+  commands/vendor.cpp
   commands/watch.cpp
   context.cpp
   interrupt.cpp
@@ -16,6 +25,7 @@ add_executable(rfidctl
   main.cpp
   marshal.cpp
   overview.cpp
+  params.cpp
   prompt.cpp
   reads.cpp
   stream.cpp
@@ -26,3 +36,4 @@ add_executable(rfidctl
 target_link_libraries(rfidctl PRIVATE rfidd_vocabulary PkgConfig::SYSTEMD CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(rfidctl PRIVATE RFIDD_VERSION="${PROJECT_VERSION}")
 install(TARGETS rfidctl)
+install(FILES completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME rfidctl)

@@ -44,10 +44,7 @@ Failure explain(const sd_bus_error& error, bool session) {
     const std::string name = error.name != nullptr ? error.name : SD_BUS_ERROR_FAILED;
     const std::string message = error.message != nullptr ? error.message : name;
     if (name.starts_with(error_prefix)) {
-        const Failure failure(name.substr(error_prefix.size()), message);
-        const bool by_polkit = failure.is(Errc::NotAuthorized) && message.contains(service);
-        return {failure.name(),
-                by_polkit ? message + "\nRun it with sudo, or have a polkit rule allow that action." : message};
+        return {name.substr(error_prefix.size()), message};
     }
     if (name == SD_BUS_ERROR_SERVICE_UNKNOWN || name == SD_BUS_ERROR_NAME_HAS_NO_OWNER) {
         return no_daemon(session, fmt::format("rfidd is not running on the {} bus", session ? "session" : "system"));

@@ -30,10 +30,19 @@ struct Command {
 
 using Commands = std::vector<Command>;
 
-Commands reader_commands();
+// One for each file in commands/.
+Commands list_commands();
+Commands info_commands();
 Commands port_commands();
 Commands inventory_commands();
 Commands watch_commands();
 Commands tag_commands();
+Commands config_commands();
+Commands gpio_commands();
+Commands antenna_commands();
+Commands maintenance_commands();
+Commands firmware_commands();
+Commands vendor_commands();
+Commands trace_commands();
 
 }  // namespace rfidd::ctl

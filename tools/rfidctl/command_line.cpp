@@ -92,6 +92,7 @@ std::optional<Invocation> parse_command_line(const Commands& commands, int argc,
     app.get_formatter()->label("SUBCOMMAND", "COMMAND");
     app.get_formatter()->label("REQUIRED", "");
     app.get_formatter()->label("Positionals", "Arguments");
+    app.footer("--session, --json and --reader ID work with every command. See rfidctl(1).");  // Commands inherit it.
     declare(app, top);
     app.footer("Exit status: 0 done, 1 failure, 2 usage error, 3 no tag. See rfidctl(1).");
     try {

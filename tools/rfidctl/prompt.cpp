@@ -15,7 +15,7 @@
 namespace rfidd::ctl {
 namespace {
 
-constexpr std::size_t largest_secret_file = 4096;
+constexpr std::size_t largest_secret_file = 1 << 16;
 
 /// A question that goes to a file would look like a hang.
 bool can_ask() {
@@ -94,7 +94,7 @@ std::string read_secret(const std::string& path) {
     }
     std::string secret = size < bytes.size() ? trimmed(decode_text(bytes.substr(0, size))) : "";
     if (secret.empty() || printable(secret) != secret) {
-        throw misuse("{} must hold the password on one line, and nothing else", quote(path));
+        throw misuse("{} must hold the value on one line, and nothing else", quote(path));
     }
     return secret;
 }

@@ -10,16 +10,7 @@
 namespace rfidd::ctl {
 namespace {
 
-constexpr std::size_t column_gap = 2;
 constexpr std::size_t narrowest_wrap = 24;
-
-std::size_t total_width(const std::vector<std::size_t>& widths) {
-    std::size_t total = 0;
-    for (const std::size_t width : widths) {
-        total += width > 0 && total > 0 ? width + column_gap : width;
-    }
-    return total;
-}
 
 template <typename T>
 std::string show_content(const T& single) {
@@ -67,9 +58,18 @@ void print_rows(const std::string& title, const Value::Rows& rows) {
 
 }  // namespace
 
-std::vector<std::size_t> Table::widths(std::size_t room) const {
+std::size_t Table::Layout::total() const {
+    std::size_t sum = 0;
+    for (const std::size_t width : widths) {
+        sum += width > 0 && sum > 0 ? width + gap : width;
+    }
+    return sum;
+}
+
+Table::Layout Table::fit(std::size_t room) const {
     std::vector<std::size_t> wanted(columns_.size());
-    std::vector<std::size_t> given(columns_.size());
+    Layout layout{wanted};
+    std::vector<std::size_t>& given = layout.widths;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
         for (const auto& row : rows_) {
             wanted[i] = std::max(wanted[i], width_of(row.at(i).text));
@@ -77,24 +77,28 @@ std::vector<std::size_t> Table::widths(std::size_t room) const {
         wanted[i] = wanted[i] > 0 ? std::max(wanted[i], width_of(columns_[i].title)) : 0;
         given[i] = columns_[i].fit == Fit::Wrap ? std::min(wanted[i], narrowest_wrap) : wanted[i];
     }
+    if (Layout{wanted}.total() > room && (Layout{wanted, 1}.total() <= room || layout.total() > room)) {
+        layout.gap = 1;
+    }
     for (int rank = std::ranges::max(columns_, {}, &Column::expendable).expendable; rank > 0; --rank) {
         for (std::size_t i = 0; i < columns_.size(); ++i) {
-            given[i] = columns_[i].expendable == rank && total_width(given) > room ? 0 : given[i];
+            given[i] = columns_[i].expendable == rank && layout.total() > room ? 0 : given[i];
         }
     }
-    while (total_width(given) > room && std::ranges::max(given) > 1) {
+    while (layout.total() > room && std::ranges::max(given) > 1) {
         --*std::ranges::max_element(given);
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-        if (given[i] > 0 && total_width(given) < room) {
-            given[i] += std::min(wanted[i] - given[i], room - total_width(given));
+        if (given[i] > 0 && layout.total() < room) {
+            given[i] += std::min(wanted[i] - given[i], room - layout.total());
         }
     }
-    return given;
+    return layout;
 }
 
-void Table::render_row(const std::vector<Cell>& row, const std::vector<std::size_t>& widths, const Screen& screen,
+void Table::render_row(const std::vector<Cell>& row, const Layout& layout, const Screen& screen,
                        std::vector<std::string>& lines) const {
+    const std::vector<std::size_t>& widths = layout.widths;
     const std::size_t first_line = lines.size();
     std::vector<std::size_t> used;
     std::size_t start = 0;
@@ -112,12 +116,12 @@ void Table::render_row(const std::vector<Cell>& row, const std::vector<std::size
             lines[first_line + line] += std::string(at - used[line], ' ') + screen.paint(parts[line], row[i].style);
             used[line] = at + width;
         }
-        start += widths[i] + column_gap;
+        start += widths[i] + layout.gap;
     }
 }
 
 std::vector<std::string> Table::render(const Screen& screen) const {
-    const std::vector<std::size_t> fitted = widths(screen.columns);
+    const Layout fitted = fit(screen.columns);
     std::vector<std::string> lines;
     if (!columns_.front().title.empty()) {
         std::vector<Cell> titles;
@@ -152,6 +156,16 @@ std::string show_pairs(const Values& values) {
 
 std::string counted(std::size_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+void print_facts(const std::vector<std::pair<std::string, std::string>>& facts) {
+    Table table({{}, {"", Table::Fit::Wrap}});
+    for (const auto& [label, text] : facts) {
+        if (!text.empty()) {
+            table.add({{label, Style::Bold}, text});
+        }
+    }
+    table.print();
 }
 
 void print_values(const Values& values) {

@@ -35,9 +35,16 @@ public:
     void print() const { print_lines(render(Screen::current())); }
 
 private:
-    /// 0 for a column that is left out.
-    std::vector<std::size_t> widths(std::size_t room) const;
-    void render_row(const std::vector<Cell>& row, const std::vector<std::size_t>& widths, const Screen& screen,
+    struct Layout {
+        std::vector<std::size_t> widths;  ///< 0 for a column that is left out.
+        std::size_t gap = 2;
+
+        std::size_t total() const;
+    };
+
+    /// Gives up, in turn: the wide gaps, unbroken text, whole columns, and the ends of the widest cells.
+    Layout fit(std::size_t room) const;
+    void render_row(const std::vector<Cell>& row, const Layout& layout, const Screen& screen,
                     std::vector<std::string>& lines) const;
 
     std::vector<Column> columns_;
@@ -53,6 +60,8 @@ std::string show_pairs(const Values& values);
 /// "1 tag", "2 tags".
 std::string counted(std::size_t count, std::string_view noun);
 
+/// Labels and their texts, without those that are empty.
+void print_facts(const std::vector<std::pair<std::string, std::string>>& facts);
 /// A line for each key, and a table for each that holds rows.
 void print_values(const Values& values);
 

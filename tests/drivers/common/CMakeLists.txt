@@ -1,1 +1,2 @@
 rfidd_test(vocabulary_test SOURCES vocabulary_test.cpp LIBRARIES rfidd_vocabulary)
+rfidd_test(gs1_test SOURCES gs1_test.cpp LIBRARIES rfidd_vocabulary)

@@ -30,7 +30,7 @@ void list_readers(Context& context) {
 
 }  // namespace
 
-Commands reader_commands() {
+Commands list_commands() {
     return {
         {"list", "List the readers", {}, list_readers},
     };

@@ -1,0 +1,3 @@
+install(FILES rfidctl.1 rfidsim.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES rfidd.toml.5 DESTINATION "${CMAKE_INSTALL_MANDIR}/man5")
+install(FILES rfidd.8 DESTINATION "${CMAKE_INSTALL_MANDIR}/man8")

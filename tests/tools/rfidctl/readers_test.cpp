@@ -1,0 +1,160 @@
+#include <csignal>
+
+#include "tests/tools/rfidctl/fixture.h"
+
+namespace rfidd::test {
+
+TEST_F(Rfidctl, SaysHowToStartAMissingDaemon) {
+    rig.stop();
+    EXPECT_THAT(ctl({"list"}), Exits(1, "Start it with: rfidd --session"));
+    EXPECT_THAT(run({program("rfidctl"), "list"}, {rig.environment()}), Exits(1, "systemctl start rfidd"));
+    EXPECT_THAT(ctl({"list", "--json"}), Exits(1, R"({"error":"NoDaemon","message":")"));
+}
+
+TEST_F(Rfidctl, NamesTheGroupWhenTheBusRefuses) {
+    Rig closed(R"(<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+                  <deny send_destination="org.rfidd1" send_type="method_call"/></policy>)");
+    closed.start();
+    EXPECT_THAT(run({program("rfidctl"), "list"}, {closed.environment()}), Exits(1, "usermod -aG rfid"));
+}
+
+TEST_F(Rfidctl, ReportsUsageErrorsWithoutADaemon) {
+    rig.stop();
+    EXPECT_THAT(ctl({}), Exits(2, "no command"));
+    EXPECT_THAT(ctl({"scna"}), Exits(2, "did you mean 'scan'"));
+    EXPECT_THAT(ctl({"port", "ad"}), Exits(2, "unknown command 'ad'"));
+    EXPECT_THAT(ctl({"scan", "--fast"}), Exits(2, "unknown flag '--fast'"));
+    EXPECT_THAT(ctl({"scan", "now"}), Exits(2, "one too many"));
+    EXPECT_THAT(ctl({"scan", "--csv", "--json"}), Exits(2, "not both"));
+    EXPECT_THAT(ctl({"scan", "--duration", "nan"}), Exits(2, "--duration takes a number"));
+    EXPECT_THAT(ctl({"watch", "--count", "0"}), Exits(2, "--count takes a number from 1"));
+    EXPECT_THAT(ctl({"read", sgtin, "user", "0"}), Exits(2, "COUNT is required"));
+    EXPECT_THAT(ctl({"read", sgtin, "user", "4294967296", "1"}), Exits(2, "WORD takes"));
+    EXPECT_THAT(ctl({"read", sgtin, "\x1B[2J", "0", "1"}), Exits(2, "\\x1B[2J"));
+    EXPECT_THAT(ctl({"write", "", "user", "0", "CAFE"}), Exits(2, "say 'any'"));
+    EXPECT_THAT(ctl({"lock", sgtin, "user"}), Exits(2, "AREA=ACTION"));
+    EXPECT_THAT(ctl({"firmware", rig.path("none.bin")}), Exits(2, "No such file"));
+}
+
+TEST_F(Rfidctl, ListShowsPassedOverPortsWhenThereIsNoReader) {
+    rig.configure(fmt::format("[[reader]]\nport = \"{}\"\n", rig.path("unplugged")));
+    rig.reload();
+    EXPECT_THAT(output({"list"}), AllOf(HasSubstr("No reader"), HasSubstr(rig.path("unplugged")), HasSubstr("REASON"),
+                                        HasSubstr("rfidctl --session port add PORT")));
+    EXPECT_EQ(output({"list", "--json"}), "[]\n");
+    EXPECT_THAT(ctl({"scan"}), Exits(1, "there is no reader"));
+}
+
+TEST_F(Rfidctl, PortAddTakesARelativePathAndRemembersIt) {
+    const Simulator simulator("nur", {"--no-pace", "--link", rig.path("cable")});
+    const Outcome added =
+        run(Strings{"env", "-C", rig.path("")} + command_line({"port", "add", "./cable", "--name", "dock"}),
+            {rig.environment()});
+    EXPECT_THAT(added.output, ContainsRegex("dock +nur +NUR-05WL2 .*/cable +ready")) << added;
+    rig.stop();
+    rig.start();
+    EXPECT_THAT(client.wait_for_readers(1), ElementsAre("/org/rfidd1/reader/dock"));
+    output({"port", "remove", rig.path("cable")});
+    EXPECT_THAT(output({"port", "list"}), Not(HasSubstr("cable")));
+}
+
+TEST_F(Rfidctl, PortAddForgetsABarePtyAndWhatItIsToldTo) {
+    const Simulator bare("nur");
+    const Simulator linked("nur", {"--no-pace", "--link", rig.path("cable")});
+    output({"port", "add", bare.port(), "--driver", "nur", "--baud", "115200"});
+    output({"port", "add", rig.path("cable"), "--no-remember"});
+    EXPECT_THAT(output({"port"}), AllOf(HasSubstr(bare.port()), HasSubstr("cable")));
+    rig.stop();
+    rig.start();
+    EXPECT_THAT(output({"port"}), AllOf(Not(HasSubstr(bare.port())), Not(HasSubstr("cable"))));
+}
+
+TEST_F(Rfidctl, LendsAPortWhileAProgramRunsOrUntilInterrupted) {
+    const std::string port = plug("nur").port();
+    EXPECT_THAT(output(Strings{"port", "lend", port, "--"} + command_line({"port", "list"})), HasSubstr("inhibited"));
+    client.wait_for_readers(1);
+    EXPECT_THAT(ctl({"port", "lend", port, "--", "sh", "-c", "exit 7"}), Exits(1, "status 7"));
+    client.wait_for_readers(1);
+    Process lender = background({"port", "lend", port});
+    EXPECT_THAT(lender.read_line(), HasSubstr("is free"));
+    EXPECT_THAT(client.readers(), SizeIs(0));
+    lender.signal(SIGINT);
+    EXPECT_EQ(lender.wait(), 0);
+    client.wait_for_readers(1);
+}
+
+TEST_F(Rfidctl, NeedsAReaderNamedOnlyAmongSeveral) {
+    plug("nur");
+    EXPECT_THAT(output({"info"}), ContainsRegex("Model +NUR-05WL2"));
+    const Simulator second("indy");
+    add(second.port(), {{"driver", "indy"}, {"name", "gate"}});
+    EXPECT_THAT(ctl({"info"}), Exits(2, "--reader: dock, gate"));
+    EXPECT_THAT(output({"--reader", "gate", "--json", "info"}), HasSubstr(R"("Driver":"indy")"));
+    EXPECT_THAT(output({"config", "get", "--reader", "dock", "--json"}), HasSubstr(R"("nur.coding":)"));
+    EXPECT_THAT(ctl({"info", "--reader", "gat"}), Exits(1, "did you mean 'gate'"));
+    EXPECT_THAT(ctl({"gpio", "--reader", second.port()}), Exits(1, "gate has no pins"));
+}
+
+TEST_F(Rfidctl, ConfigSetConvertsByTypeAndShowsWhatWasTaken) {
+    plug("nur");
+    EXPECT_THAT(output({"config", "set", "power-dbm=20.7", "antennas=2,1", "q=4", "nur.autotune=on", "epc-prefix=30",
+                        "min-rssi=-70", "--json"}),
+                R"({"antennas":[1,2],"epc-prefix":"30","min-rssi":-70.0,"nur.autotune":true,"power-dbm":20.0,"q":4})"
+                "\n");
+    EXPECT_EQ(output({"config", "get", "antennas"}), "1,2\n");
+    output({"config", "set", "q=auto"});
+    EXPECT_EQ(settings().at("q"), Value("auto"));
+    EXPECT_THAT(output({"config", "describe", "q"}), HasSubstr("to 15, auto"));
+    EXPECT_THAT(ctl({"config", "set", "session=256"}), Exits(2, "from 0 to 3, not 256"));
+    EXPECT_THAT(ctl({"config", "set", "power-dbm=much"}), Exits(2, "takes a number"));
+    EXPECT_THAT(ctl({"config", "set", "power-dmb=20"}), Exits(2, "did you mean 'power-dbm'"));
+    EXPECT_THAT(ctl({"config", "set", "q=1", "q=2"}), Exits(2, "twice"));
+}
+
+TEST_F(Rfidctl, FactoryResetNeedsConsent) {
+    plug("nur");
+    const Value before = settings().at("power-dbm");
+    set({{"power-dbm", 12}});
+    EXPECT_THAT(ctl({"config", "reset"}, "y\n"), Exits(2, "--yes"));
+    EXPECT_EQ(settings().at("power-dbm"), Value(12.0));
+    output({"config", "reset", "--yes"});
+    EXPECT_EQ(settings().at("power-dbm"), before);
+}
+
+class RfidctlOnFamily : public Rfidctl, public ::testing::WithParamInterface<const char*> {};
+
+TEST_P(RfidctlOnFamily, ExportedSectionGivesAFreshReaderTheSameSettings) {
+    const Strings options{"--no-pace", "--link", rig.path(R"(a "cable")")};
+    Simulator first(GetParam(), options);
+    add(options.back(), {{"driver", GetParam()}, {"name", "dock"}});
+    set({{"power-dbm", 20}, {"session", 1}, {"min-rssi", -70.5}});
+    const Values exported = settings();
+    write_file(rig.path("conf.d/dock.toml"), output({"config", "export"}));
+    const Outcome check = run({program("rfidd"), "--check-config", "--config", rig.path("rfidd.toml")});
+    ASSERT_THAT(check.output, HasSubstr("sections: 1")) << check;
+
+    rig.stop();
+    first.unplug();
+    const Simulator fresh(GetParam(), options);
+    rig.start();
+    EXPECT_THAT(client.wait_for_readers(1), ElementsAre(reader));
+    ASSERT_EQ(property("Reader.State"), Value("ready")) << property("Reader.StateReason");
+    EXPECT_EQ(settings(), exported);
+}
+
+TEST_P(RfidctlOnFamily, ScansWritesAndReadsATag) {
+    Simulator& simulator = plug(GetParam());
+    EXPECT_THAT(output({"scan"}), AllOf(HasSubstr(sgtin), HasSubstr(sgtin_uri)));
+    output({"write", sgtin, "user", "1", "ca:fe:f0:0d"});
+    EXPECT_THAT(simulator.tag("box", "user"), StartsWith("0000CAFEF00D"));
+    EXPECT_EQ(output({"read", sgtin, "user", "1", "2"}), "CAFEF00D\n");
+    EXPECT_THAT(output({"info", "any"}), AllOf(HasSubstr(sgtin_uri), HasSubstr("Monza 4QT")));
+    output({"write-epc", "any", plain_epc});
+    EXPECT_EQ(simulator.tag("box", "epc"), plain_epc);
+    EXPECT_EQ(ctl({"read", sgtin, "user", "0", "1"}).status, 3);
+}
+
+INSTANTIATE_TEST_SUITE_P(Every, RfidctlOnFamily, ::testing::Values("indy", "nur", "iur", "ex10"),
+                         [](const auto& each) { return std::string(each.param); });
+
+}  // namespace rfidd::test

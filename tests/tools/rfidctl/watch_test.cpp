@@ -1,0 +1,123 @@
+#include <csignal>
+
+#include "tests/tools/rfidctl/fixture.h"
+
+namespace rfidd::test {
+
+TEST_F(Rfidctl, WatchPrintsAsManyReadsAsAskedFor) {
+    plug("nur");
+    EXPECT_THAT(lines_of(output({"watch", "--count", "3"})),
+                AllOf(SizeIs(3), Each(HasSubstr("Z " + sgtin + " uri=" + sgtin_uri + " antenna=1 rssi=-50.0"))));
+    EXPECT_THAT(lines_of(output({"watch", "--count", "2", "--json"})),
+                AllOf(SizeIs(2), Each(StartsWith(R"({"antenna":1,"epc":")" + sgtin + R"(","event":"read")"))));
+    EXPECT_THAT(lines_of(output({"watch", "--count", "1", "--csv"})),
+                ElementsAre(StartsWith("time,epc,"), HasSubstr(",\"" + sgtin + "\",")));
+}
+
+TEST_F(Rfidctl, WatchEndsAfterItsDurationInAnEmptyField) {
+    plug("nur")("clear");
+    EXPECT_EQ(output({"watch", "--duration", "0.2"}), "");
+}
+
+TEST_F(Rfidctl, WatchEndsCleanlyOnAnInterrupt) {
+    plug("nur");
+    Process watch = background({"watch"});
+    watch.read_line();
+    watch.signal(SIGINT);
+    watch.read_to_end();
+    EXPECT_EQ(watch.wait(), 0);
+    EXPECT_EQ(watch.errors(), "");
+    client.wait_for(reader, "Inventory.Running", false);
+}
+
+TEST_F(Rfidctl, WatchEndsWithItsPipeThoughItHasNothingToPrint) {
+    plug("nur");
+    const Strings pipeline{"bash", "-c", R"(set -o pipefail; "$@" | head -n 1)", "bash"};
+    const Outcome outcome = run(pipeline + command_line({"watch", "--presence"}), {rig.environment()});
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_EQ(outcome.errors, "");
+    EXPECT_THAT(outcome.output, StartsWith("arrived "));
+}
+
+TEST_F(Rfidctl, WatchPresenceBeginsWithTheTagsAlreadyThere) {
+    Simulator& simulator = plug("nur");
+    output({"inventory", "start"});
+    wait_for_tag("TagsArrived", sgtin);
+    EXPECT_THAT(output({"inventory"}), AllOf(HasSubstr("running"), HasSubstr(sgtin)));
+    Process watch = background({"watch", "--presence", "--count", "2"});
+    EXPECT_THAT(watch.read_line(), AllOf(StartsWith("arrived "), HasSubstr(sgtin)));
+    simulator("remove box");
+    EXPECT_THAT(watch.read_line(), AllOf(StartsWith("departed "), HasSubstr(sgtin)));
+    EXPECT_EQ(watch.wait(), 0);
+    output({"inventory", "stop"});
+    client.wait_for(reader, "Inventory.Running", false);
+}
+
+TEST_F(Rfidctl, WatchShowsLostReadsAndFaults) {
+    Simulator& simulator = plug("nur");
+    Process lines = background({"watch", "--presence"});
+    Process json = background({"watch", "--presence", "--json"});
+    Console table = console({"watch"});
+    lines.read_line();
+    json.read_line();
+    table.expect(sgtin);
+    simulator("fault overflow");
+    lines.wait_for_errors("lost: ");
+    EXPECT_THAT(json.read_line(), HasSubstr(R"("event":"lost")"));
+    table.expect("lost: ");
+    simulator("fault antenna on");
+    lines.wait_for_errors("antenna fault: ");
+    table.expect("antenna fault: ");
+}
+
+TEST_F(Rfidctl, WatchNoticesThatTheReaderHasGone) {
+    const std::string port = plug("nur").port();
+    Process watch = background({"watch", "--presence"});
+    watch.read_line();
+    output({"port", "remove", port});
+    EXPECT_EQ(watch.wait(), 1);
+    EXPECT_THAT(watch.errors(), HasSubstr("dock has gone away"));
+}
+
+TEST_F(Rfidctl, WatchNoticesThatTheDaemonHasGone) {
+    plug("nur");
+    Process watch = background({"watch", "--presence"});
+    watch.read_line();
+    rig.crash();
+    EXPECT_EQ(watch.wait(), 1);
+    EXPECT_THAT(watch.errors(), HasSubstr("rfidd has stopped"));
+}
+
+TEST_F(Rfidctl, WatchIsALiveTableOnATerminal) {
+    Simulator& simulator = plug("nur", "rssi=-41");
+    Console watch = console({"watch"}, {}, 120);
+    watch.expect(sgtin);
+    simulator("add " + plain_epc);
+    watch.expect(plain_epc);
+    watch.type("\x03");
+    EXPECT_EQ(watch.finish(), 0);
+    EXPECT_THAT(watch.output(), HasSubstr("\x1B[32m########..\x1B[0m"));
+    EXPECT_THAT(watch.screen(),
+                ElementsAre(StartsWith("dock: "), StartsWith("2 tags, "), "", ContainsRegex("EPC +GS1 IDENTITY +ANT"),
+                            ContainsRegex(sgtin + " +sgtin:0614141.812345.6789 +1 +-41 +[#.]+ +[0-9]+ +(now|[0-9]+s)"),
+                            StartsWith(plain_epc)));
+}
+
+TEST_F(Rfidctl, LiveTableKeepsEveryColumnOnAnOrdinaryTerminal) {
+    plug("nur");
+    Console watch = console({"watch", "--count", "1"}, {}, 80);
+    EXPECT_EQ(watch.finish(), 0);
+    EXPECT_THAT(watch.screen(), Contains(ContainsRegex(sgtin + " sgtin:0614141.812345.6789 +1 +-50 [#.]+ +1 ")));
+}
+
+TEST_F(Rfidctl, LiveTableFitsASmallTerminalWithoutColour) {
+    plug("nur", "", {"--no-pace", "--tags", "40"});
+    Console watch = console({"watch"}, {"NO_COLOR=1"}, 40);
+    watch.expect("41 tags");
+    watch.type("\x03");
+    EXPECT_EQ(watch.finish(), 0);
+    EXPECT_THAT(watch.output(), Not(HasSubstr("[0m")));
+    EXPECT_THAT(watch.screen(), AllOf(SizeIs(23), Each(SizeIs(::testing::Le(40))), Contains("and 23 more")));
+}
+
+}  // namespace rfidd::test

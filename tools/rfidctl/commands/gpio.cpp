@@ -1,0 +1,65 @@
+#include "tools/rfidctl/stream.h"
+#include "tools/rfidctl/table.h"
+
+namespace rfidd::ctl {
+namespace {
+
+void report_pin(const Context& context, const std::string& pin, bool level) {
+    context.report({{"pin", pin}, {"level", level}}, fmt::format("{} {}", pin, level ? "on" : "off"));
+}
+
+void get_pins(Context& context) {
+    context.require("gpio", "pins");
+    const Message levels = context.call("Gpio.GetPins");
+    if (!context.printed_json(levels.values())) {
+        Table table({{"PIN"}, {"LEVEL"}});
+        for (const auto& [pin, level] : levels.values()) {
+            table.add({pin, level.flag() ? Table::Cell("on", Style::Good) : "off"});
+        }
+        table.print();
+    }
+}
+
+void set_pin(Context& context) {
+    const Arguments& arguments = context.arguments();
+    const Value level = convert(arguments.text("LEVEL"), "b", "LEVEL");
+    Values options;
+    if (const auto duration = arguments.duration("--duration")) {
+        options["duration-ms"] = duration->count();
+    }
+    context.require("gpio", "pins");
+    context.call("Gpio.SetPin", {Value(arguments.text("PIN")), level, options});
+    report_pin(context, arguments.text("PIN"), level.flag());
+}
+
+void watch_pins(Context& context) {
+    context.require("gpio", "pins");
+    Stream stream(context, {"Gpio.PinChanged"});
+    tell(fmt::format("Waiting for an input of {} to change. Ctrl-C ends.", context.reader().id()));
+    while (const auto change = stream.next()) {
+        stream.admit();
+        report_pin(context, change->text(0), change->arguments.at(1).flag());
+    }
+}
+
+}  // namespace
+
+Commands gpio_commands() {
+    return {{"gpio",
+             "Read inputs and set outputs",
+             {},
+             get_pins,
+             {{"get", "Show the level of each pin", {}, get_pins},
+              {"set",
+               "Set an output",
+               {Option::required("PIN", "Its name, as 'gpio get' gives it"),
+                Option::required("LEVEL", "on or off, 1 or 0"),
+                {"--duration", "SECONDS", "Go back after this long"}},
+               set_pin},
+              {"watch",
+               "Print each change of an input",
+               {Stream::count_option("changes"), Stream::duration_option()},
+               watch_pins}}}};
+}
+
+}  // namespace rfidd::ctl

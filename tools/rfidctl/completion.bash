@@ -1,0 +1,97 @@
+# Bash completion for rfidctl(1).
+# shellcheck shell=bash
+
+_rfidctl_subcommands() {
+    case $1 in
+    '') echo list info port scan inventory watch read write write-epc lock kill config gpio antenna health \
+        statistics reboot firmware vendor trace ;;
+    port) echo list add remove lend ;;
+    inventory) echo status start stop ;;
+    config) echo get set describe reset export ;;
+    gpio) echo get set watch ;;
+    esac
+}
+
+# A flag that takes a value ends in "=".
+_rfidctl_flags() {
+    local tag='--password= --password-file= --ask-password --tid= --antenna='
+    echo --help --session --json --reader=
+    case $1 in
+    '') echo --version ;;
+    'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --no-remember ;;
+    scan) echo --duration= --antennas= --epc-prefix= --min-rssi= --mask= --tid --csv ;;
+    watch) echo --count= --duration= --presence --csv ;;
+    info | read) echo "$tag" ;;
+    write | write-epc) echo "$tag" --no-verify --block ;;
+    lock) echo "$tag" --yes ;;
+    kill) echo "$tag" --kill-password= --kill-password-file= --yes ;;
+    'config set') echo --store ;;
+    'config reset' | firmware) echo --yes ;;
+    'gpio set' | trace) echo --duration= ;;
+    'gpio watch') echo --count= --duration= ;;
+    vendor) echo --describe --yes --watch --count= --duration= ;;
+    esac
+}
+
+# The values of one key in what a command prints as JSON. Only plain words pass, since compgen expands its list.
+_rfidctl_ask() {
+    local key=$1
+    shift
+    "${COMP_WORDS[0]}" "${target[@]}" --json "$@" 2>/dev/null |
+        grep -o "\"$key\":\"[[:alnum:]_./-]*\"" | cut -d'"' -f4
+}
+
+# What may stand at a position after a command. Nothing here makes a reader transmit.
+_rfidctl_arguments() {
+    case $1:$2 in
+    info:0 | read:0 | write:0 | write-epc:0 | lock:0 | kill:0) echo any; _rfidctl_ask epc inventory status ;;
+    read:1 | write:1) echo reserved epc tid user ;;
+    lock:*) echo {kill,access,epc,tid,user}={lock,unlock,permalock,permaunlock} ;;
+    'port remove:0' | 'port lend:0') _rfidctl_ask port port list ;;
+    'config set:'*) _rfidctl_ask key config describe | sed 's/$/=/' ;;
+    'config get:'* | 'config describe:'* | 'config export:'*) _rfidctl_ask key config describe ;;
+    'gpio set:0') "${COMP_WORDS[0]}" "${target[@]}" gpio get 2>/dev/null | grep -o '^[a-z][a-z0-9-]*' ;;
+    'gpio set:1') echo on off ;;
+    vendor:0) _rfidctl_ask name vendor ;;
+    vendor:*) _rfidctl_ask key vendor --describe "$3" | sed 's/$/=/' ;;
+    *:0) _rfidctl_subcommands "$1" ;;
+    esac
+}
+
+_rfidctl() {
+    local command='' flag='' word offers='' words target=() arguments=()
+    # COMP_WORDS is also split at "=" and ":", which belong to the words here.
+    read -ra words <<<"${COMP_LINE:0:COMP_POINT}"
+    [[ ${COMP_LINE:COMP_POINT-1:1} == ' ' ]] && words+=('')
+    local current=${words[-1]}
+
+    for word in "${words[@]:1:${#words[@]}-2}"; do
+        if [[ $flag ]]; then
+            [[ $flag == --reader ]] && target+=(--reader "$word")
+            flag=''
+        elif [[ $word == --session || $word == --reader=* ]]; then
+            target+=("$word")
+        elif [[ $word == -* ]]; then
+            [[ $(_rfidctl_flags "$command") == *"$word="* ]] && flag=$word
+        elif [[ " $(_rfidctl_subcommands "$command") " == *" $word "* ]]; then
+            command=${command:+$command }$word
+        else
+            arguments+=("$word")
+        fi
+    done
+
+    case $flag:$current:$command in
+    --reader:*) offers=$(_rfidctl_ask Id list) ;;
+    --parity:*) offers='none even odd' ;;
+    :-*) offers=$(_rfidctl_flags "$command" | tr -d =) ;;
+    --*-file:* | :*:firmware | :*:trace | :*:'port add') compopt -o default 2>/dev/null ;;
+    :*) offers=$(_rfidctl_arguments "$command" "${#arguments[@]}" "${arguments[0]-}") ;;
+    esac
+
+    mapfile -t COMPREPLY < <(compgen -W "$offers" -- "$current")
+    [[ ${COMPREPLY[0]-} == *= ]] && compopt -o nospace 2>/dev/null
+    [[ $current == *=* && $COMP_WORDBREAKS == *=* ]] && COMPREPLY=("${COMPREPLY[@]#*=}")
+    return 0
+}
+
+complete -F _rfidctl rfidctl
