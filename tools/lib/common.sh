@@ -44,7 +44,7 @@ need_to_test() {
         sanitizers=(libclang-rt-19-dev llvm-19)
     fi
     need_to_build "${sanitizers[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev libpugixml-dev dbus-daemon \
-        dbus-bin systemd "$@"
+        dbus-bin systemd jq python3-gi "$@"
 }
 
 # configure DIRECTORY [cmake option...]. One translation unit for each target parses Asio a few times, not a hundred.
