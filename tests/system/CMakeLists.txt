@@ -24,3 +24,9 @@ pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 
 rfidd_system_test(hotplug_test hotplug_test.cpp)
 target_link_libraries(hotplug_test PRIVATE PkgConfig::UMOCKDEV)
+
+add_executable(example_reads "${PROJECT_SOURCE_DIR}/examples/reads.cpp")
+target_link_libraries(example_reads PRIVATE PkgConfig::SYSTEMD)
+rfidd_system_test(docs_test docs_test.cpp)
+add_dependencies(docs_test example_reads rfidctl)
+target_compile_definitions(docs_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
