@@ -11,7 +11,7 @@ constexpr auto first_back_off = 1s;
 constexpr auto longest_back_off = 30s;
 /// Between sweeps, a lost reader is looked for this often where it was.
 constexpr auto revisit_interval = 500ms;
-/// A port that nobody named is given up after so many tries to get hold of it. ModemManager lets go within that time.
+/// A port that nobody named is given up after so many tries. ModemManager lets go within that time.
 constexpr int most_tries_unnamed = 6;
 /// For a reader to finish its call and fall quiet.
 constexpr auto farewell_patience = 3s;
@@ -113,8 +113,9 @@ Task<> Port::run() {
             next_sweep = Clock::now() + back_off;
             back_off = std::min<Duration>(2 * back_off, longest_back_off);
         }
-        const bool hopeless =
-            !plan_.named && !reader_ && (error->code() == Errc::NoReader || tries >= most_tries_unnamed);
+        // A port with a reader's own USB id has one, which may still be starting.
+        const bool is_something_else = error->code() == Errc::NoReader && plan_.hints.family == nullptr;
+        const bool hopeless = !plan_.named && !reader_ && (is_something_else || tries >= most_tries_unnamed);
         // Looking for a device that is not there disturbs nobody.
         const Duration pause = reader_ ? revisit_interval : unplugged ? first_back_off : next_sweep - Clock::now();
         co_await rest(hopeless ? Duration::max() : pause);

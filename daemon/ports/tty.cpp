@@ -1,12 +1,13 @@
 #include "daemon/ports/tty.h"
 
-#include <linux/major.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
 #include <csignal>
 #include <filesystem>
 #include <fstream>
+
+#include "drivers/common/serial_link.h"
 
 namespace rfidd {
 namespace {
@@ -31,10 +32,6 @@ struct stat status_of(const std::string& path, Errc if_missing) {
         throw Error(if_missing, "cannot find {}: {}", path, describe_errno(errno));
     }
     return status;
-}
-
-bool is_pty(dev_t number) {
-    return major(number) >= UNIX98_PTY_SLAVE_MAJOR && major(number) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
 bool has_kernel_lock(const struct stat& status) {
@@ -79,7 +76,7 @@ void check_addable(const std::string& path, const PortMonitor& monitor) {
     if (!device && S_ISCHR(status.st_mode)) {
         device = monitor.look_up(status.st_rdev);
     }
-    if (!device && !(S_ISCHR(status.st_mode) && is_pty(status.st_rdev))) {
+    if (!device && !(S_ISCHR(status.st_mode) && SerialLink::is_pty(status.st_rdev))) {
         throw Error(Errc::InvalidArgument, "{} is not a serial port (a tty)", path);
     }
     if (device && (device->marked_ignore || is_console(device->node))) {

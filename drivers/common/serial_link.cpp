@@ -1,8 +1,11 @@
 #include "drivers/common/serial_link.h"
 
 #include <fcntl.h>
+#include <linux/major.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 
 #include <cerrno>
 
@@ -61,6 +64,10 @@ bool SerialLink::supports(std::uint32_t baud) {
     return speed_constant(baud).has_value();
 }
 
+bool SerialLink::is_pty(dev_t number) {
+    return major(number) >= UNIX98_PTY_SLAVE_MAJOR && major(number) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
 Task<> SerialLink::open() {
     const std::string path = locate_();
     Descriptor tty(::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
@@ -80,7 +87,10 @@ Task<> SerialLink::open() {
     }
     adopt(std::move(tty));
     // Root ignores TIOCEXCL but not flock; other programs know nothing of flock but cannot pass TIOCEXCL.
-    ::ioctl(fd(), TIOCEXCL);
+    // On a pty it outlives a crash, and would then keep an unprivileged rfidd out for good.
+    if (struct stat status{}; ::geteuid() == 0 || ::fstat(fd(), &status) != 0 || !is_pty(status.st_rdev)) {
+        ::ioctl(fd(), TIOCEXCL);
+    }
     set_line(line_);
     co_return;
 }

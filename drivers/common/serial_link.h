@@ -1,5 +1,6 @@
 #pragma once
 
+#include <sys/types.h>
 #include <termios.h>
 
 #include "drivers/common/link.h"
@@ -20,6 +21,7 @@ public:
 
     /// Whether the kernel has a constant for this rate.
     static bool supports(std::uint32_t baud);
+    static bool is_pty(dev_t number);
 
 private:
     Duration latency() const override;

@@ -78,6 +78,16 @@ TEST_F(Hotplug, AReaderWithAKnownUsbIdComesAndGoesWithItsPort) {
     }
 }
 
+TEST_F(Hotplug, AReaderWithAKnownUsbIdThatIsSlowToStartIsTriedAgain) {
+    start();
+    Simulator simulator("nur");
+    simulator("fault silence on");
+    plug({"ttyACM0", known_usb_id}, simulator.port());
+    wait_for_port("/dev/ttyACM0", "no-reader");
+    simulator("fault silence off");
+    client.wait_for_readers(1);
+}
+
 TEST_F(Hotplug, APortThatUdevMarksIsFoundAtStartAndNamedAfterItsPlace) {
     const Simulator simulator("indy");
     plug({.properties = {"RFIDD_PROBE", "1"}}, simulator.port());
