@@ -1,5 +1,6 @@
 #include "tools/rfidsim/faults.hpp"
 
+#include <array>
 #include <utility>
 
 namespace rfidsim {
@@ -88,6 +89,22 @@ Fate Faults::outgoing(Bytes frame, Answer answer) {
     }
     fate.bytes = harm_with_all(bytes_out, std::move(fate.bytes));
     return fate;
+}
+
+std::string Faults::armed() const {
+    static constexpr std::array byte_names{"drop", "flip", "double", "insert"};
+    static constexpr std::array frame_names{"cut", "late", "lose", "repeat", "reboot", "reboot"};
+    std::string names;
+    for (const ByteFault& fault : bytes_in) {
+        names += std::string(",") + byte_names.at(std::to_underlying(fault.kind)) + "-in";
+    }
+    for (const ByteFault& fault : bytes_out) {
+        names += std::string(",") + byte_names.at(std::to_underlying(fault.kind)) + "-out";
+    }
+    for (const FrameFault& fault : frames) {
+        names += std::string(",") + frame_names.at(std::to_underlying(fault.kind));
+    }
+    return names.empty() ? "none" : names.substr(1);
 }
 
 }  // namespace rfidsim

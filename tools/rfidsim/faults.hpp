@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "tools/rfidsim/family.hpp"
@@ -36,6 +37,8 @@ struct Fate {
 struct Faults {
     Bytes incoming(ByteView bytes);
     Fate outgoing(Bytes frame, Answer answer);
+    /// The names of those that have not struck in full, with commas between, or "none".
+    std::string armed() const;
 
     std::vector<ByteFault> bytes_in;
     std::vector<ByteFault> bytes_out;

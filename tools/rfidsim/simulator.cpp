@@ -117,6 +117,7 @@ KeyValues Simulator::status() const {
         {"reads-sent", std::to_string(board.counters.reads_sent)},
         {"flash-writes", std::to_string(board.counters.flash_writes)},
         {"reboots", std::to_string(board.counters.reboots)},
+        {"faults-armed", wire.faults.armed()},
         {"connections", std::to_string(transport->connections())},
         {"port", transport->name()},
         {"config", fingerprint(state.config)},

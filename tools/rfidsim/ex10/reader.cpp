@@ -99,7 +99,9 @@ void Mainboard::accept(Request request) {
         return;
     }
     serving_ = request.command;
-    const Duration time = board_.work_time(time_for(request));
+    // The read rate is kept by how many tags fit in an inventory, which must then take its time.
+    const bool keeps_rate = request.command == Command::Inventory && board_.read_rate != 0;
+    const Duration time = keeps_rate ? time_for(request) : board_.work_time(time_for(request));
     work_.start(time, [this, accepted = std::move(request)] { serve(accepted); });
 }
 

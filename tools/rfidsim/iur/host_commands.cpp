@@ -70,14 +70,21 @@ Reply HostCommands::inventory(Cursor& request) {
     require(!has(mode, ~(more | with_antennas)) && has(antennas.value_or(1), all_antennas), Status::RangeError);
 
     Duration time = 1ms;
+    Duration air_time{};
     if (has(mode, more)) {
         require(!records_.empty() && antennas == paged_antennas_, Status::NotAvailable);
     } else {
         time = collect(antennas);
+        // Unpaced, an empty round costs one read, so that a host that polls cannot spin.
+        air_time = board_.paced || board_.read_rate == 0
+                       ? Duration()
+                       : std::min(board_.read_time() * std::max<std::ptrdiff_t>(std::ssize(records_), 1),
+                                  settings_.response_time);
     }
     polled_until_ = board_.clock.now() + board_.work_time(time) + counts_as_polling;
     Reply reply = next_page();
     reply.time = time;
+    reply.air_time = air_time;
     return reply;
 }
 

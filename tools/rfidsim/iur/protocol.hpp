@@ -82,6 +82,7 @@ struct Reply {
     Bytes data{};
     Duration time = 1ms;  ///< that a real reader takes over it
     Answer answer = Answer::Other;
+    Duration air_time{};  ///< the part of `time` that the read rate sets, paced or not
 };
 
 /// Thrown to end a command early, with this status and no data.

@@ -87,7 +87,7 @@ void Firmware::handle(Receiver::Event event) {
     const unsigned address = board_.address;
     const Reply reply = answer(request);
     previous_command_ = request.command;
-    working_.start(board_.work_time(reply.time),
+    working_.start(std::max(board_.work_time(reply.time), reply.air_time),
                    [this, frame = encode_reply(address, request.command, reply), mark = reply.answer] {
                        board_.port.send(frame, mark);
                        if (reset_after_reply_ == Reset::System && board_.port.is_tcp()) {
