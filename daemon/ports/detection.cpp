@@ -49,7 +49,14 @@ std::vector<Contact> other_contacts(std::span<const Family> all, const Clues& cl
             }
         }
     }
-    return contacts;
+    // A reader that is lost has more likely had its line settings changed than been replaced by another make.
+    std::vector<Contact> ordered;
+    for (const bool same_family : {true, false}) {
+        std::ranges::copy_if(contacts, std::back_inserter(ordered), [&](const Contact& each) {
+            return (clues.last && clues.last->family == each.family) == same_family;
+        });
+    }
+    return ordered;
 }
 
 }  // namespace
