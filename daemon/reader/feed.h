@@ -28,6 +28,7 @@ public:
 
     /// Whether the reader is looking for tags at this moment.
     void set_looking(bool looking);
+    bool is_looking() const { return looking_since_.has_value(); }
     /// Nobody is looking any more, so every tag departs.
     void end();
 

@@ -4,6 +4,7 @@ namespace rfidd {
 namespace {
 
 constexpr auto fault_interval = 10s;
+constexpr auto noise_interval = 1s;
 
 }  // namespace
 
@@ -26,6 +27,15 @@ void Reports::pass_complete() {
 void Reports::reads_lost(std::uint64_t count, std::string_view reason) {
     log_.warning("reads were lost: {}", reason);
     feed_.lose(count, reason);
+}
+
+/// Nobody can tell what a damaged frame held, but while the reader is looking for tags it was most likely reads.
+void Reports::bad_frame() {
+    ++statistics_.bad_frames;
+    if ((feed_.is_looking() || collector_) && Clock::now() >= noise_quiet_until_) {
+        noise_quiet_until_ = Clock::now() + noise_interval;
+        feed_.lose(0, "the line to the reader is noisy");
+    }
 }
 
 void Reports::fault(FaultKind kind, std::string_view message) {

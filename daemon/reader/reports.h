@@ -22,7 +22,7 @@ public:
     void pass_complete() override;
     bool publish_reads() override { return feed_.flush(); }
     void reads_lost(std::uint64_t count, std::string_view reason) override;
-    void bad_frame() override { ++statistics_.bad_frames; }
+    void bad_frame() override;
     void fault(FaultKind kind, std::string_view message) override;
     void rebooted() override { on_reboot_(); }
     void pin_changed(std::string_view pin, bool level) override { events_.pin_changed(std::string(pin), level); }
@@ -37,6 +37,7 @@ private:
     bool feeding_ = false;
     Collector collector_;
     std::map<FaultKind, TimePoint> quiet_until_;
+    TimePoint noise_quiet_until_;
 };
 
 }  // namespace rfidd

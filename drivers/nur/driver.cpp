@@ -189,12 +189,7 @@ private:
 
     void answered(Op op, Status status) override { note_condition(op, status, op == Op::ExtendedInventory); }
 
-    void frame_damaged() override {
-        listener().bad_frame();
-        if (inventory_.is_running()) {
-            listener().reads_lost(0, "a report of the reader's was damaged on the line");
-        }
-    }
+    void frame_damaged() override { listener().bad_frame(); }
 
     /// A warning stands until an inventory has gone well.
     void note_condition(Op op, Status status, bool was_inventory) {
