@@ -105,7 +105,16 @@ Task<std::vector<TagRead>> IndyDriver::find(const TagQuery& query) {
     co_return found;
 }
 
+/// The tag's CRC stays in the reader and the line has none, so only a second reading vouches for the data.
 Task<Bytes> IndyDriver::read(const Target& target, Words words) {
+    Bytes data = co_await read_once(target, words);
+    if (data != co_await read_once(target, words)) {
+        throw Error(Errc::Protocol, "two readings of the tag differed; check the cable and its shielding");
+    }
+    co_return data;
+}
+
+Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
     for (const std::uint8_t q : {q_for_few, q_for_many}) {
         for (const Antenna antenna : antennas_for(target.tag.antenna)) {
             const Tags tags = co_await read_all(query_for(target), antenna, q, words, target.password);

@@ -45,6 +45,7 @@ private:
 
     Setup address_setup(const TagQuery& query, Antenna antenna, std::uint8_t q, bool first_only) const;
     std::vector<Antenna> antennas_for(std::optional<Antenna> chosen) const;
+    Task<Bytes> read_once(const Target& target, Words words);
     Task<Tags> read_all(const TagQuery& query, Antenna antenna, std::uint8_t q, Words words, Password password);
     Task<std::vector<TagRead>> identify(const TagQuery& query, Antenna antenna, std::uint8_t q);
     Task<Access> alter(const Target& target, MacCommand command, const Setup& operands, Password kill_password = 0);
