@@ -124,6 +124,7 @@ Task<> Reader::adopt(Connection connection) {
     driver().set_listener(reports_);
     link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
     out_of_step_ = false;
+    unreachable_.reset();
     if (const auto error = co_await attempt(configure())) {
         drop_connection(error->what());
         throw Error(*error);
@@ -152,6 +153,9 @@ Task<> Reader::work() {
     while (!retiring_) {
         const bool may_read = inventory_running() && Clock::now() >= rest_until_;
         std::optional<Error> error;
+        if (unreachable_) {
+            throw Error(*unreachable_);
+        }
         if (out_of_step_) {
             co_await resynchronise();
         } else if (settings_stale_) {
@@ -291,7 +295,10 @@ Task<> Reader::resynchronise() {
     if (const auto error = co_await attempt(attach_again())) {
         outage_ = error->what();
         events_.changed();
-        co_await attach_again();
+        unreachable_ = co_await attempt(attach_again());
+        if (unreachable_) {
+            throw Error(*unreachable_);
+        }
     }
     last_resync_ = Clock::now();
 }
@@ -304,6 +311,7 @@ Task<> Reader::attach_again() {
     }
     connection_.identity = std::move(found);
     co_await configure();
+    unreachable_.reset();
     out_of_step_ = false;
 }
 

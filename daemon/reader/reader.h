@@ -164,6 +164,8 @@ private:
     std::list<std::function<Task<>(Driver&)>> chores_;
     std::optional<std::string> outage_;   ///< Why it is recovering.
     std::optional<std::string> refusal_;  ///< Why its settings could not be applied.
+    /// Why resynchronising failed. If that was within a call, `serve` does not try it again, but leaves it to the port.
+    std::optional<Error> unreachable_;
     bool out_of_step_ = false;
     bool settings_stale_ = false;
     bool restarting_ = false;
