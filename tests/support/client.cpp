@@ -207,14 +207,32 @@ Client::Client(const std::string& bus_address, bool listen) {
     checked(sd_bus_set_address(bus, bus_address.c_str()));
     checked(sd_bus_set_bus_client(bus, 1));
     checked(sd_bus_start(bus));
+    const auto count_stray = [](sd_bus_message* raw, void* count, sd_bus_error* /*error*/) {
+        std::uint64_t cookie = 0;
+        const char* sender = sd_bus_message_get_sender(raw);
+        if (sd_bus_message_get_reply_cookie(raw, &cookie) >= 0 && sender != nullptr && *sender == ':') {
+            ++*static_cast<std::size_t*>(count);
+        }
+        return 0;
+    };
+    checked(sd_bus_add_filter(bus, nullptr, count_stray, &stray_replies_));
+    if (listen) {
+        add_match("");
+    }
+}
+
+void Client::listen_to(const std::string& member) {
+    add_match(",member='" + member + "'");
+}
+
+void Client::add_match(const std::string& conditions) {
     const auto keep = [](sd_bus_message* raw, void* self, sd_bus_error* /*error*/) {
         auto& client = *static_cast<Client*>(self);
         client.handler_ ? client.handler_(to_message(raw)) : client.signals_.push_back(to_message(raw));
         return 0;
     };
-    if (listen) {
-        checked(sd_bus_add_match(bus, nullptr, "type='signal',path_namespace='/org/rfidd1'", keep, this));
-    }
+    const std::string match = "type='signal',path_namespace='/org/rfidd1'" + conditions;
+    checked(sd_bus_add_match(bus_.get(), nullptr, match.c_str(), keep, this));
 }
 
 Client::Pending Client::begin(const std::string& path, const std::string& member, const Arguments& arguments) {
@@ -227,7 +245,7 @@ Client::Pending Client::begin(const std::string& path, const std::string& member
     }
     const auto keep = [](sd_bus_message* reply, void* pending, sd_bus_error* /*error*/) {
         **static_cast<Pending*>(pending) = to_message(reply);
-        return 0;
+        return 1;
     };
     auto pending = std::make_shared<std::optional<Message>>();
     sd_bus_slot* slot = nullptr;

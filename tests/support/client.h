@@ -77,6 +77,11 @@ public:
     /// Signals go to `handler` from now on, and are not kept.
     void on_signal(std::function<void(const Message&)> handler) { handler_ = std::move(handler); }
 
+    /// Hears the signals of that name too: for a client that was made not to listen.
+    void listen_to(const std::string& member);
+    /// Replies that belong to no open call, such as a second one. Only a bus that allows eavesdropping passes them on.
+    std::size_t stray_replies() const { return stray_replies_; }
+
     /// Handles what arrives until `done` holds, which is also asked every few milliseconds. Throws if it never does.
     void wait_until(const std::string& what, const std::function<bool()>& done);
     /// Handles what has arrived, waiting at most `limit` for the first.
@@ -88,6 +93,9 @@ public:
     Strings wait_for_readers(std::size_t count);
 
 private:
+    void add_match(const std::string& conditions);
+
+    std::size_t stray_replies_ = 0;
     std::deque<Message> signals_;
     std::function<void(const Message&)> handler_;
     std::shared_ptr<sd_bus> bus_;

@@ -30,3 +30,7 @@ target_link_libraries(example_reads PRIVATE PkgConfig::SYSTEMD)
 rfidd_system_test(docs_test docs_test.cpp)
 add_dependencies(docs_test example_reads rfidctl)
 target_compile_definitions(docs_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
+
+rfidd_system_test(fault_test fault_test.cpp)
+target_link_libraries(fault_test PRIVATE rfidd_daemon)
+add_subdirectory(campaign)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "tests/system/campaign/tally.h"
+#include "tests/system/campaign/traits.h"
+
+namespace rfidd::test {
+
+/// One daemon, with many readers of one family that suffer faults side by side, and one that is left in peace.
+struct Campaign {
+    FaultTraits traits;
+    /// It decides the faults, the calls and the tags. Where exactly a fault lands also depends on the scheduler.
+    std::uint32_t seed = 1;
+    /// At least so many strike, and at least one of each kind.
+    std::size_t faults = 0;
+    std::uint32_t lanes = 12;
+    /// Whether recovery is held against the clock.
+    bool timed = false;
+
+    /// Gives the daemon's log.
+    std::string run(Tally& tally) const;
+};
+
+}  // namespace rfidd::test

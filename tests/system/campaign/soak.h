@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace rfidd::test {
+
+/// One daemon. A reader of each family streams tags whose EPCs keep changing, while others are replugged.
+struct Soak {
+    struct Sample {
+        std::size_t reads = 0;
+        std::size_t epcs = 0;
+        std::size_t replugs = 0;
+        std::size_t resident_kib = 0;
+        std::size_t descriptors = 0;
+    };
+
+    struct Result {
+        std::vector<Sample> samples;  ///< One for each tenth of the way, with every reader plugged in.
+        std::vector<std::string> violations;
+
+        std::string report() const;
+    };
+
+    // It goes on until it has reached all three.
+    std::size_t reads = 0;
+    std::size_t epcs = 0;
+    std::size_t replugs = 0;
+
+    Result run() const;
+};
+
+}  // namespace rfidd::test
