@@ -18,6 +18,13 @@ void require_bytes(Search& search, Bank bank, std::uint32_t first_bit, ByteView 
     }
 }
 
+/// Whether `tid` is long enough to be one tag's alone. An extended TID has its serial number in words 3 to 5, and every
+/// chip of a model may share the words before the last.
+bool has_serial_number(const Tid& tid) {
+    constexpr std::uint8_t extended_flag = 0x80;
+    return tid.words() >= serial_tid_words && (tid.words() >= usual_tid_words || (tid.bytes()[1] & extended_flag) == 0);
+}
+
 /// Drops those of `brief` that `detailed` has with a longer TID.
 void drop_explained(std::vector<TagRead>& brief, const std::vector<TagRead>& detailed) {
     std::erase_if(brief, [&](const TagRead& tag) {
@@ -95,6 +102,8 @@ Task<std::vector<TagRead>> TagAccess::look(Search search, std::uint32_t tid_word
     // An antenna that fails here fails the search too, which reports it.
     co_await module_.exchange().ask(reset_to_target(search.session, true), tag_patience);
     std::vector<TagRead> tags = (co_await run_search(module_.exchange(), std::move(search))).tags;
+    // A reader that has just restarted fetches nothing, and a tag without its TID would pass for its own twin.
+    std::erase_if(tags, [&](const TagRead& tag) { return tag.data.size() < std::size_t{tid_words} * 2; });
     for (TagRead& tag : tags) {
         tag.tid = Tid(std::exchange(tag.data, {}));
     }
@@ -108,7 +117,7 @@ Singulation TagAccess::singulation(const Target& target) const {
     const bool has_twin = !tag.tid.empty() && std::ranges::any_of(found_, [&](const TagRead& other) {
         return other.epc == tag.epc && other.tid != tag.tid;
     });
-    if (named_by_tid || (has_twin && tag.tid.words() >= serial_tid_words)) {
+    if (named_by_tid || (has_twin && has_serial_number(tag.tid))) {
         return {Mask::tid_prefix(tag.tid), target.password};
     }
     if (has_twin) {
