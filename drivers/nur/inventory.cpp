@@ -85,6 +85,10 @@ Task<> Inventory::follow(Request start, TimePoint end, std::size_t least_rounds)
     for (ended_by_reader_ = true; !finished() && !failing();) {
         if (std::exchange(ended_by_reader_, false)) {
             co_await exchange.call(start, after_a_round);
+            // If the notification of a restart was lost, the stream would run at the stored power for good.
+            if (least_rounds == 0 && !co_await module_.has_kept_setup()) {
+                throw Error(Errc::Timeout, "the reader restarted before the inventory; check its power supply");
+            }
         }
         const std::size_t rounds = rounds_;
         const bool quiet = !co_await exchange.link().pause(longest_quiet, wanted) && rounds_ == rounds;
