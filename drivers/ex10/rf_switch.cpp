@@ -6,6 +6,7 @@ Task<> RfSwitch::move_to(State state) {
     // A refusal is let pass: if it matters, the next command fails too.
     co_await session_.ask(request::set_rf(state == State::Working || state == State::HeldOn));
     state_ = state;
+    moved_at_ = Clock::now();
 }
 
 Task<> RfSwitch::hold(bool on) {
@@ -23,6 +24,11 @@ Task<> RfSwitch::require() {
 }
 
 Task<bool> RfSwitch::rule_out() {
+    // Noise can turn "on" into "off" unseen, and an empty field looks just the same.
+    constexpr auto reminder_interval = 1s;
+    if (state_ == State::Working && Clock::now() > moved_at_ + reminder_interval) {
+        co_await move_to(State::Working);
+    }
     if (state_ != State::Unknown) {
         co_return false;
     }

@@ -32,6 +32,7 @@ private:
 
     Session& session_;
     State state_ = State::Unknown;
+    TimePoint moved_at_;
 };
 
 }  // namespace rfidd::ex10

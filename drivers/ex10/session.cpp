@@ -169,7 +169,7 @@ Task<Reply> Session::ask(Request request, Duration think) {
 
 Task<Reply> Session::ask_verified(Request request, Duration think) {
     Reply reply = co_await ask(request, think);
-    if (framing() == Framing::Envelope || !reply.ok()) {
+    if (!reply.ok()) {
         co_return reply;
     }
     Reply again = co_await ask(request, think);

@@ -42,7 +42,8 @@ public:
 
     /// Throws Timeout or Protocol if there is no reply.
     Task<Reply> ask(Request request, Duration think = usual_think);
-    /// As `ask`, for a request that changes nothing. The bare framing has no check, so there it is asked twice.
+    /// As `ask`, for a request that changes nothing, and asked twice: the bare framing has no check, and the envelope's
+    /// XOR misses the same bit flipped in two bytes.
     Task<Reply> ask_verified(Request request, Duration think = usual_think);
 
     // The parts of `ask`, for a run of one command, or one that may go unanswered.
