@@ -54,8 +54,12 @@ protected:
         tell("remove " + epc);
     }
 
-    void expect_restored() {
+    void expect_power() {
         client.wait_until("the power to be restored", [&] { return std::stod(simulator->status("power-dbm")) == 20; });
+    }
+
+    void expect_restored() {
+        expect_power();
         expect_reading();
         wait_for_state("ready");
     }
@@ -138,6 +142,45 @@ TEST_P(FaultTest, ARebootedReaderGetsItsSettingsAndInventoryBack) {
     start_reading();
     tell("fault reboot");
     expect_restored();
+}
+
+TEST_P(FaultTest, ARebootThatNobodyHeardOfDoesNotLeaveTheInventoryAtFullPower) {
+    connect();
+    tell("fault silence on");
+    tell("fault reboot");
+    tell("wait reboots>=1");
+    tell("fault silence off");
+    call("Inventory.Start", {no_options});
+    expect_restored();
+}
+
+TEST_P(FaultTest, ARebootAtAnyStepOfALockLeavesOtherTagsAlone) {
+    if (!family_is("nur")) {
+        GTEST_SKIP() << "only a NUR chooses between EPC and TID by what it has just seen";
+    }
+    connect({"--tag", "1234 name=other"});
+    const std::map<std::string, std::string> actions{{"user", "lock"}};
+    for (int frames = 1; frames <= 16; ++frames) {
+        tell(fmt::format("fault reboot after={}", frames));
+        const Message answer = try_call("Tags.Lock", {sheet, actions, no_options});
+        tell("fault clear");
+        EXPECT_NE(answer.error, "Ambiguous") << frames;
+        ASSERT_EQ(simulator->tag("other", "lock-commands"), "0") << frames;
+        expect_power();
+    }
+    EXPECT_NE(truth("lock-commands"), "0");
+}
+
+TEST_P(FaultTest, AnRfSwitchThatNoiseTurnedOffIsTurnedOnAgain) {
+    if (!family_is("ex10")) {
+        GTEST_SKIP() << "it has no switch that cannot be read back";
+    }
+    connect();
+    tell("remove sheet");
+    call("Inventory.Start", {no_options});
+    tell("wait rf-switch=on");
+    tell("set rf-switch off");
+    expect_reading();
 }
 
 TEST_P(FaultTest, AResetConnectionIsMadeAgain) {
@@ -240,8 +283,8 @@ TEST_P(FaultTest, NoiseNeverChangesTheDataOfARead) {
     client.finish(begin_read(2));
     const std::uint64_t length = simulator->count("bytes-out") - before;
     // The data is in the last frame, or for Indy before the packet of 16 bytes that ends each command.
-    const std::uint64_t data = length - (family_is("indy") ? 16 + 4 : 4);
-    tell(fmt::format("fault flip after={}", data));
+    const std::uint64_t data = length - (family_is("indy") ? 16 + 4 : family_is("ex10") ? 6 : 4);
+    tell(fmt::format("fault flip after={} count=2", data));
     EXPECT_EQ(client.finish(begin_read(2)).text(), "2222");
     EXPECT_GT(statistic("resyncs"), 0);
 }

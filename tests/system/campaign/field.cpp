@@ -29,7 +29,8 @@ bool is_mix_of(const std::string& value, const std::string& before, const std::s
 }
 
 /// Takes the changes that `order` accounts for into `before`, and says what is wrong with them.
-std::string settle(const Order& order, Simulator::Fields& before, const Simulator::Fields& after) {
+std::string settle(const Order& order, Simulator::Fields& before, const Simulator::Fields& after,
+                   bool may_garble_writes) {
     const Message& answer = *order.call->answer;
     if (order.counter.empty()) {
         return answer.ok() && answer.text() != order.wanted
@@ -46,7 +47,7 @@ std::string settle(const Order& order, Simulator::Fields& before, const Simulato
     if (steps > order.most_steps) {
         return fmt::format("ran more than once: {} rose by {}, not {}", order.counter, steps, order.most_steps);
     }
-    const bool half_done = now == order.wanted || is_mix_of(now, was, order.wanted);
+    const bool half_done = may_garble_writes || now == order.wanted || is_mix_of(now, was, order.wanted);
     if (answer.ok() ? now != order.wanted : now != was && !(half_done && admits_change(answer.error))) {
         return fmt::format("left {} as {}; it was {}, and {} was asked for", order.field, now, was, order.wanted);
     }
@@ -129,13 +130,14 @@ bool TagField::bring_back_sheet() {
     return left;
 }
 
-Strings TagField::audit(const std::vector<Order>& orders) {
+Strings TagField::audit(const std::vector<Order>& orders, bool may_garble_writes) {
     Strings wrongs;
     for (auto& [name, before] : tags_) {
         const Simulator::Fields after = simulator_("show " + name);
         epcs_.insert(after.at("epc"));
         for (const Order& order : orders) {
-            if (const std::string wrong = order.tag == name ? settle(order, before, after) : ""; !wrong.empty()) {
+            if (const std::string wrong = order.tag == name ? settle(order, before, after, may_garble_writes) : "";
+                !wrong.empty()) {
                 wrongs.push_back(fmt::format("{} {}", order.member, wrong));
             }
         }

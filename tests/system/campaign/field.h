@@ -38,7 +38,7 @@ public:
     /// Brings in a tag that was never read, and gives its EPC. It is the one to be killed or renamed in the next round.
     std::string add_beacon();
     /// Compares every tag with what it was and what the answers say. Gives what is wrong, and drops the old beacon.
-    Strings audit(const std::vector<Order>& orders);
+    Strings audit(const std::vector<Order>& orders, bool may_garble_writes);
     /// Whether a tag has left in mid-write. It is then put back.
     bool bring_back_sheet();
     bool has_held(const std::string& epc) const { return epcs_.contains(epc); }

@@ -19,10 +19,9 @@ constexpr auto look_interval = 100ms;
 constexpr unsigned most_faults_at_once = 5;
 
 Strings simulator_options(const Build& build, const std::string& serial, std::uint32_t seed) {
-    // An EX10 looks for a tag in one inventory of 100 ms, which must have room for them all.
-    return Strings{"--no-pace",         "--read-rate", build.traits->name == std::string_view("ex10") ? "100" : "40",
-                   "--serial",          serial,        "--seed",
-                   std::to_string(seed)} +
+    // Low, to be cheap. But an EX10's inventory, and a buffering reader's turn between calls, must hold every tag.
+    const char* rate = build.buffered || build.traits->name == std::string_view("ex10") ? "120" : "40";
+    return Strings{"--no-pace", "--read-rate", rate, "--serial", serial, "--seed", std::to_string(seed)} +
            (build.tcp ? Strings{"--tcp", "0"} : Strings{}) +
            (build.buffered ? Strings{"--set", "mode=buffered"} : Strings{});
 }
@@ -324,7 +323,7 @@ void Lane::check_recovery() {
 }
 
 void Lane::check_tags(const View& view) {
-    for (const std::string& wrong : field_.audit(orders_)) {
+    for (const std::string& wrong : field_.audit(orders_, build_.traits->may_garble_writes)) {
         violated(Invariant::TagTruth, wrong);
     }
     for (const auto& [epc, time] : view.first_reads) {
