@@ -1,0 +1,74 @@
+#include "tests/support/polkit.h"
+
+#include <system_error>
+
+#include <systemd/sd-bus.h>
+
+#include "tests/support/process.h"
+
+namespace rfidd::test {
+namespace {
+
+int or_throw(int result) {
+    if (result < 0) {
+        throw std::system_error(-result, std::generic_category(), "the mock polkit");
+    }
+    return result;
+}
+
+uid_t user_of(sd_bus* bus, const char* name) {
+    sd_bus_creds* raw = nullptr;
+    or_throw(sd_bus_get_name_creds(bus, name, SD_BUS_CREDS_EUID, &raw));
+    const std::shared_ptr<sd_bus_creds> credentials(raw, sd_bus_creds_unref);
+    uid_t user = 0;
+    or_throw(sd_bus_creds_get_euid(raw, &user));
+    return user;
+}
+
+}  // namespace
+
+MockPolkit::MockPolkit(const std::string& bus_address) {
+    sd_bus* bus = nullptr;
+    or_throw(sd_bus_new(&bus));
+    bus_.reset(bus, sd_bus_close_unref);
+    or_throw(sd_bus_set_address(bus, bus_address.c_str()));
+    or_throw(sd_bus_set_bus_client(bus, 1));
+    or_throw(sd_bus_start(bus));
+    const auto keep = [](sd_bus_message* call, void* self, sd_bus_error* /*error*/) {
+        if (sd_bus_message_is_method_call(call, "org.freedesktop.PolicyKit1.Authority", "CheckAuthorization") <= 0) {
+            return 0;
+        }
+        static_cast<MockPolkit*>(self)->calls_.emplace_back(sd_bus_message_ref(call), sd_bus_message_unref);
+        return 1;
+    };
+    or_throw(sd_bus_add_object(bus, nullptr, "/org/freedesktop/PolicyKit1/Authority", keep, this));
+    or_throw(sd_bus_request_name(bus, "org.freedesktop.PolicyKit1", 0));
+}
+
+MockPolkit::Question MockPolkit::wait_for_question() {
+    eventually("a question to polkit", [this] {
+        while (or_throw(sd_bus_process(bus_.get(), nullptr)) > 0) {
+        }
+        return !calls_.empty();
+    });
+    const auto call = calls_.front();
+    calls_.pop_front();
+    const char* kind = nullptr;
+    const char* key = nullptr;
+    const char* name = nullptr;
+    const char* action = nullptr;
+    or_throw(sd_bus_message_rewind(call.get(), 1));
+    or_throw(sd_bus_message_read(call.get(), "(sa{sv})s", &kind, 1, &key, "s", &name, &action));
+    // A process id would be open to a race: the process can become another before polkit looks at it.
+    if (std::string_view(kind) != "system-bus-name" || std::string_view(key) != "name") {
+        throw std::runtime_error("polkit's subject is not a bus name");
+    }
+    return {action, user_of(bus_.get(), name), call};
+}
+
+void MockPolkit::answer(const Question& question, bool authorized) {
+    or_throw(sd_bus_reply_method_return(question.call.get(), "(bba{ss})", authorized ? 1 : 0, 0, 0));
+    or_throw(sd_bus_flush(bus_.get()));
+}
+
+}  // namespace rfidd::test

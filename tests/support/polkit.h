@@ -1,0 +1,33 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <deque>
+#include <memory>
+#include <string>
+
+struct sd_bus;
+struct sd_bus_message;
+
+namespace rfidd::test {
+
+/// Stands in for polkit on a private bus. It answers only when the test tells it to.
+class MockPolkit {
+public:
+    struct Question {
+        std::string action;
+        uid_t user = 0;  ///< Of the connection that is asked about.
+        std::shared_ptr<sd_bus_message> call;
+    };
+
+    explicit MockPolkit(const std::string& bus_address);
+
+    Question wait_for_question();
+    void answer(const Question& question, bool authorized);
+
+private:
+    std::shared_ptr<sd_bus> bus_;
+    std::deque<std::shared_ptr<sd_bus_message>> calls_;
+};
+
+}  // namespace rfidd::test
