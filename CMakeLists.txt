@@ -31,3 +31,5 @@ include(cmake/Install.cmake)
 if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
+
+add_subdirectory(tools/bench)

@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <span>
+
+#include <fmt/core.h>
+
+#include "tools/bench/measures.h"
+
+namespace rfidd::bench {
+namespace {
+
+struct Measure {
+    std::string_view name;
+    std::string_view help;
+    void (*take)(const Options&, Report&);
+};
+
+constexpr auto measures = std::to_array<Measure>({
+    {"cost", "CPU time for each read, against bare sd-bus", measure_cost},
+    {"line-rate", "reads delivered from a reader that fills its line", measure_line_rate},
+    {"load", "64 readers at 1,500 reads a second each", measure_load},
+    {"latency", "last byte to callback on a quiet reader", measure_latency},
+    {"scaling", "the cost of a read with ten times the readers or tags", measure_scaling},
+    {"tag-read", "Tags.Read against the same frames sent straight to the port", measure_tag_read},
+    {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
+    {"gap", "how long a tag read interrupts an inventory", measure_gap},
+    {"polling", "from a reply to the next request", measure_polling},
+    {"detection", "at factory settings, at the worst setting and on a known port", measure_detection},
+    {"idle", "memory and wake-ups", measure_idle},
+});
+
+struct Request {
+    Options options;
+    std::vector<Measure> chosen;
+    bool help = false;
+};
+
+Request parse_arguments(std::span<char*> arguments) {
+    Request request;
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+        const std::string_view word = arguments[i];
+        const auto value = [&] { return std::string_view(++i < arguments.size() ? arguments[i] : ""); };
+        if (word == "--help" || word == "-h") {
+            request.help = true;
+        } else if (word == "--bus") {
+            request.options.bus = value();
+            if (request.options.bus != "dbus-daemon" && request.options.bus != "dbus-broker") {
+                throw std::runtime_error("--bus takes dbus-daemon or dbus-broker");
+            }
+        } else if (word == "--runs") {
+            const std::string_view text = value();
+            int& runs = request.options.runs;
+            const auto [end, error] = std::from_chars(text.begin(), text.end(), runs);
+            if (error != std::errc() || end != text.end() || runs < 1 || runs > 25) {
+                throw std::runtime_error("--runs takes a number from 1 to 25");
+            }
+        } else if (const auto* known = std::ranges::find(measures, word, &Measure::name); known != measures.end()) {
+            request.chosen.push_back(*known);
+        } else {
+            throw std::runtime_error(fmt::format("'{}' is no option or measure; see --help", word));
+        }
+    }
+    if (request.chosen.empty()) {
+        request.chosen.assign(measures.begin(), measures.end());
+    }
+    return request;
+}
+
+void print_help() {
+    fmt::print("Usage: tools/bench/run [--bus dbus-daemon|dbus-broker] [--runs N] [MEASURE...]\n\n");
+    for (const Measure& measure : measures) {
+        fmt::print("  {:<12}{}\n", measure.name, measure.help);
+    }
+    fmt::print("\nThe exit status is 1 if a target is missed, and 2 if something could not be measured.\n");
+}
+
+int take_measures(const Request& request) {
+    const std::string load = test::read_file("/proc/loadavg");
+    fmt::print("{}, runs: {}, load average: {}\n\n", request.options.bus, request.options.runs,
+               load.substr(0, load.find(' ')));
+    Report::print_heading();
+    const TimePoint start = Clock::now();
+    int missed = 0;
+    bool failed = false;
+    for (const Measure& measure : request.chosen) {
+        try {
+            Report report;
+            measure.take(request.options, report);
+            missed += report.print();
+        } catch (const std::exception& error) {
+            fmt::print(stderr, "rfidbench: {}: {}\n", measure.name, error.what());
+            failed = true;
+        }
+    }
+    fmt::print("\nTargets missed: {}. It took {} s.\n", missed, (Clock::now() - start) / 1s);
+    return failed ? 2 : std::min(missed, 1);
+}
+
+}  // namespace
+}  // namespace rfidd::bench
+
+int main(int argc, char** argv) {
+    using namespace rfidd::bench;
+    try {
+        const Request request = parse_arguments(std::span(argv, argc).subspan(1));
+        if (request.help) {
+            print_help();
+            return 0;
+        }
+        return take_measures(request);
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "rfidbench: %s\n", error.what());
+        return 2;
+    }
+}

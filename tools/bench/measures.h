@@ -1,0 +1,29 @@
+#pragma once
+
+// docs/performance.md describes each.
+
+#include "tools/bench/report.h"
+#include "tools/bench/stage.h"
+
+namespace rfidd::bench {
+
+// streaming.cpp
+void measure_cost(const Options& options, Report& report);
+void measure_line_rate(const Options& options, Report& report);
+void measure_load(const Options& options, Report& report);
+void measure_latency(const Options& options, Report& report);
+void measure_scaling(const Options& options, Report& report);
+
+// access.cpp
+void measure_tag_read(const Options& options, Report& report);
+void measure_wire_bytes(const Options& options, Report& report);
+void measure_gap(const Options& options, Report& report);
+void measure_polling(const Options& options, Report& report);
+
+// detection.cpp
+void measure_detection(const Options& options, Report& report);
+
+// idle.cpp
+void measure_idle(const Options& options, Report& report);
+
+}  // namespace rfidd::bench

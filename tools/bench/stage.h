@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "tests/support/rig.h"
+
+namespace rfidd::bench {
+
+using test::Simulator;
+using test::Strings;
+using test::operator+;
+
+struct Options {
+    std::string bus = "dbus-daemon";
+    int runs = 3;
+};
+
+/// A private bus of either make, a real rfidd on it, and a client for calls.
+class Stage {
+public:
+    explicit Stage(const Options& options);
+
+    const std::string& address() const { return address_; }
+    test::Client& client() { return *client_; }
+    test::Process& daemon() { return *daemon_; }
+
+    /// The new rfidd has the old one's state directory.
+    void restart_daemon();
+    /// Gives the reader's path.
+    std::string add_port(const std::string& port, const Values& hints = {});
+    void start_inventory(const std::string& reader) { client_->call(reader, "Inventory.Start", {Values()}); }
+    /// User and system time of all the daemon's threads.
+    Duration daemon_cpu() const;
+
+private:
+    Strings broker_command(const std::string& configuration);
+    void start_daemon();
+
+    test::TemporaryDirectory directory_;
+    std::string address_;
+    Descriptor journal_;
+    std::optional<test::Process> bus_;
+    std::optional<test::Process> daemon_;
+    std::optional<test::Client> client_;
+};
+
+Duration read_clock(clockid_t clock);
+
+}  // namespace rfidd::bench
