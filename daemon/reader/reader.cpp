@@ -262,7 +262,12 @@ Task<> Reader::idle() {
     const Duration pause = resting ? rest_until_ - Clock::now() : driver().ping_interval();
     const auto woken = [&] { return has_other_work() || !queue_.empty() || inventory_running() != resting; };
     if (!co_await link().pause(pause, woken) && !resting) {
-        co_await driver().ping();
+        link().set_leisure(true);
+        const auto error = co_await attempt(driver().ping());
+        link().set_leisure(false);
+        if (error) {
+            throw Error(*error);
+        }
     }
 }
 

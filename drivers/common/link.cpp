@@ -12,6 +12,7 @@ namespace {
 constexpr std::size_t most_unsent = 1 << 20;
 constexpr std::size_t network_bytes_per_ms = 100;
 constexpr auto reopen_interval = 50ms;
+constexpr std::size_t short_reply = 64;
 
 }  // namespace
 
@@ -150,11 +151,28 @@ Task<bool> Link::wait(const std::function<bool()>& done, TimePoint until) {
     co_return false;
 }
 
+void Link::wake() {
+    leisure_ = false;
+    changed_.notify();
+}
+
+Task<> Link::doze(TimePoint until) {
+    watch_->look_away();
+    co_await changed_.wait([this] { return !watch_ || !leisure_; }, until);
+    if (watch_) {
+        watch_input();
+        receive();
+    }
+}
+
 Task<bool> Link::until(std::function<bool()> done, Duration think, std::size_t reply_bytes) {
     const Duration gap = 2 * latency() + time_for(4);
     const TimePoint start = Clock::now();
     TimePoint limit = std::max(sent_by_, start) + latency() + think + time_for(1);
     const TimePoint last_limit = limit + time_for(reply_bytes) + gap;
+    if (leisure_ && watch_ && line() && unsent_.empty() && !done()) {
+        co_await doze(std::min(limit, sent_by_ + latency() + time_for(short_reply)));
+    }
     while (!co_await wait(done, limit)) {
         limit = std::min(last_received_ + gap, last_limit);
         if (Clock::now() >= limit) {

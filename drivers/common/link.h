@@ -39,8 +39,8 @@ public:
     /// Lets exactly `duration` pass, or less once `done` holds. Throws as `until` does.
     Task<bool> pause(Duration duration, std::function<bool()> done = {});
 
-    /// Has the current wait ask its `done` again.
-    void wake() { changed_.notify(); }
+    /// Has the current wait ask its `done` again, and ends the leisure.
+    void wake();
 
     /// Closes the link and opens it again as soon as that works: for a reader that re-enumerates on USB or drops its
     /// connection when it restarts. Throws Gone if it is not back in time.
@@ -66,6 +66,8 @@ public:
     void set_receiver(std::function<void(ByteView)> receiver) { receiver_ = std::move(receiver); }
     void set_tap(std::function<void(Direction, ByteView)> tap) { tap_ = std::move(tap); }
     void set_deadline(TimePoint deadline) { deadline_ = deadline; }
+    /// At leisure, `until` lets a short reply gather in the kernel, and does not wake up for every few bytes of it.
+    void set_leisure(bool leisure) { leisure_ = leisure; }
     /// Closes the link for good: an `open` or `reopen` under way gives up too.
     void cancel(std::string reason);
     const std::string& name() const { return name_; }
@@ -85,6 +87,7 @@ private:
 
     Duration time_for(std::size_t bytes) const;
     Task<bool> wait(const std::function<bool()>& done, TimePoint until);
+    Task<> doze(TimePoint until);
     void watch_input();
     bool receive();
     void flush();
@@ -94,6 +97,7 @@ private:
     std::optional<Watch> watch_;
     std::string closed_because_ = "it is not open";
     bool cancelled_ = false;
+    bool leisure_ = false;
     Bytes unsent_;
     TimePoint sent_by_;
     TimePoint last_received_;

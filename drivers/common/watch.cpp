@@ -41,7 +41,13 @@ bool Timer::armed() const {
 struct Watch::State : std::enable_shared_from_this<State> {
     using Stream = boost::asio::posix::stream_descriptor;
 
-    explicit State(const Executor& executor) : stream(executor) {}
+    State(const Executor& executor, int fd) : stream(executor) {
+        if (boost::system::error_code problem; stream.assign(fd, problem)) {
+            throw Error(Errc::InvalidArgument, "cannot watch the descriptor: {}", problem.message());
+        }
+    }
+    // Asio's close relies on the kernel to drop the descriptor from epoll, which it does not while a duplicate is open.
+    ~State() { stream.release(); }
 
     void wait(Stream::wait_type what, std::function<void()> State::* slot, std::function<void()> callback) {
         if (this->*slot) {
@@ -64,29 +70,30 @@ struct Watch::State : std::enable_shared_from_this<State> {
     std::function<void()> on_writable;
 };
 
-Watch::Watch(const Executor& executor, Descriptor descriptor) : state_(std::make_shared<State>(executor)) {
-    boost::system::error_code problem;
-    if (state_->stream.assign(descriptor.get(), problem)) {
-        throw Error(Errc::InvalidArgument, "cannot watch the descriptor: {}", problem.message());
+Watch::Watch(const Executor& executor, Descriptor descriptor)
+    : executor_(executor),
+      descriptor_(std::move(descriptor)),
+      state_(std::make_shared<State>(executor, descriptor_.get())) {}
+
+Watch::~Watch() = default;
+
+Watch::State& Watch::state() {
+    if (!state_) {
+        state_ = std::make_shared<State>(executor_, fd());
     }
-    descriptor.release();
-}
-
-Watch::~Watch() {
-    // Asio's close relies on the kernel to drop the descriptor from epoll, which it does not while a duplicate is open.
-    const Descriptor closing(state_->stream.release());
-}
-
-int Watch::fd() const {
-    return state_->stream.native_handle();
+    return *state_;
 }
 
 void Watch::when_readable(std::function<void()> callback) {
-    state_->wait(State::Stream::wait_read, &State::on_readable, std::move(callback));
+    state().wait(State::Stream::wait_read, &State::on_readable, std::move(callback));
 }
 
 void Watch::when_writable(std::function<void()> callback) {
-    state_->wait(State::Stream::wait_write, &State::on_writable, std::move(callback));
+    state().wait(State::Stream::wait_write, &State::on_writable, std::move(callback));
+}
+
+void Watch::look_away() {
+    state_.reset();
 }
 
 }  // namespace rfidd

@@ -36,13 +36,20 @@ public:
     Watch& operator=(const Watch&) = delete;
     ~Watch();
 
-    int fd() const;
+    int fd() const { return descriptor_.get(); }
     /// Each calls back once. While one callback is waiting, another of the same kind is ignored.
     void when_readable(std::function<void()> callback);
     void when_writable(std::function<void()> callback);
+    /// Drops the waiting callbacks. Until the next is set, the descriptor does not even wake the loop.
+    void look_away();
 
 private:
     struct State;
+
+    State& state();
+
+    Executor executor_;
+    Descriptor descriptor_;
     std::shared_ptr<State> state_;
 };
 
