@@ -76,7 +76,8 @@ Task<> IurDriver::poll(const InventoryPlan& plan) {
     do {
         // Only a round that starts after the silence is over gives every tag its turn.
         const bool ends_pass = Clock::now() >= pass_end;
-        if (first || (ends_pass && !silence)) {
+        // A stream that resumes after a call can do without; a scan has only this one chance.
+        if (first ? plan.duration || !radio_.tags_are_awake(antennas) : ends_pass && !silence) {
             co_await radio_.wake_tags(antennas);
         }
         if (co_await inventory_round(antennas, sink, !std::exchange(first, false)) == Status::RfWarning) {

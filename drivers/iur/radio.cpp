@@ -49,10 +49,13 @@ Task<> Radio::set_output(Request request) {
 
 Task<> Radio::switch_off() {
     kept_on_ = false;
+    used_since_off_ = false;
     return set_output(request::rf_off());
 }
 
 Task<> Radio::switch_on(Antenna antenna) {
+    last_antenna_ = antenna;
+    used_since_off_ = true;
     return set_output(request::rf_on(antenna, mode_ != Mode::Host));
 }
 
@@ -89,7 +92,12 @@ Task<> Radio::wake_tags(std::span<const Antenna> antennas) {
     }
 }
 
+bool Radio::tags_are_awake(std::span<const Antenna> antennas) const {
+    return !used_since_off_ && antennas.size() == 1 && antennas.front() == last_antenna_;
+}
+
 Task<Reply> Radio::ask_tags(Request request, bool directly) {
+    used_since_off_ = true;
     const Duration think = response_time_ + response_margin;
     Task<Reply> asking =
         directly ? exchange_.ask_directly(std::move(request), think) : exchange_.ask(std::move(request), think);

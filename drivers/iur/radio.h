@@ -31,6 +31,8 @@ public:
 
     /// Resets the session flags, so that tags which have been read answer again.
     Task<> wake_tags(std::span<const Antenna> antennas);
+    /// Whether the last `switch_off` has had that effect already.
+    bool tags_are_awake(std::span<const Antenna> antennas) const;
     /// A Host or EpcHost request. `directly` is as for Exchange.
     Task<Reply> ask_tags(Request request, bool directly = false);
 
@@ -42,6 +44,8 @@ private:
     Configuration& config_;
     Mode mode_ = Mode::Host;
     bool kept_on_ = false;
+    bool used_since_off_ = false;
+    std::optional<Antenna> last_antenna_;
     /// Known before an inventory begins, because nothing may be asked between its pages.
     Duration response_time_{};
 };
