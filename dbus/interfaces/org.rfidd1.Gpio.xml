@@ -15,7 +15,7 @@
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
-    <!-- An input has changed. -->
+    <!-- An input has changed. Call GetPins first: until then, inputs that must be polled are polled only rarely. -->
     <signal name="PinChanged">
       <arg name="pin" type="s"/>
       <arg name="level" type="b"/>

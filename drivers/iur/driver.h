@@ -106,6 +106,7 @@ private:
     Task<> adopt_line(Contact contact);
 
     // pins.cpp
+    Duration input_poll_interval() const;
     Task<> read_inputs();
     void note_inputs(std::uint8_t inputs);
     Task<> drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz);
@@ -146,6 +147,7 @@ private:
     TimePoint next_diagnosis_;
     std::optional<TimerReading> last_timer_;
     std::optional<std::uint8_t> inputs_;
+    bool inputs_watched_ = false;
     std::map<std::string, DrivenOutput, std::less<>> driven_outputs_;
 
     std::vector<TagRead> census_;  ///< Every tag that the last `find` saw.

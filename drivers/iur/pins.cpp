@@ -6,13 +6,23 @@
 #include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
+namespace {
+
+/// A ping takes two or three exchanges, which is too many for each input poll of a reader that nobody uses.
+constexpr Duration unwatched_ping_interval = 5s;
+
+}  // namespace
 
 Duration IurDriver::ping_interval() const {
+    return inputs_watched_ ? input_poll_interval() : unwatched_ping_interval;
+}
+
+Duration IurDriver::input_poll_interval() const {
     return std::chrono::milliseconds(own_settings_.at("iur.input-poll-ms").integer());
 }
 
 Task<> IurDriver::read_inputs() {
-    next_input_poll_ = Clock::now() + ping_interval();
+    next_input_poll_ = Clock::now() + input_poll_interval();
     const Request get_input{Op::GetInput};
     const Reply reply = co_await exchange_.ask(get_input);
     if (!reply.data.empty()) {
@@ -30,6 +40,7 @@ void IurDriver::note_inputs(std::uint8_t inputs) {
 }
 
 Task<std::map<std::string, bool>> IurDriver::get_pins() {
+    inputs_watched_ = true;
     co_await read_inputs();
     std::map<std::string, bool> pins;
     for (std::size_t bit = 0; inputs_ && bit < input_names.size(); ++bit) {

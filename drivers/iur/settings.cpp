@@ -111,6 +111,7 @@ Task<> IurDriver::set_settings(const Values& values, bool store) {
     }
 
     set_own_settings(values);
+    inputs_watched_ = inputs_watched_ || values.contains("iur.input-poll-ms");
     co_await write_blocks(ram, eeprom);
     user_chose_persistence_ = user_chose_persistence_ || std::ranges::any_of(values, [](const auto& entry) {
                                   return entry.first.ends_with("-persistence-ms");

@@ -35,6 +35,7 @@ void set_pin(Context& context) {
 void watch_pins(Context& context) {
     context.require("gpio", "pins");
     Stream stream(context, {"Gpio.PinChanged"});
+    context.call("Gpio.GetPins");  // Inputs that must be polled are polled often from then on.
     tell(fmt::format("Waiting for an input of {} to change. Ctrl-C ends.", context.reader().id()));
     while (const auto change = stream.next()) {
         stream.admit();
