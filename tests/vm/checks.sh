@@ -222,7 +222,7 @@ a_member_reads_and_writes_but_does_not_destroy_or_manage() {
     [[ $tag == *user=CAFE* ]] || fail "the tag was not written: $tag"
     refused "$(on_spare member Tags Kill "'ssa{sv}'" "$epc_spare" 12345678 0)" "$destroy"
     refused "$(on_spare member Tags Lock "'sa{ss}a{sv}'" "$epc_spare" 1 user permalock 0)" "$destroy"
-    refused "as member rfidctl --reader nur_SPARE firmware update --yes /etc/hostname" "$manage"
+    refused "as member rfidctl --reader nur_SPARE firmware --yes /etc/hostname" "$manage"
     refused "as member rfidctl port add /dev/ttyS1" "$manage"
     same "the tag" "$tag" "$(simulator spare "show tag")"
 }
@@ -248,7 +248,7 @@ root_destroys_and_manages() {
     must "$(on_spare root Tags Kill "'ssa{sv}'" "$victim" 12345678 0)"
     same "killed" 1 "$(field spare "show victim" killed)"
     # Root gets as far as the check of the image, which the member did not.
-    refused "rfidctl --reader nur_SPARE firmware update --yes /etc/hostname" "the file is no NUR application"
+    refused "rfidctl --reader nur_SPARE firmware --yes /etc/hostname" "the file is no NUR application"
     must "rfidctl port add /dev/ttyS1"
     is_at nur_BOARD /dev/ttyS1 "$epc_board"
 }
