@@ -315,9 +315,13 @@ Task<> Reader::attach_again() {
         throw Error(Errc::Protocol, "another reader answers on this port");
     }
     connection_.identity = std::move(found);
-    co_await configure();
-    unreachable_.reset();
+    // Cleared first, because the reader may restart again while it is being configured.
     out_of_step_ = false;
+    if (const auto error = co_await attempt(configure())) {
+        out_of_step_ = true;
+        throw Error(*error);
+    }
+    unreachable_.reset();
 }
 
 Task<> Reader::restart(Task<> operation) {

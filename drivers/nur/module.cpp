@@ -34,6 +34,7 @@ Task<> Module::take_over() {
         !co_await exchange_.get_in_step(1s)) {
         throw Error(Errc::Timeout, "the reader does not answer a ping; check its power and its cable");
     }
+    const unsigned boots = exchange_.boots();
     // A boot loader may refuse this, and has nothing to stop.
     co_await exchange_.ask({Op::StopAll}, after_a_round);
     hardware_.mode = parse_mode(co_await exchange_.call({Op::GetMode}));
@@ -52,6 +53,9 @@ Task<> Module::take_over() {
     }
     co_await change_setup(own_op_flags(op_flag::empty_rounds));
     co_await make_idle_inputs_report();
+    if (exchange_.boots() != boots) {
+        throw Error(Errc::Timeout, "the reader restarted while it was being set up; check its power supply");
+    }
 }
 
 /// An input with no action would never give PinChanged.

@@ -154,6 +154,23 @@ TEST_P(FaultTest, ARebootThatNobodyHeardOfDoesNotLeaveTheInventoryAtFullPower) {
     expect_restored();
 }
 
+TEST_P(FaultTest, ASecondRebootAtAnyStepOfTheRecoveryIsNotMissed) {
+    if (!family_is("nur")) {
+        GTEST_SKIP() << "only a NUR announces a restart between two replies";
+    }
+    start_reading();
+    for (int frames = 1; frames <= 20; ++frames) {
+        // The garbled request has the daemon attach to a reader that still has its settings.
+        const std::int64_t resyncs = statistic("resyncs");
+        tell("fault flip in after=7");
+        tell(fmt::format("fault reboot after={}", frames));
+        client.finish(begin_read(0));
+        tell(fmt::format("wait reboots>={}", frames));
+        expect_power();
+        EXPECT_GT(statistic("resyncs"), resyncs);
+    }
+}
+
 TEST_P(FaultTest, ARebootAtAnyStepOfALockLeavesOtherTagsAlone) {
     if (!family_is("nur")) {
         GTEST_SKIP() << "only a NUR chooses between EPC and TID by what it has just seen";

@@ -12,7 +12,7 @@ struct Campaign {
     std::uint32_t seed = 1;
     /// At least so many strike, and at least one of each kind.
     std::size_t faults = 0;
-    std::uint32_t lanes = 12;
+    std::uint32_t lanes = 16;
     /// Whether recovery is held against the clock.
     bool timed = false;
 

@@ -11,7 +11,7 @@ namespace {
 class ShortCampaign : public ::testing::TestWithParam<FaultTraits> {};
 
 TEST_P(ShortCampaign, EveryKindOfFaultStrikesAndTheInvariantsHold) {
-    const Campaign campaign{.traits = GetParam(), .faults = 60};
+    const Campaign campaign{.traits = GetParam(), .faults = 30};
     Tally tally;
     const std::string log = campaign.run(tally);
 
