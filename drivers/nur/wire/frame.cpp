@@ -8,6 +8,7 @@ namespace {
 
 constexpr std::uint8_t start_byte = 0xA5;
 constexpr std::size_t header_size = 6;
+constexpr std::size_t high_flags_offset = 4;
 constexpr std::size_t crc_size = 2;
 constexpr std::size_t code_and_status_size = 2;
 constexpr std::uint16_t crc_start = 0xFFFF;
@@ -79,10 +80,13 @@ void Decoder::feed(ByteView bytes) {
 std::optional<Frame> Decoder::next() {
     for (; start_ + header_size <= bytes_.size(); drop(1)) {
         const auto size = frame_size_at(start_);
-        if (size && start_ + *size > bytes_.size()) {
+        const bool incomplete = size && start_ + *size > bytes_.size();
+        // Noise passes for a header now and then, with a length that would hold up the frames behind it for seconds.
+        // No flag is defined in the high byte.
+        if (incomplete && bytes_[start_ + high_flags_offset] == 0) {
             break;
         }
-        if (size && crc_fits(start_, *size)) {
+        if (size && !incomplete && crc_fits(start_, *size)) {
             Cursor frame(ByteView(bytes_).subspan(start_, *size - crc_size));
             start_ += *size;
             dropping_ = false;

@@ -23,6 +23,17 @@ void drain_when_quiet(Decoder& decoder, std::vector<Bytes>& payloads) {
     }
 }
 
+TEST(NurDecoder, NoiseThatPassesForALongHeaderDoesNotHoldUpTheNextFrame) {
+    const Bytes noise = reader_frame(0x5A01, Bytes(40'000));
+    const Bytes payload{0x01, 0x00};
+    Decoder decoder;
+    decoder.feed(ByteView(noise).first(10));
+    decoder.feed(reader_frame(0, payload));
+    std::vector<Bytes> payloads;
+    drain(decoder, payloads);
+    EXPECT_EQ(payloads, std::vector<Bytes>{payload});
+}
+
 TEST(NurDecoder, TakesFramesSplitAndJoinedAtAnyByteWithNoiseAndCutFramesBetween) {
     for (unsigned seed = 0; seed < 200; ++seed) {
         std::mt19937 random(seed);
