@@ -84,7 +84,7 @@ std::vector<Command> vendor_commands(Session& session, Rom& rom, RfSwitch& rf, c
         {.name = "rf-on",
          .help = "Switch the RF on, and keep it so",
          .run = [&rf](const Call&) { return without_result(rf.hold(true)); },
-         .permission = Permission::None},
+         .permission = Permission::Manage},
         {.name = "rf-off",
          .help = "Switch the RF off; inventories and tag operations fail until rf-on",
          .run = [&rf](const Call&) { return without_result(rf.hold(false)); },

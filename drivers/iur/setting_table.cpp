@@ -264,7 +264,8 @@ Rows record_rows() {
                 {"epc-authenticated", 5},
                 {"tid-authenticated", 6},
                 {"user-authenticated", 7}},
-               "The bank of a record's memory; authenticated ones give challenge and response, for the host to check"),
+               "The bank of a record's memory; authenticated ones give challenge and response, for the host to check")
+            .managed(),  // The reserved bank would put passwords into signals.
         count_row("iur.record-word", Field::word(Cfg::ReadData, 4), 0, 255, "", "The first word of a record's memory"),
         count_row("iur.record-words", Field::word(Cfg::ReadData, 8), 1, 32, "words", "The size of a record's memory"),
         time_row("iur.valid-time-ms", field::valid_time, tenth_second, 0,

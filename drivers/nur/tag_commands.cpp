@@ -290,7 +290,7 @@ void add_gen2v2_commands(TagTable& table) {
          Param::integer("epc-words", 0, 31, "words", "The EPC's new length; the present one unless given"),
          Param::choice("tid-policy", tid_policies(), "show unless given"), Param::flag("hide-user", "Hide user memory"),
          Param::choice("range", range_policies(), "normal unless given")},
-        run_untraceable, Permission::None);
+        run_untraceable, Permission::Destroy);
     table.asks("authenticate", "Sends Gen2v2's Authenticate",
                {Param::integer("suite", 0, 255, "", "The cryptographic suite; 0 unless given"),
                 Param::hex("message", 1, 127, "As the suite defines it").required().secret(), bit_count_param(),
