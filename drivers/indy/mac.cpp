@@ -5,9 +5,9 @@
 namespace rfidd::indy {
 namespace {
 
-constexpr auto register_patience = 150ms;
-constexpr auto begin_patience = 300ms;
-constexpr auto cancel_patience = 300ms;
+constexpr auto register_patience = 500ms;
+constexpr auto begin_patience = 500ms;
+constexpr auto cancel_patience = 500ms;
 /// How late an inventory may end, beyond its dwell time.
 constexpr auto dwell_margin = 500ms;
 constexpr std::size_t longest_outcome = 64 << 10;

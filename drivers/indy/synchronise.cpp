@@ -85,7 +85,7 @@ Task<> Mac::synchronise() {
     if (!answered && Clock::now() - abort_answered_ > longest_rest) {
         throw Error(Errc::Timeout, "the reader does not answer; check its power and cable");
     }
-    const TimePoint give_up = std::max(Clock::now() + 1s, abort_answered_ + longest_rest);
+    const TimePoint give_up = std::max(Clock::now() + 2s, abort_answered_ + longest_rest);
     // An adapter may hold an answer back until one zero too many has gone. Then the echo fails, and the wait is
     // doubled.
     for (Duration wait_for_each = zero_patience; !co_await is_in_step();) {
