@@ -33,13 +33,14 @@ TEST_F(Indy, TheManualsRecordingGivesItsTagToBusctl) {
 < 01 02 05 00 07 00 00 00 C7 BB 43 00 61 7D 04 01 91 FE 00 00 30 00 AA AA BB BB CC CC DD DD EE EE FF FF 4A 5B
 < 01 00 01 00 02 00 00 00 C7 BB 43 00 00 00 00 00
 )");
-    const Simulator replay("replay", {rig.path("manual.txt"), "--fallback", "indy"});
+    const Simulator replay("replay", {rig.path("manual.txt"), "--fallback", "indy", "--no-pace"});
     add(replay.port());
     const Outcome outcome = run({"busctl", "--address=" + rig.address(), "call", "org.rfidd1", reader,
                                  "org.rfidd1.Inventory", "Scan", "a{sv}", "0"});
     EXPECT_THAT(outcome.output,
                 ::testing::ContainsRegex(
-                    R"(^aa\{sv\} 1 .* "epc" s "AAAABBBBCCCCDDDDEEEEFFFF" .*"pc" q 12288 .*"rssi" d -36.7 )"));
+                    R"(^aa\{sv\} 1 .* "epc" s "AAAABBBBCCCCDDDDEEEEFFFF" .*"pc" q 12288 .*"rssi" d -36.7 )"))
+        << outcome.errors;
 }
 
 struct Disturbance {

@@ -104,19 +104,23 @@ TEST_F(NurFirmware, ASecondUpdateSucceedsAfterALossOfPowerAtAnyPage) {
     constexpr std::uint64_t pages = 4;
     const std::string image = nur_image(pages * 256 - 1);
     std::set<std::uint64_t> interrupted_after;
-    // The simulator counts frames, of which the way to the boot loader takes a few, and each page two.
-    for (int frames = 1; !interrupted_after.contains(pages); ++frames) {
+    // The simulator counts frames, of which the way to the boot loader takes a few, and each page two. A ping can shift
+    // that count past a page, so the sweep starts again until each has been hit.
+    for (int tries = 0, frames = 1; tries < 60 && !std::ranges::includes(interrupted_after, std::array{1U, 2U, 3U, 4U});
+         ++tries) {
         SCOPED_TRACE(frames);
-        ASSERT_LT(frames, 30);
         const std::uint64_t before = simulator->count("pages");
         (*simulator)(fmt::format("fault reboot after={}", frames));
         ASSERT_THAT(begin_update(image), Succeeds());
-        if (!client.wait_signal("Finished").arguments.at(0).flag()) {
-            interrupted_after.insert(simulator->count("pages") - before);
+        const bool interrupted = !client.wait_signal("Finished").arguments.at(0).flag();
+        const std::uint64_t written = simulator->count("pages") - before;
+        if (interrupted) {
+            interrupted_after.insert(written);
         }
+        frames = interrupted && written == pages ? 1 : frames + 1;
         expect_update_arrives_whole(image);
     }
-    EXPECT_THAT(interrupted_after, ::testing::IsSupersetOf({1U, 2U, 3U}));
+    EXPECT_THAT(interrupted_after, ::testing::IsSupersetOf({1U, 2U, 3U, 4U}));
 }
 
 TEST_F(NurFirmware, ASecondUpdateSucceedsAfterAnUnplug) {

@@ -27,6 +27,7 @@ public:
     std::optional<Request> push(std::uint8_t byte);
     /// Gives up on the frame that has begun, if there is one.
     void abandon();
+    std::size_t unfinished() const { return pending_.size(); }
     bool has_right_length(const Request& request) const;
 
     Framing framing = Framing::Envelope;

@@ -19,6 +19,9 @@ constexpr Duration flash_time = 20ms;
 constexpr Duration boot_time = 500ms;
 /// Only silence can end a broken bare frame.
 constexpr Duration bare_frame_gap = 50ms;
+/// A pty hands a long frame over in pieces, which a busy machine can hold far apart.
+constexpr std::size_t long_frame = 1024;
+constexpr Duration long_frame_gap = 2s;
 
 Reply text_reply(std::string text, Cursor arguments) {
     require(arguments.empty());
@@ -69,7 +72,8 @@ void Mainboard::receive(ByteView bytes) {
         }
     }
     if (deframer_.framing == Framing::Bare) {
-        gap_.start(bare_frame_gap, [this] { deframer_.abandon(); });
+        gap_.start(deframer_.unfinished() >= long_frame ? long_frame_gap : bare_frame_gap,
+                   [this] { deframer_.abandon(); });
     }
 }
 
