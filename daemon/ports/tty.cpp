@@ -76,7 +76,7 @@ void check_addable(const std::string& path, const PortMonitor& monitor) {
     if (!device && S_ISCHR(status.st_mode)) {
         device = monitor.look_up(status.st_rdev);
     }
-    if (!device && !(S_ISCHR(status.st_mode) && SerialLink::is_pty(status.st_rdev))) {
+    if (!device && (!S_ISCHR(status.st_mode) || !SerialLink::is_pty(status.st_rdev))) {
         throw Error(Errc::InvalidArgument, "{} is not a serial port (a tty)", path);
     }
     if (device && (device->marked_ignore || is_console(device->node))) {

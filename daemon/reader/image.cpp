@@ -35,8 +35,8 @@ bool append_piece(Bytes& image, int fd, bool seekable) {
 
 Task<Bytes> copy_image(Descriptor source, TimePoint deadline) {
     struct stat status{};
-    if (::fstat(source.get(), &status) != 0 ||
-        !(S_ISREG(status.st_mode) || S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))) {
+    ::fstat(source.get(), &status);
+    if (!S_ISREG(status.st_mode) && !S_ISFIFO(status.st_mode) && !S_ISSOCK(status.st_mode)) {
         throw Error(Errc::BadImage, "the image must be a file or a pipe");
     }
     Bytes image;

@@ -12,7 +12,7 @@ std::size_t TagTable::ByTag::hash(const TagRead& tag) {
 }
 
 TagTable::Entry& TagTable::touch(const TagRead& tag) {
-    if (const auto known = index_.find(tag); known != index_.end()) {
+    if (const auto known = index_.find(&tag); known != index_.end()) {
         order_.splice(order_.end(), order_, *known);
     } else {
         index_.insert(order_.insert(order_.end(), Entry{.sighting = {.tag = tag}}));

@@ -38,7 +38,7 @@ private:
     struct ByTag {
         using is_transparent = void;
 
-        static const TagRead& tag_of(const TagRead& tag) { return tag; }
+        static const TagRead& tag_of(const TagRead* tag) { return *tag; }
         static const TagRead& tag_of(Place place) { return place->sighting.tag; }
         static std::size_t hash(const TagRead& tag);
 
