@@ -1,11 +1,11 @@
-#include "tools/rfidsim/control.hpp"
+#include "tools/rfidsim/control.h"
 
 #include <charconv>
 
 #include <fmt/format.h>
 
-#include "tools/rfidsim/fault_command.hpp"
-#include "tools/rfidsim/gen2/describe.hpp"
+#include "tools/rfidsim/fault_command.h"
+#include "tools/rfidsim/gen2/describe.h"
 
 namespace rfidsim {
 namespace {

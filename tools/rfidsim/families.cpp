@@ -1,15 +1,15 @@
-#include "tools/rfidsim/families.hpp"
+#include "tools/rfidsim/families.h"
 
-#include "tools/rfidsim/ex10/family.hpp"
-#include "tools/rfidsim/indy/family.hpp"
-#include "tools/rfidsim/iur/family.hpp"
-#include "tools/rfidsim/nur/family.hpp"
+#include "tools/rfidsim/ex10/family.h"
+#include "tools/rfidsim/indy/family.h"
+#include "tools/rfidsim/iur/family.h"
+#include "tools/rfidsim/nur/family.h"
 
 namespace rfidsim {
 
 std::vector<Family> all_families() {
     return {
-        // One line for each family: NAME::family(), declared in tools/rfidsim/NAME/family.hpp.
+        // One line for each family: NAME::family(), declared in tools/rfidsim/NAME/family.h.
         indy::family(),
         ex10::family(),
         iur::family(),

@@ -1,10 +1,10 @@
-#include "tools/rfidsim/fault_command.hpp"
+#include "tools/rfidsim/fault_command.h"
 
 #include <array>
 
 #include <fmt/format.h>
 
-#include "tools/rfidsim/simulator.hpp"
+#include "tools/rfidsim/simulator.h"
 
 namespace rfidsim {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/faults.hpp"
+#include "tools/rfidsim/faults.h"
 
 #include <array>
 #include <utility>

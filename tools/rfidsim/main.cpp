@@ -2,9 +2,9 @@
 
 #include <iostream>
 
-#include "tools/rfidsim/control.hpp"
-#include "tools/rfidsim/options.hpp"
-#include "tools/rfidsim/simulator.hpp"
+#include "tools/rfidsim/control.h"
+#include "tools/rfidsim/options.h"
+#include "tools/rfidsim/simulator.h"
 
 namespace {
 

@@ -1,9 +1,9 @@
-#include "tools/rfidsim/options.hpp"
+#include "tools/rfidsim/options.h"
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
-#include "tools/rfidsim/families.hpp"
+#include "tools/rfidsim/families.h"
 
 namespace rfidsim {
 namespace {

@@ -1,8 +1,8 @@
-#include "tools/rfidsim/replay.hpp"
+#include "tools/rfidsim/replay.h"
 
 #include <utility>
 
-#include "tools/rfidsim/uart.hpp"
+#include "tools/rfidsim/uart.h"
 
 namespace rfidsim {
 namespace {

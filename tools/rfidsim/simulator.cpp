@@ -1,14 +1,14 @@
-#include "tools/rfidsim/simulator.hpp"
+#include "tools/rfidsim/simulator.h"
 
 #include <array>
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "tools/rfidsim/gen2/describe.hpp"
-#include "tools/rfidsim/io/pty.hpp"
-#include "tools/rfidsim/io/tcp.hpp"
-#include "tools/rfidsim/replay.hpp"
+#include "tools/rfidsim/gen2/describe.h"
+#include "tools/rfidsim/io/pty.h"
+#include "tools/rfidsim/io/tcp.h"
+#include "tools/rfidsim/replay.h"
 
 namespace rfidsim {
 namespace {

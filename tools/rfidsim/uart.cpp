@@ -1,4 +1,4 @@
-#include "tools/rfidsim/uart.hpp"
+#include "tools/rfidsim/uart.h"
 
 #include <utility>
 

@@ -1,9 +1,9 @@
-#include "tools/rfidsim/wire.hpp"
+#include "tools/rfidsim/wire.h"
 
 #include <utility>
 
-#include "tools/rfidsim/io/loop.hpp"
-#include "tools/rfidsim/io/tcp.hpp"
+#include "tools/rfidsim/io/loop.h"
+#include "tools/rfidsim/io/tcp.h"
 
 namespace rfidsim {
 namespace {

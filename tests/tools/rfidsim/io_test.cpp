@@ -7,10 +7,10 @@
 
 #include <gtest/gtest.h>
 
-#include "tests/tools/rfidsim/support/program.hpp"
-#include "tools/rfidsim/io/pty.hpp"
-#include "tools/rfidsim/io/tcp.hpp"
-#include "tools/rfidsim/uart.hpp"
+#include "tests/tools/rfidsim/support/program.h"
+#include "tools/rfidsim/io/pty.h"
+#include "tools/rfidsim/io/tcp.h"
+#include "tools/rfidsim/uart.h"
 
 namespace rfidsim::test {
 namespace {

@@ -1,6 +1,6 @@
 // The real program, with an Indy on its line. Silence is shown by what comes next, never by waiting.
 
-#include "tests/tools/rfidsim/support/program.hpp"
+#include "tests/tools/rfidsim/support/program.h"
 
 #include <csignal>
 #include <filesystem>

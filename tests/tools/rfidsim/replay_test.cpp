@@ -1,10 +1,10 @@
-#include "tools/rfidsim/replay.hpp"
+#include "tools/rfidsim/replay.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "tests/tools/rfidsim/support/bench.hpp"
-#include "tools/rfidsim/indy/family.hpp"
+#include "tests/tools/rfidsim/support/bench.h"
+#include "tools/rfidsim/indy/family.h"
 
 namespace rfidsim::test {
 namespace {

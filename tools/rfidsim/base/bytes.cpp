@@ -1,8 +1,8 @@
-#include "tools/rfidsim/base/bytes.hpp"
+#include "tools/rfidsim/base/bytes.h"
 
 #include <charconv>
 
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim {
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/base/capture.hpp"
+#include "tools/rfidsim/base/capture.h"
 
 #include <array>
 #include <cerrno>
@@ -8,7 +8,7 @@
 
 #include <fmt/core.h>
 
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/base/clock.hpp"
+#include "tools/rfidsim/base/clock.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/text.h"
 
 #include <charconv>
 

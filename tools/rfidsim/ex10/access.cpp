@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/access.hpp"
+#include "tools/rfidsim/ex10/access.h"
 
 #include <utility>
 

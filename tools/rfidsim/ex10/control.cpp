@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "tools/rfidsim/ex10/reader.hpp"
+#include "tools/rfidsim/ex10/reader.h"
 
 namespace rfidsim::ex10 {
 namespace {

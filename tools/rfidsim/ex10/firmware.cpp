@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/firmware.hpp"
+#include "tools/rfidsim/ex10/firmware.h"
 
 #include <utility>
 

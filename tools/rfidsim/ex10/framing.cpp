@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/framing.hpp"
+#include "tools/rfidsim/ex10/framing.h"
 
 #include <algorithm>
 #include <array>

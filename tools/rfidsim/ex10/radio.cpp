@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/radio.hpp"
+#include "tools/rfidsim/ex10/radio.h"
 
 #include <algorithm>
 #include <cmath>

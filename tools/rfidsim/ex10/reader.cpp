@@ -1,9 +1,9 @@
-#include "tools/rfidsim/ex10/reader.hpp"
+#include "tools/rfidsim/ex10/reader.h"
 
 #include <utility>
 
-#include "tools/rfidsim/ex10/access.hpp"
-#include "tools/rfidsim/ex10/family.hpp"
+#include "tools/rfidsim/ex10/access.h"
+#include "tools/rfidsim/ex10/family.h"
 
 namespace rfidsim::ex10 {
 namespace {

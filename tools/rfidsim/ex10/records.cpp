@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/records.hpp"
+#include "tools/rfidsim/ex10/records.h"
 
 #include <algorithm>
 #include <iterator>

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/ex10/rom.hpp"
+#include "tools/rfidsim/ex10/rom.h"
 
 #include <algorithm>
 #include <utility>

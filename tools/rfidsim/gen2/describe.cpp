@@ -1,4 +1,4 @@
-#include "tools/rfidsim/gen2/describe.hpp"
+#include "tools/rfidsim/gen2/describe.h"
 
 #include <algorithm>
 #include <charconv>

@@ -1,10 +1,10 @@
-#include "tools/rfidsim/gen2/field.hpp"
+#include "tools/rfidsim/gen2/field.h"
 
 #include <algorithm>
 #include <iterator>
 #include <utility>
 
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim::gen2 {
 namespace {

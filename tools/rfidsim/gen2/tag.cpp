@@ -1,4 +1,4 @@
-#include "tools/rfidsim/gen2/tag.hpp"
+#include "tools/rfidsim/gen2/tag.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/indy/access.hpp"
+#include "tools/rfidsim/indy/access.h"
 
 #include <utility>
 

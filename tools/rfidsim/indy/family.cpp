@@ -1,10 +1,10 @@
-#include "tools/rfidsim/indy/family.hpp"
+#include "tools/rfidsim/indy/family.h"
 
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "tools/rfidsim/indy/reader.hpp"
+#include "tools/rfidsim/indy/reader.h"
 
 namespace rfidsim::indy {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/indy/packets.hpp"
+#include "tools/rfidsim/indy/packets.h"
 
 #include <algorithm>
 #include <cmath>

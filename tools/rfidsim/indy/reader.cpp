@@ -1,4 +1,4 @@
-#include "tools/rfidsim/indy/reader.hpp"
+#include "tools/rfidsim/indy/reader.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/indy/registers.hpp"
+#include "tools/rfidsim/indy/registers.h"
 
 #include <algorithm>
 #include <array>

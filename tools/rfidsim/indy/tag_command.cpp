@@ -1,4 +1,4 @@
-#include "tools/rfidsim/indy/tag_command.hpp"
+#include "tools/rfidsim/indy/tag_command.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/io/console.hpp"
+#include "tools/rfidsim/io/console.h"
 
 #include <poll.h>
 

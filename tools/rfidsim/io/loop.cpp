@@ -1,4 +1,4 @@
-#include "tools/rfidsim/io/loop.hpp"
+#include "tools/rfidsim/io/loop.h"
 
 #include <poll.h>
 #include <sys/signalfd.h>

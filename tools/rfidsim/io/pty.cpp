@@ -1,4 +1,4 @@
-#include "tools/rfidsim/io/pty.hpp"
+#include "tools/rfidsim/io/pty.h"
 
 // The kernel's termios2 gives the speed as a number. It cannot be used beside <termios.h>.
 #include <asm/termbits.h>

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/io/tcp.hpp"
+#include "tools/rfidsim/io/tcp.h"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>

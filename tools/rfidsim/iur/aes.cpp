@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/aes.hpp"
+#include "tools/rfidsim/iur/aes.h"
 
 #include <openssl/evp.h>
 

@@ -1,11 +1,11 @@
-#include "tools/rfidsim/iur/air.hpp"
+#include "tools/rfidsim/iur/air.h"
 
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
 #include <utility>
 
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/auto_read.hpp"
+#include "tools/rfidsim/iur/auto_read.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,9 +1,9 @@
-#include "tools/rfidsim/iur/chip.hpp"
+#include "tools/rfidsim/iur/chip.h"
 
 #include <algorithm>
 #include <array>
 
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim::iur::chip {
 namespace {

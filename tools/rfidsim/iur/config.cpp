@@ -1,8 +1,8 @@
-#include "tools/rfidsim/iur/config.hpp"
+#include "tools/rfidsim/iur/config.h"
 
 #include <algorithm>
 
-#include "tools/rfidsim/iur/settings.hpp"
+#include "tools/rfidsim/iur/settings.h"
 
 namespace rfidsim::iur {
 namespace {

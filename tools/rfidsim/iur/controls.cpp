@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include "tools/rfidsim/iur/info.hpp"
-#include "tools/rfidsim/iur/reader.hpp"
+#include "tools/rfidsim/iur/info.h"
+#include "tools/rfidsim/iur/reader.h"
 
 namespace rfidsim::iur {
 namespace {

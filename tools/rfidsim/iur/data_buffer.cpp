@@ -1,9 +1,9 @@
-#include "tools/rfidsim/iur/data_buffer.hpp"
+#include "tools/rfidsim/iur/data_buffer.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/data_set.hpp"
+#include "tools/rfidsim/iur/data_set.h"
 
 #include <algorithm>
 #include <cmath>

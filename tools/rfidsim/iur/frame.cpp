@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/frame.hpp"
+#include "tools/rfidsim/iur/frame.h"
 
 #include <utility>
 

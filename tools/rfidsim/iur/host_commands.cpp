@@ -1,8 +1,8 @@
-#include "tools/rfidsim/iur/host_commands.hpp"
+#include "tools/rfidsim/iur/host_commands.h"
 
 #include <algorithm>
 
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/info.h"
 
 #include <charconv>
 #include <map>

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/io.hpp"
+#include "tools/rfidsim/iur/io.h"
 
 #include <algorithm>
 #include <utility>

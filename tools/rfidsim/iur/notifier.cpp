@@ -1,9 +1,9 @@
-#include "tools/rfidsim/iur/notifier.hpp"
+#include "tools/rfidsim/iur/notifier.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,9 +1,9 @@
-#include "tools/rfidsim/iur/reader.hpp"
+#include "tools/rfidsim/iur/reader.h"
 
 #include <utility>
 
-#include "tools/rfidsim/iur/family.hpp"
-#include "tools/rfidsim/iur/info.hpp"
+#include "tools/rfidsim/iur/family.h"
+#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 namespace {

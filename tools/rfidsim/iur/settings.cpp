@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/settings.hpp"
+#include "tools/rfidsim/iur/settings.h"
 
 #include <algorithm>
 #include <bit>

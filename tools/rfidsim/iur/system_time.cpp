@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/system_time.hpp"
+#include "tools/rfidsim/iur/system_time.h"
 
 namespace rfidsim::iur {
 namespace {

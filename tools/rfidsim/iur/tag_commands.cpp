@@ -1,4 +1,4 @@
-#include "tools/rfidsim/iur/tag_commands.hpp"
+#include "tools/rfidsim/iur/tag_commands.h"
 
 #include <algorithm>
 

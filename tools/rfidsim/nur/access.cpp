@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/access.hpp"
+#include "tools/rfidsim/nur/access.h"
 
 #include <array>
 #include <utility>

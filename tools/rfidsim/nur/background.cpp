@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/background.hpp"
+#include "tools/rfidsim/nur/background.h"
 
 #include <utility>
 

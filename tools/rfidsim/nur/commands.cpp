@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "tools/rfidsim/nur/access.hpp"
-#include "tools/rfidsim/nur/reader.hpp"
+#include "tools/rfidsim/nur/access.h"
+#include "tools/rfidsim/nur/reader.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,6 +1,6 @@
 // The commands whose air interface the host or a chip maker defines (sections 9 and 12).
 
-#include "tools/rfidsim/nur/access.hpp"
+#include "tools/rfidsim/nur/access.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/flash.hpp"
+#include "tools/rfidsim/nur/flash.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/frame.hpp"
+#include "tools/rfidsim/nur/frame.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/gpio.hpp"
+#include "tools/rfidsim/nur/gpio.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/id_buffer.hpp"
+#include "tools/rfidsim/nur/id_buffer.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/inventory.hpp"
+#include "tools/rfidsim/nur/inventory.h"
 
 #include <array>
 #include <limits>

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "tools/rfidsim/nur/reader.hpp"
+#include "tools/rfidsim/nur/reader.h"
 
 namespace rfidsim::nur {
 namespace {

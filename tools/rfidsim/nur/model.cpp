@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/model.hpp"
+#include "tools/rfidsim/nur/model.h"
 
 #include <array>
 #include <cctype>
@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "tools/rfidsim/nur/frame.hpp"
+#include "tools/rfidsim/nur/frame.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,8 +1,8 @@
-#include "tools/rfidsim/nur/plan.hpp"
+#include "tools/rfidsim/nur/plan.h"
 
 #include <utility>
 
-#include "tools/rfidsim/nur/radio.hpp"
+#include "tools/rfidsim/nur/radio.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/radio.hpp"
+#include "tools/rfidsim/nur/radio.h"
 
 #include <cmath>
 #include <ranges>

@@ -1,10 +1,10 @@
-#include "tools/rfidsim/nur/reader.hpp"
+#include "tools/rfidsim/nur/reader.h"
 
 #include <utility>
 
 #include <fmt/format.h>
 
-#include "tools/rfidsim/nur/family.hpp"
+#include "tools/rfidsim/nur/family.h"
 
 namespace rfidsim::nur {
 namespace {

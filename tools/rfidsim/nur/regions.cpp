@@ -1,6 +1,6 @@
-#include "tools/rfidsim/nur/regions.hpp"
+#include "tools/rfidsim/nur/regions.h"
 
-#include "tools/rfidsim/nur/frame.hpp"
+#include "tools/rfidsim/nur/frame.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/setup.hpp"
+#include "tools/rfidsim/nur/setup.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tools/rfidsim/nur/sweep.hpp"
+#include "tools/rfidsim/nur/sweep.h"
 
 #include <bit>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "tests/tools/rfidsim/ex10/fixture.hpp"
+#include "tests/tools/rfidsim/ex10/fixture.h"
 
 namespace rfidsim::ex10 {
 namespace {

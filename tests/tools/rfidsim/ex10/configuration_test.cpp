@@ -1,6 +1,6 @@
 #include <array>
 
-#include "tests/tools/rfidsim/ex10/fixture.hpp"
+#include "tests/tools/rfidsim/ex10/fixture.h"
 
 namespace rfidsim::ex10 {
 namespace {

@@ -1,6 +1,6 @@
-#include "tools/rfidsim/ex10/framing.hpp"
+#include "tools/rfidsim/ex10/framing.h"
 
-#include "tests/tools/rfidsim/ex10/fixture.hpp"
+#include "tests/tools/rfidsim/ex10/fixture.h"
 
 namespace rfidsim::ex10 {
 namespace {

@@ -1,11 +1,11 @@
-#include "tools/rfidsim/gen2/field.hpp"
+#include "tools/rfidsim/gen2/field.h"
 
 #include <algorithm>
 #include <set>
 
 #include <gtest/gtest.h>
 
-#include "tools/rfidsim/gen2/describe.hpp"
+#include "tools/rfidsim/gen2/describe.h"
 
 namespace rfidsim::gen2 {
 namespace {

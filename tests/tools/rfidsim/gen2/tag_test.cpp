@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "tools/rfidsim/gen2/describe.hpp"
+#include "tools/rfidsim/gen2/describe.h"
 
 namespace rfidsim::gen2 {
 namespace {

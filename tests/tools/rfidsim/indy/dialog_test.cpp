@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "tests/tools/rfidsim/indy/indy_bench.hpp"
+#include "tests/tools/rfidsim/indy/indy_bench.h"
 
 namespace rfidsim::test {
 namespace {

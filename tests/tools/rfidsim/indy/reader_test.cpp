@@ -1,6 +1,6 @@
 // The host link: the FIFO, registers, control frames and short commands.
 
-#include "tests/tools/rfidsim/indy/indy_bench.hpp"
+#include "tests/tools/rfidsim/indy/indy_bench.h"
 
 namespace rfidsim::test {
 namespace {

@@ -1,6 +1,6 @@
 #include <set>
 
-#include "tests/tools/rfidsim/indy/indy_bench.hpp"
+#include "tests/tools/rfidsim/indy/indy_bench.h"
 
 namespace rfidsim::test {
 namespace {

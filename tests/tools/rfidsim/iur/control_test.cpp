@@ -1,5 +1,5 @@
-#include "tests/tools/rfidsim/iur/host.hpp"
-#include "tools/rfidsim/iur/frame.hpp"
+#include "tests/tools/rfidsim/iur/host.h"
+#include "tools/rfidsim/iur/frame.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,7 +1,7 @@
 #include <openssl/evp.h>
 
-#include "tests/tools/rfidsim/iur/host.hpp"
-#include "tools/rfidsim/iur/aes.hpp"
+#include "tests/tools/rfidsim/iur/host.h"
+#include "tools/rfidsim/iur/aes.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,6 +1,6 @@
-#include "tests/tools/rfidsim/iur/host.hpp"
+#include "tests/tools/rfidsim/iur/host.h"
 
-#include "tools/rfidsim/iur/frame.hpp"
+#include "tools/rfidsim/iur/frame.h"
 
 namespace rfidsim::iur {
 

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "tests/tools/rfidsim/iur/host.hpp"
+#include "tests/tools/rfidsim/iur/host.h"
 
 namespace rfidsim::iur {
 namespace {

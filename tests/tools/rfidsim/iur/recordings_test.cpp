@@ -1,4 +1,4 @@
-#include "tests/tools/rfidsim/iur/host.hpp"
+#include "tests/tools/rfidsim/iur/host.h"
 
 namespace rfidsim::iur {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/tools/rfidsim/nur/fixture.hpp"
+#include "tests/tools/rfidsim/nur/fixture.h"
 
 namespace rfidsim::nur {
 namespace {

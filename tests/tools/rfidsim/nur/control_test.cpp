@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "tests/tools/rfidsim/nur/fixture.hpp"
+#include "tests/tools/rfidsim/nur/fixture.h"
 
 namespace rfidsim::nur {
 namespace {

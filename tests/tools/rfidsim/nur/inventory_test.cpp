@@ -1,6 +1,6 @@
 #include <set>
 
-#include "tests/tools/rfidsim/nur/fixture.hpp"
+#include "tests/tools/rfidsim/nur/fixture.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,5 +1,5 @@
-#include "tests/tools/rfidsim/nur/fixture.hpp"
-#include "tools/rfidsim/nur/flash.hpp"
+#include "tests/tools/rfidsim/nur/fixture.h"
+#include "tools/rfidsim/nur/flash.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,7 +1,7 @@
 // Cases A and B are a real reader's bytes, C the requests of Nordic ID's libraries, D replies that they accept.
 
-#include "tests/tools/rfidsim/nur/fixture.hpp"
-#include "tools/rfidsim/nur/id_buffer.hpp"
+#include "tests/tools/rfidsim/nur/fixture.h"
+#include "tools/rfidsim/nur/id_buffer.h"
 
 namespace rfidsim::nur {
 namespace {

@@ -1,10 +1,10 @@
-#include "tests/tools/rfidsim/support/bench.hpp"
+#include "tests/tools/rfidsim/support/bench.h"
 
 #include <unistd.h>
 
 #include <utility>
 
-#include "tools/rfidsim/gen2/describe.hpp"
+#include "tools/rfidsim/gen2/describe.h"
 
 namespace rfidsim::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/tools/rfidsim/support/program.hpp"
+#include "tests/tools/rfidsim/support/program.h"
 
 #include <fcntl.h>
 #include <netinet/in.h>
@@ -13,8 +13,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "tools/rfidsim/base/bytes.hpp"
-#include "tools/rfidsim/base/text.hpp"
+#include "tools/rfidsim/base/bytes.h"
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim::test {
 namespace {

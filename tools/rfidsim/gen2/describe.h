@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "tools/rfidsim/base/text.h"
+#include "tools/rfidsim/gen2/field.h"
+
+// Tags to and from the words of the control commands. Mistakes throw BadInput.
+namespace rfidsim::gen2 {
+
+/// `EPC [key=value...]`
+TagPtr add_described(Field& field, std::span<const std::string_view> words);
+
+/// `[antennas=1,2|none] [rssi=-40]`
+void move_described(Field& field, Tag& tag, Arguments arguments);
+
+KeyValues describe(const Tag& tag);
+
+}  // namespace rfidsim::gen2

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "tools/rfidsim/family.hpp"
-
-namespace rfidsim::indy {
-
-Family family();
-
-}  // namespace rfidsim::indy

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "tools/rfidsim/family.hpp"
-
-namespace rfidsim::iur {
-
-Family family();
-
-}  // namespace rfidsim::iur

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "tools/rfidsim/nur/radio.h"
+
+namespace rfidsim::nur {
+
+/// The tags that inventories have found (sections 5.4 to 5.6). Tags with the same EPC and data are one entry.
+class IdBuffer {
+public:
+    enum class Stored { New, Known, Full };
+
+    Stored store(Sighting sighting, std::size_t capacity);
+    std::size_t size() const { return entries_.size(); }
+    void clear() { *this = {}; }
+
+    /// The commands 0x06 and 0x07. Adds the number of records sent to `reads_sent`.
+    Reply fetch(Cursor in, bool with_metadata, std::uint64_t& reads_sent);
+    /// All records with their metadata, as a stream sends them. Leaves the buffer empty.
+    Reply drain();
+
+private:
+    std::vector<Sighting> entries_;
+    std::map<std::pair<Bytes, Bytes>, std::size_t> index_;
+    std::size_t bytes_ = 0;
+};
+
+}  // namespace rfidsim::nur
