@@ -10,6 +10,7 @@ constexpr auto brief_patience = 45ms;
 constexpr auto usual_patience = 100ms;
 constexpr auto long_patience = 300ms;
 constexpr std::size_t short_sweep = 25;
+constexpr std::uint32_t slow_baud = 2400;
 /// A reader that comes back in mid-sweep does not wait for the end of it.
 constexpr std::size_t attempts_between_revisits = 10;
 
@@ -35,14 +36,16 @@ void add_once(std::vector<Attempt>& attempts, const Contact& contact, Duration p
     }
 }
 
-/// Every documented setting. The factory's parity goes first, since few people change it.
+/// Every documented setting. The factory's parity goes first, since few people change it; and so do the slow lines, on
+/// which attaching takes seconds more.
 std::vector<Contact> other_contacts(std::span<const Family> all, const Clues& clues) {
     std::vector<Contact> contacts;
-    for (const bool factory_parity : {true, false}) {
+    for (const bool early : {true, false}) {
         for (const Family& family : all) {
             for (const std::uint32_t baud : family.baud_rates) {
                 for (const Parity parity : family.parities) {
-                    if (is_candidate(family, clues) && (parity == family.factory_line.parity) == factory_parity) {
+                    if (is_candidate(family, clues) &&
+                        (parity == family.factory_line.parity || baud <= slow_baud) == early) {
                         contacts.push_back(contact_at(family, clues, baud, parity));
                     }
                 }
