@@ -74,12 +74,12 @@ void FedReader::send(std::size_t reads) {
     write_all(relay_.pty().master, frame);
 }
 
-FedReader::Outcome FedReader::settle(Subscriber& subscriber) {
+FedReader::Outcome FedReader::settle(Subscriber& subscriber, Duration patience) {
     std::size_t total = 0;
     for (const Delivery& frame : sent_) {
         total += frame.reads;
     }
-    Outcome outcome{.lost = subscriber.await(path_, total)};
+    Outcome outcome{.lost = subscriber.await(path_, total, patience)};
     const Deliveries deliveries = subscriber.take(path_);
     outcome.signals = deliveries.size();
     auto frame = sent_.begin();

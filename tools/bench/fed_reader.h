@@ -30,7 +30,7 @@ public:
         Samples delays_us;  ///< For each frame, from its write to the callback that has its last read.
     };
     /// Waits for what was sent since the last time.
-    Outcome settle(Subscriber& subscriber);
+    Outcome settle(Subscriber& subscriber, Duration patience = Subscriber::usual_patience);
 
 private:
     std::uint32_t next_tag();

@@ -43,7 +43,7 @@ double keep_busy(std::list<FedReader>& readers, Duration length) {
 FedReader::Outcome settle_all(std::list<FedReader>& readers, Subscriber& subscriber) {
     FedReader::Outcome sum;
     for (FedReader& reader : readers) {
-        const FedReader::Outcome each = reader.settle(subscriber);
+        const FedReader::Outcome each = reader.settle(subscriber, sum.lost > 0 ? 0s : Subscriber::usual_patience);
         sum.lost += each.lost;
         sum.signals += each.signals;
         sum.delays_us.insert(sum.delays_us.end(), each.delays_us.begin(), each.delays_us.end());

@@ -80,8 +80,8 @@ std::size_t Subscriber::waiting(const std::string& path) {
     return inboxes_[path].reads;
 }
 
-double Subscriber::await(const std::string& path, std::size_t reads) {
-    const TimePoint give_up = Clock::now() + 3s;
+double Subscriber::await(const std::string& path, std::size_t reads, Duration patience) {
+    const TimePoint give_up = Clock::now() + patience;
     while (waiting(path) < reads && Clock::now() < give_up) {
         std::this_thread::sleep_for(2ms);
     }

@@ -29,14 +29,16 @@ using Deliveries = std::vector<Delivery>;
 /// A listener as an application would write it: plain sd-bus on a thread of its own, taking the EPC from every read.
 class Subscriber {
 public:
+    static constexpr Duration usual_patience = 3s;
+
     explicit Subscriber(const std::string& bus_address);
 
     /// What came from the object at `path` since the last time.
     Deliveries take(const std::string& path);
     /// How many reads `take` would give.
     std::size_t waiting(const std::string& path);
-    /// Waits for that many, and gives how many are still missing after 3 s.
-    double await(const std::string& path, std::size_t reads);
+    /// Waits for that many, and gives how many are still missing.
+    double await(const std::string& path, std::size_t reads, Duration patience = usual_patience);
 
 private:
     struct Inbox {
