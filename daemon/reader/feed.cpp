@@ -5,6 +5,8 @@ namespace {
 
 /// The API promises at most 200 signals a second. Half that halves the cost of a busy reader, for 5 ms more delay.
 constexpr auto batch_interval = 10ms;
+/// Batches leave on this grid, so that busy readers share their wake-ups.
+using BatchTick = std::chrono::duration<Duration::rep, std::ratio<2, 1000>>;
 constexpr auto congestion_retry = 50ms;
 constexpr std::size_t most_pending = 10'000;
 static_assert(most_pending < TagTable::capacity, "no tag may arrive and be crowded out in one batch");
@@ -65,7 +67,8 @@ void Feed::end() {
 
 void Feed::schedule() {
     if (!timer_.armed()) {
-        timer_.set(last_sent_ + batch_interval);  // After a quiet spell that is in the past.
+        // After a quiet spell this is in the past.
+        timer_.set(std::chrono::floor<BatchTick>(last_sent_ + batch_interval));
     }
 }
 

@@ -1,6 +1,7 @@
 #include "drivers/common/watch.h"
 
 #include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
 namespace rfidd {
@@ -26,12 +27,18 @@ void Timer::set(TimePoint when) {
     if (when == never) {
         return;
     }
-    state_->timer.async_wait([weak = std::weak_ptr(state_), when](boost::system::error_code cancelled) {
+    auto expire = [weak = std::weak_ptr(state_), when](boost::system::error_code cancelled = {}) {
         if (const auto state = weak.lock(); state && !cancelled && state->when == when) {
             state->when = never;
             state->on_expiry();
         }
-    });
+    };
+    // A time that has passed needs no timer in the kernel, which costs two system calls.
+    if (when <= Clock::now()) {
+        boost::asio::post(state_->timer.get_executor(), std::move(expire));
+    } else {
+        state_->timer.async_wait(std::move(expire));
+    }
 }
 
 bool Timer::armed() const {
