@@ -126,9 +126,10 @@ void measure_wire_bytes(const Options& options, Report& report) {
     };
     report.add("Bytes to an Indy: the first read", bytes_for(0), "B");
     for (std::uint32_t run = 0; std::cmp_less(run, options.runs); ++run) {
-        // The command, and one register read that shows a restart. A changed register is written and read back.
-        report.add("Bytes to an Indy: the same read again", bytes_for(run % 2), "B", at_most(2 * frame));
-        report.add("Bytes to an Indy: a read of another word", bytes_for((run + 1) % 2), "B", at_most(4 * frame));
+        // The line has no checksum, so the tag is read twice. Each time takes the command, and one register read that
+        // shows a restart. A changed register is written and read back.
+        report.add("Bytes to an Indy: the same read again", bytes_for(run % 2), "B", at_most(4 * frame));
+        report.add("Bytes to an Indy: a read of another word", bytes_for((run + 1) % 2), "B", at_most(6 * frame));
     }
 }
 
