@@ -57,7 +57,9 @@ SerialLink::SerialLink(Executor executor, std::string name, std::function<std::s
     : Link(std::move(executor), std::move(name)), locate_(std::move(locate)) {}
 
 SerialLink::~SerialLink() {
-    close("it is closed");
+    if (is_open()) {
+        SerialLink::before_close();
+    }
 }
 
 bool SerialLink::supports(std::uint32_t baud) {

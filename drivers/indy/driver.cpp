@@ -144,8 +144,7 @@ Task<> IndyDriver::inventory(const InventoryPlan& plan) {
     Duration dwell = count == 1 ? long_dwell : std::chrono::milliseconds(radio_.dwell_ms);
     if (plan.duration) {
         constexpr auto shortest_dwell = 20ms;
-        dwell = std::max<Duration>(std::min<Duration>(*plan.duration / count, std::min<Duration>(dwell, 1s)),
-                                   shortest_dwell);
+        dwell = std::max<Duration>(std::min<Duration>({*plan.duration / count, dwell, 1s}), shortest_dwell);
     }
     std::size_t visits = 0;
     std::size_t failures_in_a_row = 0;

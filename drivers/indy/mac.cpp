@@ -68,7 +68,7 @@ void Mac::handle(Item& item) {
     }
 }
 
-void Mac::check_undisturbed() {
+void Mac::check_undisturbed() const {
     if (complained_) {
         throw Error(Errc::Protocol, "the reader did not understand a frame, and answered with eight FF");
     }

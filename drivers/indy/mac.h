@@ -60,7 +60,7 @@ private:
     Task<> transact(const Bytes& frames, const std::vector<RegisterValue>& expected);
     Task<> await_answers(std::size_t count);
     void start(MacCommand command, ByteView prologue);
-    void check_undisturbed();
+    void check_undisturbed() const;
 
     Link& link_;
     std::function<void()> on_noise_;

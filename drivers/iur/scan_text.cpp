@@ -66,7 +66,7 @@ std::optional<ScanFormat> ScanFormat::of(const Blocks& blocks, ScanPc pc) {
     };
     const bool separable = !format.separator.empty() && !format.end.empty() && !format.separator.contains(format.end);
     // Only the PC tells where the EPC ends and the TID begins.
-    const bool identifiable = field::record_identifier.get(blocks) != 0 && !(format.tid && pc == ScanPc::Absent);
+    const bool identifiable = field::record_identifier.get(blocks) != 0 && (!format.tid || pc != ScanPc::Absent);
     if (field::scan_encoding.get(blocks) != ascii_encoding || !separable || !identifiable) {
         return std::nullopt;
     }
