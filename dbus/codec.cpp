@@ -12,6 +12,7 @@
 #include "drivers/common/gs1.h"
 #include "drivers/common/text.h"
 
+// NOLINTBEGIN(readability-redundant-string-cstr): only a C string suits both sdbus-c++ 1 and 2
 namespace rfidd::dbus {
 namespace {
 
@@ -77,7 +78,7 @@ void put_variant(Message& message, char /*code*/, const Rows& rows) {
 
 /// Writing straight into the message costs a quarter of building Variants.
 template <typename T>
-void put_entry(Message& message, const char* key, const char* type, T value) {
+void put_entry(Message& message, const char* key, const char* type, const T& value) {
     message.openDictEntry("sv");
     message << key;
     message.openVariant(type);
@@ -332,3 +333,4 @@ void get(Message& message, Values& value) {
 }
 
 }  // namespace rfidd::dbus
+// NOLINTEND(readability-redundant-string-cstr)
