@@ -10,7 +10,7 @@
       One row for each setting.
 
       | Key | Type | Meaning |
-      |---|---|---|
+      |-|-|-|
       | `key`, `help` | s | Its name, and one line about it |
       | `type` | s | Its D-Bus signature |
       | `unit` | s | If it has one. `hex` marks a string of bytes |

@@ -5,7 +5,7 @@
     Finding tags. A **read** is an `a{sv}`:
 
     | Key | Type | Meaning |
-    |---|---|---|
+    |-|-|-|
     | `epc` | s | Without PC and CRC |
     | `time` | t | When rfidd received it, in microseconds since the epoch |
     | `pc`, `antenna` | q | These and the next five only where the reader gives them |
@@ -28,7 +28,7 @@
       the filters among the settings do not apply.
 
       | Option | Type | Meaning |
-      |---|---|---|
+      |-|-|-|
       | `duration-ms` | u | 1 to 20,000. Default 500. A polled reader finishes the round that it has begun |
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |

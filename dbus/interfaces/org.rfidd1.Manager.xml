@@ -13,7 +13,7 @@
       Every serial port that was seen or added: `port` s, `state` s, `reason` s and, if it has one, `reader` o.
 
       | State | Meaning |
-      |---|---|
+      |-|-|
       | `ignored` | Not opened. The reason says why, and how to add it |
       | `probing` | Detection is running |
       | `reader` | A reader is on it |
@@ -32,7 +32,7 @@
       is `NoReader`, and rfidd keeps trying until `RemovePort`, since the reader may be powered later.
 
       | Option | Type | Meaning |
-      |---|---|---|
+      |-|-|-|
       | `name` | s | The reader's ID |
       | `driver` | s | Try only this family |
       | `baud`, `parity` | u, s | Try only these. Parity is `none`, `even` or `odd` |

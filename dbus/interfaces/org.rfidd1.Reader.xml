@@ -41,7 +41,7 @@
       What the reader is fit for.
 
       | State | Meaning |
-      |---|---|
+      |-|-|
       | `ready` | Everything |
       | `recovering` | It fell silent or restarted. Calls wait for one detection, and then fail at once with `Timeout` until it is back |
       | `updating` | Its firmware is being written. Calls get `Busy` |

@@ -6,7 +6,7 @@
     field. Where the reader can tell that two tags match, the error is `Ambiguous`.
 
     | Option | Type | Meaning |
-    |---|---|---|
+    |-|-|-|
     | `password` | s | The access password, 8 hex digits |
     | `tid` | s | Choose the tag whose TID starts with this |
     | `antenna` | q | Use this antenna |
