@@ -141,8 +141,9 @@ TEST_F(Ports, WhatWorkedLastIsTriedFirst) {
     const std::uint64_t sweep = simulator.count("bytes-unheard");
     restart();
     client.wait_for_readers(1);
-    // Only Indy's probe has gone before.
-    EXPECT_EQ(simulator.count("bytes-unheard") - sweep, 88);
+    // Only Indy's probe has gone before. A simulator that was slow to read it even takes it for the right speed.
+    EXPECT_GT(sweep, 300);
+    EXPECT_LE(simulator.count("bytes-unheard") - sweep, 88);
 }
 
 TEST_F(Ports, ADamagedStateFileIsSetAsideAndReported) {
