@@ -177,12 +177,21 @@ TEST_F(Clients, AStoppedBusCostsBoundedMemoryAndTheLossIsCounted) {
     });
     rig.bus().signal(SIGSTOP);
     // The socket takes up to 16 MB, which is some 100,000 reads.
-    fast("wait reads-sent>=130000");
+    // Each wait is for a step of progress, so that a slow machine does not run out of patience.
+    const auto send_reads = [&](int from, int to) {
+        for (int count = from; count <= to; count += 10'000) {
+            fast("wait reads-sent>=" + std::to_string(count));
+        }
+    };
+    send_reads(0, 130'000);
     const std::size_t resident_kb = rig.daemon().status_field("VmRSS");
-    fast("wait reads-sent>=200000");
+    send_reads(130'000, 200'000);
     EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kb + 4000);
     fast("clear");
     rig.bus().signal(SIGCONT);
+    for (std::int64_t step = 0; step <= 180'000; step += 10'000) {
+        client.wait_until("more reads", [&] { return delivered + lost >= step; });
+    }
     client.wait_until("every read to be accounted for", [&] { return delivered + lost == statistic("reads"); });
     EXPECT_GT(lost, 50'000);
     EXPECT_EQ(statistic("reads-lost"), lost);
