@@ -21,7 +21,10 @@ constexpr auto product_code_lengths = std::to_array<std::string_view>({"18", "2"
 
 constexpr Duration poll_memory = 300ms;
 
+}  // namespace
+
 /// The value in a `set` command. Each way to read it throws a BadInput that names the key.
+/// Not local to the file: GCC 14 crashes on a member that takes such a type.
 struct Given {
     std::string_view key;
     std::string_view text;
@@ -49,6 +52,8 @@ struct Given {
         return std::string(text);
     }
 };
+
+namespace {
 
 std::string name_of(auto value, Names names) {
     return std::string(names[static_cast<std::size_t>(value)]);
