@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <iostream>
 #include <span>
 
 #include <fmt/core.h>
@@ -110,7 +111,7 @@ int main(int argc, char** argv) {
         }
         return take_measures(request);
     } catch (const std::exception& error) {
-        std::fprintf(stderr, "rfidbench: %s\n", error.what());
+        std::cerr << "rfidbench: " << error.what() << '\n';
         return 2;
     }
 }
