@@ -12,6 +12,8 @@
 namespace rfidd::test {
 namespace {
 
+constexpr int most_tries = 10;
+
 /// Without `eavesdrop` the bus would swallow a second reply to one call.
 constexpr const char* passes_every_reply =
     R"(<policy context="default"><allow own="*"/><allow send_destination="*" eavesdrop="true"/><allow eavesdrop="true"/>
@@ -77,7 +79,12 @@ std::string Campaign::run(Tally& tally) const {
     const auto hands = deal(victims);
     for (std::size_t i = 0; i < victims.size(); ++i) {
         launch(victims[i], [&, i] {
-            std::ranges::for_each(hands[i], [&](const FaultKind* kind) { victims[i].suffer(*kind); });
+            for (const FaultKind* kind : hands[i]) {
+                // A fault can miss: an overflow may hit a tag operation's round, where no read is lost.
+                for (int tries = 0; tries < most_tries && tally.faults(kind->name) == 0; ++tries) {
+                    victims[i].suffer(*kind);
+                }
+            }
             while (tally.faults() < faults) {
                 victims[i].suffer_any();
             }
