@@ -79,6 +79,12 @@ Task<> Interface::answer(std::unique_ptr<Pending> pending, Task<Writer> work) {
     } catch (const std::exception&) {
         failure = current_error();
     }
+    // sd-bus checks a result, though not an error, against the signature in the object's table, which may be freed by
+    // now.
+    if (!failure && !pending->interface->object_) {
+        failure =
+            compat::make_error(fmt::format("{}.Error.{}", service_name, name_of(Errc::Gone)), "the reader is gone");
+    }
     const sdbus::MethodCall& call = pending->call;
     if (call.doesntExpectReply() || pending->client->has_left()) {
         co_return;

@@ -1,6 +1,7 @@
 #include "tests/support/rig.h"
 
 #include <csignal>
+#include <iostream>
 #include <sstream>
 
 #include <fmt/core.h>
@@ -55,6 +56,12 @@ Rig::Rig(const std::string& bus_policy) {
     bus_.emplace(Strings{"dbus-daemon", "--nofork", "--print-address", "--config-file", directory_ / "bus.conf"});
     address_ = bus_->read_line();
     configure("");
+}
+
+Rig::~Rig() {
+    if (std::uncaught_exceptions() > 0) {
+        std::cerr << "rfidd said:\n" << log();
+    }
 }
 
 Strings Rig::environment() const {

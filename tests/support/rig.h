@@ -38,6 +38,8 @@ class Rig {
 public:
     /// `bus_policy` replaces the policy that allows everything.
     explicit Rig(const std::string& bus_policy = {});
+    /// Shows the log if an exception is ending the test.
+    ~Rig();
 
     /// Starts rfidd and waits until it serves. It probes no port by itself unless `options` say so.
     void start(const Strings& options = {"--session", "--probe", "none"}, const Strings& environment = {});

@@ -3,6 +3,8 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <csignal>
+
 #include "tests/support/silent_port.h"
 #include "tests/support/system_test.h"
 
@@ -133,6 +135,24 @@ TEST_F(Ports, OnlyARememberedPortSurvivesARestartUntilItIsRemoved) {
     EXPECT_TRUE(listing(kept.port()).empty());
     EXPECT_THAT(client.try_call(manager, "Manager.RemovePort", {kept.port()}),
                 FailsWith("InvalidArgument", "knows no port"));
+}
+
+TEST_F(Ports, CallsThatRaceWithTheRemovalOfTheirReaderAreAllAnswered) {
+    for (int round = 0; round < 5; ++round) {
+        Simulator simulator("nur");
+        add(simulator.port(), {{"driver", "nur"}});
+        // The daemon wakes to the hang-up and to the calls at once.
+        rig.daemon().signal(SIGSTOP);
+        simulator.unplug();
+        std::vector<Client::Pending> calls(200);
+        std::ranges::generate(calls, [&] { return client.begin(reader, "Reader.GetStatistics"); });
+        rig.daemon().signal(SIGCONT);
+        for (const Client::Pending& pending : calls) {
+            ASSERT_THAT(client.finish(pending).error,
+                        ::testing::AnyOf("", "Gone", "org.freedesktop.DBus.Error.UnknownObject"));
+        }
+        client.call(manager, "Manager.RemovePort", {simulator.port()});
+    }
 }
 
 TEST_F(Ports, WhatWorkedLastIsTriedFirst) {
