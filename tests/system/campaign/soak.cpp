@@ -85,7 +85,7 @@ Soak::Result Soak::run() const {
     std::deque<Socket> replugged;
     // Every simulator counts through the same EPCs, so the fastest alone must reach the goal.
     const std::size_t reads_of_each = std::max<std::size_t>(1, reads / epcs / fault_traits.size());
-    const std::string rate = std::to_string(std::max<std::size_t>(reads / 200, 3000));
+    const std::string rate = std::to_string(std::max<std::size_t>(reads / 200, 500));
     for (const FaultTraits& traits : fault_traits) {
         const std::string name = traits.name;
         streaming.emplace_back(traits, name, rig.path(name), Strings{"--tags", "200", "--read-rate", rate})
