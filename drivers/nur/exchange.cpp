@@ -7,6 +7,7 @@ namespace {
 
 /// How much longer than its time on the line a frame may take before it counts as cut.
 constexpr auto frame_slack = 60ms;
+constexpr std::size_t bytes_a_step = 512;
 constexpr LineSettings network_as_line{.baud = 1'000'000};
 
 }  // namespace
@@ -18,7 +19,7 @@ void Exchange::receive(ByteView bytes) {
     decoder_.feed(bytes);
     const bool delivered = deliver_frames();
     if (decoder_.missing() > 0 && (delivered || !frame_overdue_.armed())) {
-        const Duration on_the_line = link_.line().value_or(network_as_line).time_for(decoder_.missing());
+        const Duration on_the_line = line().time_for(decoder_.missing());
         frame_overdue_.set(Clock::now() + on_the_line + frame_slack);
     } else if (decoder_.missing() == 0 && frame_overdue_.armed()) {
         frame_overdue_.set(never);
@@ -70,12 +71,29 @@ void Exchange::send(const Request& request) {
     link_.send(encode(request));
 }
 
+/// The reply may be queued behind many notifications. Only frames earn the time for those: a stream at another baud
+/// rate never lets the line fall quiet either.
+Task<> Exchange::wait_until(std::function<bool()> done, Patience patience) {
+    const TimePoint give_up = Clock::now() + patience.think + line().time_for(patience.bytes);
+    unsigned frames = frames_;
+    TimePoint heard;
+    const auto frames_are_coming = [&] {
+        return std::exchange(heard, link_.last_received()) != link_.last_received() &&
+               (std::exchange(frames, frames_) != frames_ || decoder_.missing() > 0);
+    };
+    bool is_done = co_await link_.until(done, patience.think, std::min(patience.bytes, bytes_a_step));
+    while (!is_done && Clock::now() < give_up && frames_are_coming()) {
+        is_done = co_await link_.until(done, 0ms, bytes_a_step);
+    }
+    if (!is_done) {
+        skip_cut_frames();
+    }
+}
+
 Task<Reply> Exchange::send_and_wait(Request request, Patience patience) {
     const unsigned boots = boots_;
     send(request);
-    if (!co_await link_.until([&] { return reply_ || boots_ != boots; }, patience.think, patience.bytes)) {
-        skip_cut_frames();
-    }
+    co_await wait_until([&] { return reply_ || boots_ != boots; }, patience);
     awaited_.reset();
     if (!reply_) {
         throw Error(Errc::Timeout, "the reader {} command 0x{:02X}; check its power and its cable",
@@ -113,8 +131,12 @@ Task<std::optional<Bytes>> Exchange::call_if_known(Request request) {
     co_return std::move(reply.data);
 }
 
+LineSettings Exchange::line() const {
+    return link_.line().value_or(network_as_line);
+}
+
 std::size_t Exchange::bytes_in(Duration duration) const {
-    return duration / link_.line().value_or(network_as_line).time_for(1);
+    return duration / line().time_for(1);
 }
 
 Task<bool> Exchange::sounds_like_nur(Duration think) {
@@ -131,9 +153,7 @@ Task<bool> Exchange::sounds_like_nur(Duration think) {
 
 Task<bool> Exchange::get_in_step(Duration think) {
     send({Op::Ping});
-    if (!co_await link_.until([this] { return reply_.has_value(); }, think, bytes_in(2 * think))) {
-        skip_cut_frames();
-    }
+    co_await wait_until([this] { return reply_.has_value(); }, {think, bytes_in(2 * think)});
     co_return reply_.has_value();
 }
 

@@ -66,10 +66,12 @@ public:
 
 private:
     Task<Reply> send_and_wait(Request request, Patience patience);
+    Task<> wait_until(std::function<bool()> done, Patience patience);
     void send(const Request& request);
     bool deliver_frames();
     void deliver(const Frame& frame);
     void skip_cut_frames();
+    LineSettings line() const;
     std::size_t bytes_in(Duration duration) const;
 
     Link& link_;
