@@ -53,6 +53,13 @@ TEST_P(TagConformance, WritesWithoutReadingBackAndInBlocks) {
     EXPECT_EQ(simulator.tag(tag_a, "user"), block.ok() ? "ABCD1234" : "ABCD0000");
 }
 
+TEST_P(TagConformance, AWriteThatTheTagConfirmsButDoesNotStoreIsFoundOut) {
+    simulator("add " + tag_a + " user=000000000000 worn=1");
+    EXPECT_THAT(write(tag_a, "user", 1, "CAFEBEEF"), FailsWith("VerifyFailed", "word 2 of the user bank"));
+    EXPECT_EQ(simulator.tag(tag_a, "user"), "0000CAFEBEEE");
+    EXPECT_THAT(write(tag_a, "user", 1, "CAFEBEEF", {{"verify", false}}), Succeeds());
+}
+
 TEST_P(TagConformance, WriteEpcSetsTheLength) {
     simulator("add " + tag_a + " name=it");
     simulator("add " + tag_b);

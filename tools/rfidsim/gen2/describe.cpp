@@ -114,6 +114,7 @@ TagPtr add_described(Field& field, std::span<const std::string_view> words) {
     spec.antennas = arguments.take("antennas").transform(parse_antennas).value_or(spec.antennas);
     spec.rssi = arguments.take("rssi").transform(parse_rssi).value_or(spec.rssi);
     spec.weak = parse_switch("weak", arguments.take("weak").value_or("0"));
+    spec.worn = parse_switch("worn", arguments.take("worn").value_or("0"));
     for (const auto& [key, fallback] : field.custom_defaults) {
         spec.custom[key] = arguments.take(key).value_or(fallback);
         if (field.check_custom != nullptr) {

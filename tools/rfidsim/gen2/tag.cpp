@@ -66,7 +66,8 @@ Tag::Tag(TagSpec spec)
       umi_fixed_((spec.pc.value_or(0) & pc_umi) != 0),
       antennas_(spec.antennas),
       rssi_(spec.rssi),
-      weak_(spec.weak) {
+      weak_(spec.weak),
+      worn_(spec.worn) {
     Bytes& reserved = banks_[std::to_underlying(Bank::Reserved)];
     append_be(reserved, spec.kill, 4);
     append_be(reserved, spec.access, 4);
@@ -144,7 +145,9 @@ Outcome Tag::write(Bank bank, std::size_t address, ByteView data, Password passw
         leave_if_due();
         outcome.error = antennas_ == 0 ? Error::NoReply : check_write(bank, address + outcome.words, proof);
         if (outcome.ok()) {
-            store(bank, address + outcome.words, words_at(data, outcome.words, 1));
+            const ByteView word = words_at(data, outcome.words, 1);
+            store(bank, address + outcome.words,
+                  Bytes{word[0], static_cast<std::uint8_t>(word[1] & (worn_ ? 0xFE : 0xFF))});
             ++outcome.words;
             ++counters_.words_written;
             if (words_until_leaving_) {

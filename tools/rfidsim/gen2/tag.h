@@ -71,6 +71,7 @@ struct TagSpec {
     std::uint32_t antennas = 1;  ///< bit 0 is antenna 1
     double rssi = -50;           ///< dBm
     bool weak = false;           ///< has too little power to write, lock or kill
+    bool worn = false;           ///< confirms a write, but the lowest bit of each word stays 0
     std::map<std::string, std::string> custom;
 };
 
@@ -155,6 +156,7 @@ private:
     std::uint32_t antennas_;
     double rssi_;
     bool weak_;
+    bool worn_;
     std::optional<std::size_t> words_until_leaving_;
 
     std::array<Flag, 4> flags_{};

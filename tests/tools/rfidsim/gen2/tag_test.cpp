@@ -131,6 +131,12 @@ TEST_F(Gen2Tag, AWeakTagIsReadButNotChanged) {
     EXPECT_EQ(tag.kill(secret).error, Error::InsufficientPower);
 }
 
+TEST_F(Gen2Tag, AWornTagConfirmsAWriteThatItDoesNotStore) {
+    Tag& tag = add("1111 worn=1");
+    EXPECT_TRUE(tag.write(Bank::User, 1, Bytes{0xFF, 0xFF}, no_password).ok());
+    EXPECT_EQ(tag.read(Bank::User, 1, 1, no_password).data, (Bytes{0xFF, 0xFE}));
+}
+
 TEST_F(Gen2Tag, LeavesInTheMiddleOfAWrite) {
     Tag& tag = add("111122223333");
     tag.leave_after(2);
