@@ -24,6 +24,8 @@ add_library(rfidd_daemon STATIC
   reader/presence.cpp
   reader/queue.cpp
   reader/reader.cpp
+  reader/reader_recovery.cpp
+  reader/reader_settings.cpp
   reader/reports.cpp
   reader/scan.cpp
   reader/settings.cpp

@@ -29,12 +29,16 @@ void Feed::add(const TagRead& tag) {
     if (!filter_.passes(tag)) {
         return;
     }
-    if (pending_.size() == most_pending) {
+    if (is_full()) {
         lose(1, "the bus did not take reads as fast as they came");
         return;
     }
     pending_.push_back({tag, std::chrono::system_clock::now()});
     schedule();
+}
+
+bool Feed::is_full() const {
+    return pending_.size() == most_pending;
 }
 
 void Feed::pass_complete() {
@@ -77,7 +81,7 @@ void Feed::advance_clock() {
         const TimePoint now = Clock::now();
         const Duration looked = now - std::exchange(*looking_since_, now);
         // While reads are being dropped, a tag's absence means nothing.
-        presence_.advance(pending_.size() < most_pending ? looked : Duration());
+        presence_.advance(is_full() ? Duration() : looked);
     }
 }
 

@@ -21,6 +21,8 @@ public:
     void configure(ReadFilter filter, Duration depart_after);
 
     void add(const TagRead& tag);
+    /// Whether further reads would be dropped.
+    bool is_full() const;
     void pass_complete();
     void lose(std::uint64_t count, std::string_view reason);
     /// Sends what waits, if it can, and gives whether nothing is left.

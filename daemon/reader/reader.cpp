@@ -8,7 +8,6 @@ constexpr auto longest_starvation = 250ms;
 constexpr auto full_slice = 100ms;
 /// After a fault of the reader's own, such as heat.
 constexpr auto inventory_rest = 1s;
-constexpr auto shortest_resync_interval = 100ms;
 
 }  // namespace
 
@@ -85,21 +84,6 @@ void Reader::set_port(std::string port) {
     log_.set_port(port);
     port_ = std::move(port);
     events_.changed();
-}
-
-void Reader::set_profile(Profile profile) {
-    if (profile == profile_) {
-        return;
-    }
-    // What the configuration has just changed wins over what a client once set.
-    std::erase_if(chosen_, [&](const auto& entry) {
-        const Value* now = find(profile.settings, entry.first);
-        const Value* before = find(profile_.settings, entry.first);
-        return now != nullptr && (before == nullptr || *before != *now);
-    });
-    settings_stale_ = settings_stale_ || profile.settings != profile_.settings;
-    profile_ = std::move(profile);
-    demand_.set_configured(profile_.inventory);
 }
 
 void Reader::set_updating(bool updating) {
@@ -237,7 +221,7 @@ Task<> Reader::read_tags() {
     feed_.set_looking(true);
     driver().set_stopping(false);
     attend();
-    const InventoryPlan plan;
+    const InventoryPlan plan{.session_is_chosen = is_wanted("session") || is_wanted("target")};
     const auto error = co_await attempt(driver().inventory(plan));
     reading_ = false;
     feed_.set_looking(false);
@@ -269,130 +253,6 @@ Task<> Reader::idle() {
             throw Error(*error);
         }
     }
-}
-
-void Reader::note(const Error& error) {
-    if (error.disturbs_line()) {
-        log_.debug("out of step: {}", error.what());
-        statistics_.timeouts += error.code() == Errc::Timeout ? 1 : 0;
-        out_of_step_ = true;
-    }
-}
-
-Task<> Reader::recover_from(const Error& error) {
-    note(error);
-    if (!error.disturbs_line() || !link().is_open()) {
-        throw Error(error);
-    }
-    if (co_await attempt(resynchronise())) {
-        throw Error(error);
-    }
-    // The fault may have been a restart, after which the settings can be refused.
-    if (refusal_ || identity().in_bootloader) {
-        throw Error(error);
-    }
-}
-
-Task<> Reader::resynchronise() {
-    ++statistics_.resyncs;
-    co_await link().pause(last_resync_ + shortest_resync_interval - Clock::now());
-    // The fault that brought us here may hit the first try as well.
-    if (const auto error = co_await attempt(attach_again())) {
-        outage_ = error->what();
-        events_.changed();
-        unreachable_ = co_await attempt(attach_again());
-        if (unreachable_) {
-            throw Error(*unreachable_);
-        }
-    }
-    last_resync_ = Clock::now();
-}
-
-Task<> Reader::attach_again() {
-    out_of_step_ = true;
-    Identity found = co_await driver().attach();
-    if (!is_same(family(), found)) {
-        throw Error(Errc::Protocol, "another reader answers on this port");
-    }
-    connection_.identity = std::move(found);
-    // Cleared first, because the reader may restart again while it is being configured.
-    out_of_step_ = false;
-    if (const auto error = co_await attempt(configure())) {
-        out_of_step_ = true;
-        throw Error(*error);
-    }
-    unreachable_.reset();
-}
-
-Task<> Reader::restart(Task<> operation) {
-    restarting_ = true;
-    outage_ = "the reader is restarting";
-    events_.changed();
-    const auto failure = co_await attempt(std::move(operation));
-    const auto lost = co_await attempt(resynchronise());
-    restarting_ = false;
-    if (failure || lost) {
-        throw Error(failure ? *failure : *lost);
-    }
-}
-
-/// Applies everything that the configuration and clients have asked for.
-Task<> Reader::configure() {
-    settings_stale_ = false;
-    list_rows();
-    std::optional<Error> error;
-    if (!identity().in_bootloader) {
-        error = co_await attempt(change_settings({}, false));
-    }
-    if (error && error->disturbs_line()) {
-        throw Error(*error);
-    }
-    if (error) {
-        refusal_ = fmt::format("its settings cannot be applied: {}", error->what());
-        log_.error("{}", *refusal_);
-        feed_.end();
-    }
-    list_rows();  // A login may have opened more of them.
-    outage_.reset();
-    refresh();
-    events_.changed();
-}
-
-void Reader::list_rows() {
-    setting_rows_ = with_daemon_settings(driver().settings());
-    command_rows_ = driver().commands();
-}
-
-Task<> Reader::change_settings(const Values& values, bool store) {
-    // With nothing new this restores. A failed reader also needs all its settings, not only the one that mends it.
-    const bool everything = values.empty() || refusal_;
-    const Values changes = with_covered_settings(setting_rows_, values);
-    const Values wanted = check_settings(setting_rows_, overlay(wanted_settings(), changes));
-    const Values for_driver = without_daemon_settings(everything ? wanted : values);
-    if (!for_driver.empty() || store) {
-        co_await driver().set_settings(for_driver, store);
-    }
-    chosen_ = overlay(chosen_, changes);
-    const Values own = overlay(daemon_defaults(), wanted);
-    feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
-    refresh();
-    if (std::exchange(refusal_, std::nullopt)) {
-        events_.changed();
-    }
-}
-
-Task<Values> Reader::current_settings() {
-    const Values from_driver = co_await ask(&Driver::get_settings);
-    const Values known = overlay(daemon_defaults(), wanted_settings());
-    Values values;
-    for (const Setting& row : setting_rows_) {
-        const std::string& key = row.param.name;
-        const Value* value = find(daemon_defaults().contains(key) ? known : from_driver, key);
-        if (value != nullptr && !row.param.is_secret) {
-            values[key] = row.param.typed(*value);
-        }
-    }
-    co_return values;
 }
 
 /// Copies what clients may ask about while there is no connection.

@@ -140,6 +140,7 @@ private:
     bool has_other_work() const;
     bool inventory_is_owed() const;
     Values wanted_settings() const { return overlay(profile_.settings, chosen_); }
+    bool is_wanted(const std::string& key) const { return profile_.settings.contains(key) || chosen_.contains(key); }
     void drop_connection(const std::string& reason);
 
     std::string id_;

@@ -24,6 +24,7 @@ public:
     void reads_lost(std::uint64_t count, std::string_view reason) override;
     void bad_frame() override;
     void fault(FaultKind kind, std::string_view message) override;
+    void advice(std::string_view message) override { log_.warning("{}", message); }
     void rebooted() override { on_reboot_(); }
     void pin_changed(std::string_view pin, bool level) override { events_.pin_changed(std::string(pin), level); }
     void event(std::string_view name, const Values& values) override { events_.vendor(std::string(name), values); }
@@ -35,6 +36,7 @@ private:
     Log& log_;
     std::function<void()> on_reboot_;
     bool feeding_ = false;
+    bool feed_was_full_ = false;
     Collector collector_;
     std::map<FaultKind, TimePoint> quiet_until_;
     TimePoint noise_quiet_until_;

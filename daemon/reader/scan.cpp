@@ -1,6 +1,7 @@
 #include "daemon/reader/scan.h"
 
 #include "daemon/reader/tag_access.h"
+#include "daemon/reader/tally.h"
 
 namespace rfidd {
 namespace {
@@ -9,35 +10,6 @@ constexpr auto default_scan = 500ms;
 constexpr auto longest_scan = 20'000ms;
 constexpr std::size_t most_masks = 8;
 constexpr std::uint32_t shortest_tid_words = 2;
-
-class Tally {
-public:
-    explicit Tally(const ReadFilter& filter) : filter_(filter) {}
-
-    void add(const TagRead& tag) {
-        if (!filter_.passes(tag)) {
-            return;
-        }
-        Sighting& entry = table_.touch(tag).sighting;
-        if (tag.rssi > entry.tag.rssi) {
-            entry.tag = tag;
-        }
-        entry.time = std::chrono::system_clock::now();
-        ++entry.count;
-        if (table_.overfull()) {
-            table_.pop_oldest();
-            ++dropped_;
-        }
-    }
-
-    std::vector<Sighting> sightings() const { return table_.sightings(); }
-    std::uint64_t dropped() const { return dropped_; }
-
-private:
-    const ReadFilter& filter_;
-    TagTable table_;
-    std::uint64_t dropped_ = 0;
-};
 
 Task<> run_for(Reader& reader, const InventoryPlan& plan, Tally& tally) {
     Driver& driver = reader.driver();

@@ -24,6 +24,9 @@ struct InventoryPlan {
     std::vector<Antenna> antennas;  ///< Empty for those of the settings.
     std::vector<Mask> masks;        ///< All must match. At most Identity::max_masks.
     bool tid = false;               ///< Fetch TIDs where that is cheap. The daemon reads the missing ones afterwards.
+    /// Whether the user chose `session` or `target`. If not, a tag at rest must be read again and again, whatever an
+    /// earlier program has left in the reader.
+    bool session_is_chosen = false;
 };
 
 /// A search for the tag that an operation names. Empty members match every tag.

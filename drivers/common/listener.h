@@ -27,6 +27,8 @@ public:
     virtual void bad_frame() {}
     /// The daemon holds back repeats.
     virtual void fault(FaultKind /*kind*/, std::string_view /*message*/) {}
+    /// For the log: something about the reader that only its owner can put right.
+    virtual void advice(std::string_view /*message*/) {}
     /// The reader has restarted unasked. The daemon ends the inventory and attaches again.
     virtual void rebooted() {}
     virtual void pin_changed(std::string_view /*pin*/, bool /*level*/) {}

@@ -100,11 +100,23 @@ Task<Air::Pass> Air::poll(Duration length) {
     co_return pass;
 }
 
-Task<> Air::inventory(bool is_scan, Listener& listener, std::function<bool()> stopping) {
+/// With a session or target other than S0 and A, a tag sits out the inventories after the one that read it.
+Task<bool> Air::silences_tags() {
+    const Bytes settings = co_await rom_.block(Section::Gen2);
+    co_return gen2::session.get(settings) != 0 || gen2::target.get(settings) != 0;
+}
+
+Task<> Air::inventory(const InventoryPlan& plan, Listener& listener, std::function<bool()> stopping) {
+    if (!plan.duration && !plan.session_is_chosen && !warned_of_session_ && co_await silences_tags()) {
+        warned_of_session_ = true;
+        listener.advice(
+            "with the session and target in its flash, a tag at rest may be read only once; "
+            "set session to 0 and target to A");
+    }
     const Duration length = co_await prepare();
     const Hearing hearing(*this, [&listener](const TagRead& read, ByteView) { listener.tag_read(read); });
     // A scan is owed one clean pass, and gets two tries at it.
-    int owed = is_scan ? 2 : 0;
+    int owed = plan.duration ? 2 : 0;
     for (bool missed_last = false; owed > 0 || !stopping();) {
         const Pass pass = co_await poll(length);
         if (!pass.answered) {
@@ -161,11 +173,10 @@ Task<std::vector<TagRead>> Air::find(const TagQuery& query) {
     co_return reads;
 }
 
-/// With a session or target other than S0 and A, a tag may sit out an inventory and still answer a command. Its Id must
-/// then be guessed, which works for the two PCs that nearly all tags have.
+/// A tag that sits out the inventory still answers a command. Its Id must then be guessed, which works for the two PCs
+/// that nearly all tags have.
 Task<> Air::call_by_name(Epc epc) {
-    const Bytes settings = co_await rom_.block(Section::Gen2);
-    if (gen2::session.get(settings) == 0 && gen2::target.get(settings) == 0) {
+    if (!co_await silences_tags()) {
         co_return;
     }
     for (const Pc flags : {Pc{pc_user_memory}, Pc{}}) {

@@ -15,7 +15,7 @@ class Air {
 public:
     Air(Session& session, Rom& rom, RfSwitch& rf) : session_(session), rom_(rom), rf_(rf) {}
 
-    Task<> inventory(bool is_scan, Listener& listener, std::function<bool()> stopping);
+    Task<> inventory(const InventoryPlan& plan, Listener& listener, std::function<bool()> stopping);
     /// Takes a frame that nobody asked for. It is heard only during an inventory or a search.
     void overhear(const Reply& reply);
     TagRead read_of(const Record& record, IdOrder order) const;
@@ -40,6 +40,7 @@ private:
     Task<Duration> prepare();
     Task<std::optional<Reply>> ask_for_tags(Duration length);
     Task<Pass> poll(Duration length);
+    Task<bool> silences_tags();
     Task<> call_by_name(Epc epc);
     Bytes id_of(const TagRead& tag) const;
 
@@ -48,6 +49,7 @@ private:
     RfSwitch& rf_;
     IdOrder order_ = IdOrder::PcEpcCrc;
     Suspects suspects_;
+    bool warned_of_session_ = false;
     std::function<void(const TagRead&, ByteView id)> hear_;
     std::vector<Sighting> found_;
 };

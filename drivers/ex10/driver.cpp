@@ -47,7 +47,7 @@ public:
     Task<> reboot() override { return session_.restart(session_.contact()); }
 
     Task<> inventory(const InventoryPlan& plan) override {
-        return air_.inventory(plan.duration.has_value(), listener(), [this] { return stopping(); });
+        return air_.inventory(plan, listener(), [this] { return stopping(); });
     }
 
     Task<std::vector<TagRead>> find(const TagQuery& query) override { return air_.find(query); }

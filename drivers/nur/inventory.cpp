@@ -8,6 +8,9 @@ namespace {
 /// Even an empty round is reported, so a stream that is quiet for this long is in doubt.
 constexpr auto longest_quiet = 1500ms;
 constexpr int most_quiet_spells = 16;
+constexpr auto wake_interval = 500ms;
+constexpr std::uint32_t target_a = 0;
+constexpr std::uint32_t target_both = 2;
 
 std::size_t hash_of(const Epc& epc) {
     return std::hash<std::string_view>()({reinterpret_cast<const char*>(epc.bytes().data()), epc.size()});
@@ -18,9 +21,10 @@ std::size_t hash_of(const Epc& epc) {
 Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener) {
     listener_ = &listener;
     phase_ = Phase::Plain;
+    waking_ = tags_asleep_ = false;
     rounds_a_pass_ =
         std::max<std::size_t>(1, (plan.antennas.empty() ? module_.antennas_in_use() : plan.antennas).size());
-    Task<> work = plan.duration ? scan(plan, fetch) : stream(start_request(plan), never, 0);
+    Task<> work = plan.duration ? scan(plan, fetch) : watch(plan);
     const auto error = co_await attempt(module_.with(plan.antennas, fetch, std::move(work)));
     listener_ = nullptr;
     seen_with_tid_ = {};
@@ -60,6 +64,20 @@ Task<> Inventory::scan(const InventoryPlan& plan, Fetch fetch) {
     co_await stream(start_request(plan), never, rounds_a_pass_);
 }
 
+/// In a session that an earlier program has left behind, a tag at rest would answer once and then seem to have gone.
+Task<> Inventory::watch(const InventoryPlan& plan) {
+    const auto session = static_cast<std::uint8_t>(module_.setup().number(Field::Session));
+    const std::uint32_t target = module_.setup().number(Field::Target);
+    waking_ = !plan.session_is_chosen && target != target_both && (session != 0 || target != target_a);
+    do {
+        if (waking_) {
+            co_await module_.exchange().ask(reset_to_target(session, target == target_a), tag_patience);
+            tags_asleep_ = false;
+        }
+        co_await stream(start_request(plan), waking_ ? Clock::now() + wake_interval : never, 0);
+    } while (!stopping_());
+}
+
 Task<> Inventory::stream(Request start, TimePoint end, std::size_t least_rounds) {
     rounds_ = failed_rounds_ = 0;
     co_await module_.exchange().call({Op::ClearIdBuffer});
@@ -76,7 +94,9 @@ Task<> Inventory::follow(Request start, TimePoint end, std::size_t least_rounds)
     Exchange& exchange = module_.exchange();
     const unsigned boots = exchange.boots();
     const auto failing = [this] { return failed_rounds_ >= rounds_a_pass_; };
-    const auto finished = [&] { return rounds_ >= least_rounds && (stopping_() || Clock::now() >= end); };
+    const auto finished = [&] {
+        return (rounds_ >= least_rounds && stopping_()) || (rounds_ >= rounds_a_pass_ && Clock::now() >= end);
+    };
     const auto wanted = [&] { return finished() || failing() || ended_by_reader_ || exchange.boots() != boots; };
     int quiet_spells = 0;
     int spells_allowed = 1;
@@ -121,8 +141,9 @@ void Inventory::take(const Frame& frame) {
     take_status(frame.status);
     ended_by_reader_ = ended_by_reader_ || report.stopped;
     ++rounds_;
-    if (++rounds_in_pass_ >= rounds_a_pass_ && failed_rounds_ < rounds_a_pass_) {
+    if (++rounds_in_pass_ >= rounds_a_pass_ && failed_rounds_ < rounds_a_pass_ && !tags_asleep_) {
         rounds_in_pass_ = 0;
+        tags_asleep_ = waking_;
         listener_->pass_complete();
     }
 }

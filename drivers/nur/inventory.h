@@ -24,6 +24,7 @@ private:
     enum class Phase { Plain, WithTid, WithoutTid };
 
     Task<> scan(const InventoryPlan& plan, Fetch fetch);
+    Task<> watch(const InventoryPlan& plan);
     Task<> stream(Request start, TimePoint end, std::size_t least_rounds);
     Task<> follow(Request start, TimePoint end, std::size_t least_rounds);
     Request start_request(const InventoryPlan& plan) const;
@@ -42,6 +43,8 @@ private:
     std::size_t failed_rounds_ = 0;  ///< In a row.
     Status failure_ = Status::Ok;
     bool ended_by_reader_ = false;
+    bool waking_ = false;       ///< Whether the driver resets the session flags between streams.
+    bool tags_asleep_ = false;  ///< A pass has ended since it last did, so more rounds say nothing about presence.
 };
 
 }  // namespace rfidd::nur

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "daemon/reader/tally.h"
+
 namespace rfidd {
 namespace {
 
@@ -40,6 +42,18 @@ TEST(Presence, BeyondItsLimitTheTagUnseenForLongestGoes) {
     ASSERT_EQ(changes.departed.size(), 1);
     EXPECT_EQ(changes.departed[0].tag.epc.hex(), "00000001");
     EXPECT_EQ(presence.present().size(), 50'000);
+}
+
+TEST(ScanTally, BeyondItsLimitTheTagUnseenForLongestGoesAndIsCounted) {
+    const ReadFilter everything;
+    Tally tally(everything);
+    for (std::uint32_t number = 0; number < 50'002; ++number) {
+        tally.add(numbered(number).tag);
+    }
+    EXPECT_EQ(tally.dropped(), 2);
+    const std::vector<Sighting> kept = tally.sightings();
+    EXPECT_EQ(kept.size(), 50'000);
+    EXPECT_EQ(kept.front().tag.epc.hex(), "00000002");
 }
 
 }  // namespace

@@ -90,6 +90,13 @@ TEST_F(Nur, AnIdleReaderThatLostItsSetupUnannouncedGetsItBack) {
     EXPECT_EQ(statistic("resyncs"), 1);
 }
 
+TEST_F(Nur, ASessionThatTheUserChoseKeepsATagQuiet) {
+    plug({"--read-rate", "200", "--tag", pallet});
+    set({{"session", 2}});
+    call("Inventory.Start", {no_options});
+    EXPECT_EQ(wait_for_tag("TagsDeparted", pallet).rows(1).at(0).at("count"), 1);
+}
+
 TEST_F(Nur, AFullTagBufferIsReportedAsLostReads) {
     plug({"--tag", pallet});
     call("Inventory.Start", {no_options});

@@ -1,0 +1,77 @@
+// How a Reader gets back in step after a fault on the line, or a restart.
+
+#include "daemon/reader/reader.h"
+
+namespace rfidd {
+namespace {
+
+constexpr auto shortest_resync_interval = 100ms;
+
+}  // namespace
+
+void Reader::note(const Error& error) {
+    if (error.disturbs_line()) {
+        log_.debug("out of step: {}", error.what());
+        statistics_.timeouts += error.code() == Errc::Timeout ? 1 : 0;
+        out_of_step_ = true;
+    }
+}
+
+Task<> Reader::recover_from(const Error& error) {
+    note(error);
+    if (!error.disturbs_line() || !link().is_open()) {
+        throw Error(error);
+    }
+    if (co_await attempt(resynchronise())) {
+        throw Error(error);
+    }
+    // The fault may have been a restart, after which the settings can be refused.
+    if (refusal_ || identity().in_bootloader) {
+        throw Error(error);
+    }
+}
+
+Task<> Reader::resynchronise() {
+    ++statistics_.resyncs;
+    co_await link().pause(last_resync_ + shortest_resync_interval - Clock::now());
+    // The fault that brought us here may hit the first try as well.
+    if (const auto error = co_await attempt(attach_again())) {
+        outage_ = error->what();
+        events_.changed();
+        unreachable_ = co_await attempt(attach_again());
+        if (unreachable_) {
+            throw Error(*unreachable_);
+        }
+    }
+    last_resync_ = Clock::now();
+}
+
+Task<> Reader::attach_again() {
+    out_of_step_ = true;
+    Identity found = co_await driver().attach();
+    if (!is_same(family(), found)) {
+        throw Error(Errc::Protocol, "another reader answers on this port");
+    }
+    connection_.identity = std::move(found);
+    // Cleared first, because the reader may restart again while it is being configured.
+    out_of_step_ = false;
+    if (const auto error = co_await attempt(configure())) {
+        out_of_step_ = true;
+        throw Error(*error);
+    }
+    unreachable_.reset();
+}
+
+Task<> Reader::restart(Task<> operation) {
+    restarting_ = true;
+    outage_ = "the reader is restarting";
+    events_.changed();
+    const auto failure = co_await attempt(std::move(operation));
+    const auto lost = co_await attempt(resynchronise());
+    restarting_ = false;
+    if (failure || lost) {
+        throw Error(failure ? *failure : *lost);
+    }
+}
+
+}  // namespace rfidd
