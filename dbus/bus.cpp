@@ -5,12 +5,21 @@
 
 #include <sdbus-c++/sdbus-c++.h>
 
+#include "dbus/name.h"
+
 namespace rfidd::dbus {
 namespace {
 
 /// So that a client that floods the bus cannot keep the loop from the ports.
 constexpr int messages_per_turn = 16;
 constexpr std::size_t longest_backlog = 10'000;
+
+const std::string from_the_bus = "type='signal',sender='org.freedesktop.DBus',interface='org.freedesktop.DBus'";
+
+/// Any client can send a signal straight to us, and sd-bus cannot match on a well-known sender by itself.
+bool is_from_the_bus(const sdbus::Message& signal) {
+    return std::string(signal.getSender()) == "org.freedesktop.DBus";
+}
 
 std::unique_ptr<sdbus::IConnection> connect_to(Bus::Kind kind) {
     try {
@@ -29,10 +38,11 @@ Bus::Bus(const Executor& executor, Kind kind, std::function<void(const std::stri
       on_lost_(std::move(on_lost)),
       connection_(connect_to(kind)),
       socket_(executor, Descriptor(::fcntl(compat::poll_state(*connection_).fd, F_DUPFD_CLOEXEC, 0))),
-      timer_(executor, [this] { process(); }) {
-    compat::add_match(*connection_,
-                      "type='signal',sender='org.freedesktop.DBus',interface='org.freedesktop.DBus',"
-                      "member='NameOwnerChanged',arg2=''",
+      timer_(executor, [this] { process(); }),
+      lifeline_(*this, socket_.fd(), [this] {
+          lose("it takes nothing more from rfidd; a client that does not read its signals has used up rfidd's quota");
+      }) {
+    compat::add_match(*connection_, from_the_bus + ",member='NameOwnerChanged',arg2=''",
                       [this](sdbus::Message& message) { name_owner_changed(message); });
     watch();
 }
@@ -47,12 +57,16 @@ Bus::~Bus() {
 void Bus::own(const std::string& name, const std::string& object_manager_path) {
     compat::add_object_manager(*connection_, object_manager_path);
     try {
-        compat::request_name(*connection_, name);
+        claim_name(*connection_, name);
     } catch (const sdbus::Error& error) {
-        throw Error(Errc::Busy,
-                    "cannot own the bus name {}: {}. Is another rfidd running, or the bus policy not installed?", name,
+        throw Error(Errc::NotAuthorized, "cannot own the bus name {}: {}. Is the bus policy installed?", name,
                     error.getMessage());
     }
+    compat::add_match(*connection_, from_the_bus + ",member='NameLost'", [this](sdbus::Message& message) {
+        if (is_from_the_bus(message)) {
+            lose("another rfidd has taken its name, because this one did not answer");
+        }
+    });
     watch();
 }
 
@@ -101,6 +115,7 @@ void Bus::send(const std::function<void()>& send) {
     } catch (const sdbus::Error&) {
         ++dropped_signals_;  // If the connection is the cause, `watch` or `process` is about to find out.
     }
+    lifeline_.expect_progress();
     // A message that does not fit the socket is queued, and only the poll state tells.
     watch();
 }
@@ -150,8 +165,7 @@ std::shared_ptr<Client> Bus::client(const std::string& unique_name) {
 }
 
 void Bus::name_owner_changed(sdbus::Message& message) {
-    // Any client can send this signal straight to us, and sd-bus cannot match on a well-known sender by itself.
-    if (std::string(message.getSender()) != "org.freedesktop.DBus") {
+    if (!is_from_the_bus(message)) {
         return;
     }
     std::string name;

@@ -7,6 +7,7 @@
 
 #include "dbus/client.h"
 #include "dbus/compat.h"
+#include "dbus/lifeline.h"
 #include "drivers/common/watch.h"
 
 namespace rfidd::dbus {
@@ -23,7 +24,7 @@ public:
         std::string name;
     };
 
-    /// `on_lost` is called once, with the cause, if the connection breaks.
+    /// `on_lost` is called once, with the cause, if the connection breaks or the bus no longer reads it.
     Bus(const Executor& executor, Kind kind, std::function<void(const std::string&)> on_lost);
     Bus(const Bus&) = delete;
     Bus& operator=(const Bus&) = delete;
@@ -63,6 +64,7 @@ private:
     std::unique_ptr<sdbus::IConnection> connection_;
     Watch socket_;
     Timer timer_;
+    Lifeline lifeline_;
     std::map<std::string, std::shared_ptr<Client>> clients_;
     std::size_t backlog_ = 0;
     std::uint64_t dropped_signals_ = 0;

@@ -13,10 +13,6 @@ PollState poll_state(sdbus::IConnection& connection) {
 
 #if RFIDD_SDBUS_MAJOR >= 2
 
-void request_name(sdbus::IConnection& connection, const std::string& name) {
-    connection.requestName(sdbus::ServiceName(name));
-}
-
 void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
     connection.addObjectManager(sdbus::ObjectPath(path));
 }
@@ -94,10 +90,6 @@ std::pair<char, std::string> peek_type(sdbus::Message& message) {
 }
 
 #else
-
-void request_name(sdbus::IConnection& connection, const std::string& name) {
-    connection.requestName(name);
-}
 
 void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
     connection.addObjectManager(path, sdbus::floating_slot);

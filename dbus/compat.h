@@ -57,7 +57,6 @@ struct PollState {
 /// `error` is null on success.
 using ReplyHandler = std::function<void(sdbus::Message& reply, const sdbus::Error* error)>;
 
-void request_name(sdbus::IConnection& connection, const std::string& name);
 void add_object_manager(sdbus::IConnection& connection, const std::string& path);
 void add_match(sdbus::IConnection& connection, const std::string& rule, std::function<void(sdbus::Message&)> handle);
 PollState poll_state(sdbus::IConnection& connection);

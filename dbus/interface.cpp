@@ -10,11 +10,12 @@ namespace {
 /// The bus limits only the calls that expect a reply.
 constexpr std::size_t most_calls_per_client = 1024;
 
+sdbus::Error named(Errc code, std::string_view message) {
+    return compat::make_error(fmt::format("{}.Error.{}", service_name, name_of(code)), printable(message));
+}
+
 /// The D-Bus form of the exception in flight.
 sdbus::Error current_error() {
-    const auto named = [](Errc code, std::string_view message) {
-        return compat::make_error(fmt::format("{}.Error.{}", service_name, name_of(code)), printable(message));
-    };
     try {
         throw;
     } catch (const Error& error) {
@@ -82,8 +83,7 @@ Task<> Interface::answer(std::unique_ptr<Pending> pending, Task<Writer> work) {
     // sd-bus checks a result, though not an error, against the signature in the object's table, which may be freed by
     // now.
     if (!failure && !pending->interface->object_) {
-        failure =
-            compat::make_error(fmt::format("{}.Error.{}", service_name, name_of(Errc::Gone)), "the reader is gone");
+        failure = named(Errc::Gone, "the reader is gone");
     }
     const sdbus::MethodCall& call = pending->call;
     if (call.doesntExpectReply() || pending->client->has_left()) {
