@@ -188,6 +188,15 @@ std::size_t Process::open_descriptors() const {
     return std::distance(std::filesystem::directory_iterator(fmt::format("/proc/{}/fd", pid_)), {});
 }
 
+bool Process::holds_open(const std::string& path) const {
+    return std::ranges::any_of(std::filesystem::directory_iterator("/proc/" + std::to_string(pid_) + "/fd"),
+                               [&](const auto& entry) {
+                                   std::error_code closed_meanwhile;
+                                   const std::string target = std::filesystem::read_symlink(entry, closed_meanwhile);
+                                   return target == path || target == path + " (deleted)";
+                               });
+}
+
 std::size_t Process::status_field(const std::string& name) const {
     const std::string status = read_file(fmt::format("/proc/{}/status", pid_));
     return std::stoul(status.substr(status.find("\n" + name + ":") + name.size() + 2));

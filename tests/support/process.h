@@ -69,6 +69,8 @@ public:
     bool is_running();
 
     std::size_t open_descriptors() const;
+    /// Even if the file has been deleted since.
+    bool holds_open(const std::string& path) const;
     /// A number from /proc/PID/status, such as VmRSS.
     std::size_t status_field(const std::string& name) const;
 

@@ -9,10 +9,6 @@
 namespace rfidd::test {
 namespace {
 
-constexpr std::string_view open_policy =
-    R"(<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>
-       <limit name="max_replies_per_connection">10000</limit>)";
-
 std::size_t occurrences(std::string_view text, std::string_view word) {
     std::size_t count = 0;
     for (std::size_t at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
@@ -42,6 +38,15 @@ Simulator::Fields Simulator::operator()(const std::string& command) {
         fields[word.substr(0, word.find('='))] = word.substr(word.find('=') + 1);
     }
     return fields;
+}
+
+void Simulator::wait_for_more_reads(std::uint64_t reads) {
+    // In steps, each with the whole of the patience, so that a slow machine does not run out of it.
+    constexpr std::uint64_t step = 2000;
+    const std::uint64_t before = count("reads-sent");
+    for (std::uint64_t more = step; more < reads + step; more += step) {
+        (*this)(fmt::format("wait reads-sent>={}", before + std::min(more, reads)));
+    }
 }
 
 void Simulator::unplug() {

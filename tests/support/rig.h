@@ -25,6 +25,7 @@ public:
     std::uint64_t count(const std::string& key) { return std::stoull(status(key)); }
     /// One field of a tag.
     std::string tag(const std::string& name, const std::string& field) { return (*this)("show " + name).at(field); }
+    void wait_for_more_reads(std::uint64_t reads);
     /// Ends it, which hangs up its port.
     void unplug();
 
@@ -36,6 +37,10 @@ private:
 /// A private bus and a real rfidd on it, with its configuration and state in a temporary directory.
 class Rig {
 public:
+    static constexpr std::string_view open_policy =
+        R"(<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>
+       <limit name="max_replies_per_connection">10000</limit>)";
+
     /// `bus_policy` replaces the policy that allows everything.
     explicit Rig(const std::string& bus_policy = {});
     /// Shows the log if an exception is ending the test.

@@ -16,9 +16,9 @@ rfidd_system_test(conformance_test conformance_inventory_test.cpp conformance_se
 
 find_package(pugixml REQUIRED)
 rfidd_system_test(daemon_system_test
-  clients_test.cpp configuration_test.cpp detection_test.cpp introspection_test.cpp ports_test.cpp)
+  bus_test.cpp clients_test.cpp configuration_test.cpp detection_test.cpp introspection_test.cpp limits_test.cpp ports_test.cpp)
 target_link_libraries(daemon_system_test PRIVATE pugixml::pugixml)
-target_compile_definitions(daemon_system_test PRIVATE RFIDD_INTERFACES="${PROJECT_SOURCE_DIR}/dbus/interfaces")
+target_compile_definitions(daemon_system_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 

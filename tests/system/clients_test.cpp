@@ -1,9 +1,8 @@
-// Many programs on one reader, some of them careless; and a bus that stalls or dies.
+// Many programs on one reader, some of them careless.
 
 #include <fcntl.h>
 
 #include <cmath>
-#include <csignal>
 
 #include "tests/support/system_test.h"
 
@@ -18,14 +17,6 @@ protected:
     void SetUp() override { add(simulator.port(), {{"driver", "nur"}}); }
 
     static Client::Arguments reading() { return {"1234", "user", 0U, 1U, no_options}; }
-
-    /// Starts a scan that keeps the reader busy, and returns once it has begun.
-    Client::Pending occupy(Client& by, int milliseconds) {
-        const std::uint64_t reads = simulator.count("reads-sent");
-        Client::Pending pending = by.begin(reader, "Inventory.Scan", {Values{{"duration-ms", milliseconds}}});
-        simulator("wait reads-sent>=" + std::to_string(reads + 1));
-        return pending;
-    }
 
     Simulator simulator{"nur", {"--no-pace", "--read-rate", "200", "--tag", "1234 user=CAFE"}};
     std::optional<Client> other{std::in_place, rig.address(), false};
@@ -116,44 +107,6 @@ TEST_F(Clients, ADetachedInventoryOutlivesBusctl) {
     wait_for_tag("TagsDeparted", "1234");
 }
 
-TEST_F(Clients, ACallWhoseCallerHasLeftNeverStarts) {
-    const Client::Pending busy = occupy(client, 3000);
-    other->begin(reader, "Tags.Write", {"1234", "user", 0U, "DEAD", no_options});
-    other->property(manager, "Manager.Version");
-    other.reset();
-    client.finish(busy);
-    EXPECT_EQ(call("Tags.Read", reading()).text(), "CAFE");
-}
-
-TEST_F(Clients, ACallThatCouldNotFinishInTimeNeverStarts) {
-    const Client::Pending busy = occupy(client, 20'000);
-    EXPECT_THAT(other->try_call(reader, "Inventory.Scan", {Values{{"duration-ms", 20'000}}}),
-                FailsWith("Timeout", "nothing was done"));
-    EXPECT_FALSE(busy->has_value());
-    simulator.unplug();
-    EXPECT_THAT(client.finish(busy), FailsWith("Gone", ""));
-}
-
-TEST_F(Clients, AFloodGetsBusyBeyondTheQueueAndStarvesNoInventory) {
-    call("Inventory.Start", {no_options});
-    other->call(reader, "Reader.Acquire");
-    other->begin(reader, "Inventory.Scan", {Values{{"duration-ms", 3000}}});
-    std::vector<Client::Pending> calls;
-    calls.reserve(600);
-    for (int count = 0; count < 600; ++count) {
-        calls.push_back(other->begin(reader, "Tags.Read", reading()));
-    }
-    std::map<std::string, int> outcomes;
-    other->finish(calls.front());
-    client.take_signals("TagsRead");
-    for (const Client::Pending& pending : calls) {
-        ++outcomes[other->finish(pending).error];
-    }
-    EXPECT_GE(outcomes["Busy"], 600 - 256);
-    EXPECT_GE(outcomes[""] + outcomes["Timeout"], 255);
-    EXPECT_FALSE(client.take_signals("TagsRead").empty());
-}
-
 TEST_F(Clients, OneThatNeverReadsHoldsUpNobody) {
     Client deaf(rig.address());
     deaf.begin(reader, "Inventory.Start", {no_options});
@@ -163,48 +116,6 @@ TEST_F(Clients, OneThatNeverReadsHoldsUpNobody) {
     client.wait_signal("TagsRead", [](const Message& signal) { return signal.integer() > 20; });
     EXPECT_EQ(call("Tags.Read", reading()).text(), "CAFE");
     EXPECT_EQ(statistic("reads-lost"), 0);
-}
-
-TEST_F(Clients, AStoppedBusCostsBoundedMemoryAndTheLossIsCounted) {
-    Simulator fast("nur", {"--no-pace", "--tags", "200", "--serial", "FAST"});
-    add(fast.port(), {{"driver", "nur"}});
-    other->call(reader, "Inventory.Start", {no_options});
-    std::int64_t delivered = 0;
-    std::int64_t lost = 0;
-    client.on_signal([&](const Message& signal) {
-        delivered += signal.member == "TagsRead" ? std::ssize(signal.rows(1)) : 0;
-        lost += signal.member == "ReadsLost" ? signal.integer() : 0;
-    });
-    rig.bus().signal(SIGSTOP);
-    // The socket takes up to 16 MB, which is some 100,000 reads.
-    // Each wait is for a step of progress, so that a slow machine does not run out of patience.
-    const auto send_reads = [&](int from, int to) {
-        for (int count = from; count <= to; count += 10'000) {
-            fast("wait reads-sent>=" + std::to_string(count));
-        }
-    };
-    send_reads(0, 130'000);
-    const std::size_t resident_kb = rig.daemon().status_field("VmRSS");
-    send_reads(130'000, 200'000);
-    EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kb + 4000);
-    fast("clear");
-    rig.bus().signal(SIGCONT);
-    for (std::int64_t step = 0; step <= 180'000; step += 10'000) {
-        client.wait_until("more reads", [&] { return delivered + lost >= step; });
-    }
-    client.wait_until("every read to be accounted for", [&] { return delivered + lost == statistic("reads"); });
-    EXPECT_GT(lost, 50'000);
-    EXPECT_EQ(statistic("reads-lost"), lost);
-}
-
-TEST_F(Clients, ALostBusEndsTheDaemonWithAFailureAndTheReaderQuiet) {
-    call("Inventory.Start", {Values{{"detach", true}}});
-    simulator("wait inventory=on");
-    rig.bus().signal(SIGKILL);
-    EXPECT_EQ(rig.daemon().wait(), 1);
-    EXPECT_THAT(rig.log(), HasSubstr("the bus is lost"));
-    EXPECT_EQ(simulator.status("inventory"), "off");
-    rig.crash();
 }
 
 TEST_F(Clients, AnImageThatNeverArrivesBlocksNothing) {

@@ -230,11 +230,14 @@ TEST_P(FaultTest, UnpluggingFailsRunningAndQueuedCallsAndTheReaderReturnsUnderIt
                             begin_read(1)};
     client.wait_until("the scan to run", [&] { return statistic("reads") > 0; });
 
+    const std::string pty = simulator->port();
+    ASSERT_TRUE(rig.daemon().holds_open(pty));
     simulator->unplug();
     for (const Client::Pending& pending : calls) {
         EXPECT_THAT(client.finish(pending), FailsWith("Gone", ""));
     }
     client.wait_for_readers(0);
+    EXPECT_FALSE(rig.daemon().holds_open(pty)) << "a port that is held open comes back under another name";
     plug({"--link", link});
     EXPECT_EQ(client.wait_for_readers(1), Strings{reader});
 }
@@ -341,12 +344,12 @@ TEST_P(FaultTest, AntennaAndHeatFaultsAreSignalledAndReadingResumes) {
 }
 
 TEST_P(FaultTest, AChangedBaudRateIsFound) {
-    if (GetParam().other_baud == nullptr) {
+    if (GetParam().other_bauds.empty()) {
         GTEST_SKIP() << "it has one rate";
     }
     start_reading();
-    tell(std::string("set baud ") + GetParam().other_baud);
-    client.wait_for(reader, "Reader.BaudRate", std::stoi(GetParam().other_baud));
+    tell(std::string("set baud ") + GetParam().other_bauds.front());
+    client.wait_for(reader, "Reader.BaudRate", std::stoi(GetParam().other_bauds.front()));
     expect_restored();
 }
 
@@ -371,6 +374,41 @@ TEST_P(FaultTest, ADifferentReaderOnThePortGetsItsOwnPathAndNotTheOthersSettings
     EXPECT_NE(reader, old_path);
     EXPECT_THAT(property("Reader.SerialNumber").text(), testing::HasSubstr("B002"));
     EXPECT_EQ(property("Inventory.Running"), Value(false));
+}
+
+TEST_P(FaultTest, AReaderBehindAnAdapterThatHoldsAnswersBackIsFoundAndWorks) {
+    simulator.emplace(GetParam().name, Strings{"--latency-ms", "16", "--tag", sheet + " name=sheet user=" + memory});
+    add(simulator->port());
+    EXPECT_THAT(write("CAFE"), Succeeds());
+    EXPECT_EQ(client.finish(begin_read(1)).text(), "CAFE");
+    call("Inventory.Start", {no_options});
+    expect_reading();
+}
+
+TEST_P(FaultTest, ASessionThatAnEarlierProgramLeftDoesNotSilenceATagUnnoticed) {
+    const std::map<std::string, std::string> session_2{
+        {"indy", "reg:0900=000000C0"},
+        {"nur", "session=2"},
+        {"iur", "persistence-ms=327670"},
+        {"ex10", "block:5=020005" + std::string(18, '0') + "FF" + std::string(38, '0')}};
+    start_reading({"--set", session_2.at(GetParam().name)});
+    if (family_is("ex10")) {
+        // It has no command that wakes a tag, and its session is in flash.
+        rig.daemon().wait_for_errors("set session to 0");
+        EXPECT_EQ(simulator->count("flash-writes"), 1) << "for the power";
+        set({{"session", 0}});
+    }
+    for (int again = 0; again < 3; ++again) {
+        client.take_signals("TagsRead");
+        wait_for_tag("TagsRead", sheet);
+    }
+}
+
+TEST_P(FaultTest, StoppingDoesNotWaitForAReaderThatNeverConfirmsIt) {
+    start_reading();
+    tell("fault silence on");
+    EXPECT_THAT(try_call("Inventory.Stop"), Succeeds());
+    EXPECT_EQ(rig.stop(), 0);
 }
 
 TEST_P(FaultTest, AStoppedDaemonLeavesTheReaderQuietAndThePortAsItWas) {

@@ -34,7 +34,7 @@ using Introspection = SystemTest;
 
 TEST_F(Introspection, MatchesTheReference) {
     std::set<std::string> reference;
-    for (const auto& file : std::filesystem::directory_iterator(RFIDD_INTERFACES)) {
+    for (const auto& file : std::filesystem::directory_iterator(RFIDD_SOURCE "/dbus/interfaces")) {
         reference.merge(members_in(read_file(file.path())));
     }
     const Simulator with_every_interface("nur");

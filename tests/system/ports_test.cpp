@@ -205,5 +205,18 @@ TEST_F(Ports, ASecondDaemonSaysThatOneIsRunning) {
     EXPECT_THAT(second.errors, HasSubstr("another rfidd"));
 }
 
+TEST_F(Ports, ADaemonThatNoLongerAnswersLosesItsNameAndThenEnds) {
+    rig.daemon().signal(SIGSTOP);
+    const Process second({program("rfidd"), "--session", "--probe", "none", "--config", rig.path("rfidd.toml"),
+                          "--state-dir", rig.path("other")},
+                         {rig.environment()});
+    second.wait_for_errors("is ready");
+    rig.daemon().signal(SIGCONT);
+    EXPECT_EQ(rig.daemon().wait(), 1);
+    EXPECT_THAT(rig.log(), HasSubstr("another rfidd has taken its name"));
+    rig.crash();
+    EXPECT_THAT(client.try_call(manager, "Manager.ListPorts"), Succeeds());
+}
+
 }  // namespace
 }  // namespace rfidd::test

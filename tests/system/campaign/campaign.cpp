@@ -14,11 +14,6 @@ namespace {
 
 constexpr int most_tries = 10;
 
-/// Without `eavesdrop` the bus would swallow a second reply to one call.
-constexpr const char* passes_every_reply =
-    R"(<policy context="default"><allow own="*"/><allow send_destination="*" eavesdrop="true"/><allow eavesdrop="true"/>
-       </policy><limit name="max_replies_per_connection">10000</limit>)";
-
 /// Shares out the kinds of fault, so that each is met however short the run.
 std::vector<std::vector<const FaultKind*>> deal(const std::deque<Lane>& lanes) {
     std::vector<std::vector<const FaultKind*>> hands(lanes.size());

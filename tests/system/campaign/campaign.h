@@ -5,6 +5,11 @@
 
 namespace rfidd::test {
 
+/// Without `eavesdrop` the bus would swallow a second reply to one call.
+inline constexpr const char* passes_every_reply =
+    R"(<policy context="default"><allow own="*"/><allow send_destination="*" eavesdrop="true"/><allow eavesdrop="true"/>
+       </policy><limit name="max_replies_per_connection">10000</limit>)";
+
 /// One daemon, with many readers of one family that suffer faults side by side, and one that is left in peace.
 struct Campaign {
     FaultTraits traits;

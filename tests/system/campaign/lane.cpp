@@ -18,10 +18,13 @@ constexpr auto one_sweep = 8s;
 constexpr auto look_interval = 100ms;
 constexpr unsigned most_faults_at_once = 5;
 
+/// Low, to be cheap. But an EX10's inventory, and a buffering reader's turn between calls, must hold every tag.
+const char* read_rate(const Build& build) {
+    return build.buffered || build.traits->name == std::string_view("ex10") ? "120" : "40";
+}
+
 Strings simulator_options(const Build& build, const std::string& serial, std::uint32_t seed) {
-    // Low, to be cheap. But an EX10's inventory, and a buffering reader's turn between calls, must hold every tag.
-    const char* rate = build.buffered || build.traits->name == std::string_view("ex10") ? "120" : "40";
-    return Strings{"--no-pace", "--read-rate", rate, "--serial", serial, "--seed", std::to_string(seed)} +
+    return Strings{"--no-pace", "--read-rate", read_rate(build), "--serial", serial, "--seed", std::to_string(seed)} +
            (build.tcp ? Strings{"--tcp", "0"} : Strings{}) +
            (build.buffered ? Strings{"--set", "mode=buffered"} : Strings{});
 }
@@ -71,6 +74,12 @@ void Lane::suffer(const FaultKind& kind) {
 }
 
 bool Lane::round(const FaultKind& kind) {
+    const bool struck = play(kind);
+    // The other faults are timed at the factory's line settings.
+    return line_is_changed_ ? play(kind) : struck;
+}
+
+bool Lane::play(const FaultKind& kind) {
     ++rounds_;
     story_.clear();
     orders_.clear();
@@ -216,9 +225,19 @@ bool Lane::strike_lasting(const Fault& fault) {
 
 void Lane::change_baud() {
     const FaultTraits& traits = *build_.traits;
-    if (traits.other_baud != nullptr) {
-        const bool as_new = simulator_.status("baud") == traits.factory_baud;
-        simulator_(fmt::format("set baud {}", as_new ? traits.other_baud : traits.factory_baud));
+    if (!traits.other_bauds.empty()) {
+        const auto any_of = [this](const auto& choices) {
+            return choices[dice_.between(0, static_cast<unsigned>(choices.size() - 1))];
+        };
+        const bool away = !std::exchange(line_is_changed_, !line_is_changed_);
+        const char* baud = away ? any_of(traits.other_bauds) : traits.factory_baud;
+        const char* parity =
+            away && traits.has_parity ? any_of(std::array{"none", "even", "odd"}) : traits.factory_parity;
+        note(fmt::format("{} baud, parity {}", baud, parity));
+        // A stream at the wrong rate is garbage, which must not be taken for a sign of life.
+        simulator_(fmt::format("set read-rate {}", away ? "300" : read_rate(build_)));
+        simulator_(fmt::format("set baud {}", baud));
+        simulator_(fmt::format("set parity {}", parity));
         allowance_ = one_sweep;
         return;
     }

@@ -30,6 +30,7 @@ public:
 
 private:
     bool round(const FaultKind& kind);
+    bool play(const FaultKind& kind);
     void choose_faults(const FaultKind& first);
     void place_orders();
     Strings strike();
@@ -54,6 +55,7 @@ private:
     Simulator simulator_;
     TagField field_;
     Switchboard::Extension& line_;
+    bool line_is_changed_ = false;
 
     // Of the present round.
     std::vector<Fault> faults_;

@@ -50,7 +50,9 @@ private:
     std::optional<Simulator> simulator_;
 };
 
-Strings judge(const std::vector<Soak::Sample>& samples) {
+}  // namespace
+
+Strings Soak::judge(const std::vector<Sample>& samples) {
     const Soak::Sample& warm = samples.at(warm_up_stages - 1);
     Strings violations;
     if (samples.back().resident_kib > warm.resident_kib + tolerated_growth_kib) {
@@ -65,8 +67,6 @@ Strings judge(const std::vector<Soak::Sample>& samples) {
     }
     return violations;
 }
-
-}  // namespace
 
 Soak::Result Soak::run() const {
     Rig rig;

@@ -28,6 +28,8 @@ struct Soak {
     std::size_t replugs = 0;
 
     Result run() const;
+    /// What has grown after the warm-up.
+    static std::vector<std::string> judge(const std::vector<Sample>& samples);
 };
 
 }  // namespace rfidd::test

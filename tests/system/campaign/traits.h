@@ -2,6 +2,7 @@
 
 #include <array>
 #include <ostream>
+#include <span>
 #include <string_view>
 
 #include "drivers/common/clock.h"
@@ -12,7 +13,9 @@ namespace rfidd::test {
 struct FaultTraits {
     const char* name;
     const char* factory_baud;
-    const char* other_baud;  ///< Another documented rate, if there is one.
+    const char* factory_parity;
+    std::span<const char* const> other_bauds;  ///< The documented ones.
+    bool has_parity;
     bool has_tcp;
     bool has_lock;
     bool reports_board_faults;  ///< It can say that it is too hot, or has no antenna.
@@ -22,11 +25,15 @@ struct FaultTraits {
     const char* half_request;
 };
 
+inline constexpr std::array other_nur_bauds{"38400", "9600", "230400", "500000", "1000000", "1500000"};
+inline constexpr std::array other_iur_bauds{"115200", "4800", "9600", "19200", "57600"};
+inline constexpr std::array other_ex10_bauds{"57600", "1200", "2400", "4800", "9600", "38400", "115200"};
+
 inline constexpr std::array fault_traits{
-    FaultTraits{"indy", "115200", nullptr, false, true, true, false, 0ms, "010000F011"},
-    FaultTraits{"nur", "115200", "38400", true, true, true, false, 150ms, "A51400"},
-    FaultTraits{"iur", "38400", "115200", true, true, true, false, 300ms, "020020FFB024"},
-    FaultTraits{"ex10", "19200", "57600", true, false, false, true, 500ms, "0146460232"},
+    FaultTraits{"indy", "115200", "none", {}, false, false, true, true, false, 0ms, "010000F011"},
+    FaultTraits{"nur", "115200", "none", other_nur_bauds, false, true, true, true, false, 150ms, "A51400"},
+    FaultTraits{"iur", "38400", "even", other_iur_bauds, true, true, true, true, false, 300ms, "020020FFB024"},
+    FaultTraits{"ex10", "19200", "none", other_ex10_bauds, true, true, false, false, true, 500ms, "0146460232"},
 };
 
 inline std::ostream& operator<<(std::ostream& stream, const FaultTraits& traits) {

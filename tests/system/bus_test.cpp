@@ -1,0 +1,119 @@
+// A bus that stalls, and a subscriber that clogs it.
+
+#include <csignal>
+
+#include "tests/system/families.h"
+
+namespace rfidd::test {
+namespace {
+
+class StoppedBus : public SystemTest {};
+
+/// All families share one bus here, because its socket takes some 100,000 reads before any has to wait.
+TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
+    struct Stream {
+        explicit Stream(const std::string& family) : simulator(family, flat_out(family)) {}
+
+        Simulator simulator;
+        std::int64_t delivered = 0;
+        std::int64_t lost = 0;
+    };
+    // AddressSanitizer holds freed memory back, by default 256 MiB of it.
+    rig.start({"--session", "--probe", "none"}, {"ASAN_OPTIONS=quarantine_size_mb=2"});
+    std::map<std::string, Stream> streams;
+    for (const Subject& subject : serial_subjects()) {
+        const std::string path = "/org/rfidd1/reader/" + subject.family;
+        add(streams.try_emplace(path, subject.family).first->second.simulator.port(),
+            {{"driver", subject.family}, {"name", subject.family}});
+    }
+    std::int64_t heard = 0;
+    client.on_signal([&](const Message& signal) {
+        if (signal.member == "TagsRead") {
+            streams.at(signal.path).delivered += std::ssize(signal.rows(1));
+            ++heard;
+        } else if (signal.member == "ReadsLost") {
+            streams.at(signal.path).lost += signal.integer();
+        }
+    });
+    for (const auto& [path, stream] : streams) {
+        client.call(path, "Inventory.Start", {no_options});
+    }
+
+    rig.bus().signal(SIGSTOP);
+    for (auto& [path, stream] : streams) {
+        const std::string warning = path.substr(path.rfind('/') + 1) + ": the bus takes no more signals";
+        for (int steps = 0; !rig.log().contains(warning); ++steps) {
+            ASSERT_LT(steps, 200) << "no read of " << path << " is dropped";
+            stream.simulator.wait_for_more_reads(2000);
+        }
+    }
+    const std::size_t resident_kib = rig.daemon().status_field("VmRSS");
+    for (auto& [path, stream] : streams) {
+        stream.simulator.wait_for_more_reads(16'000);
+        stream.simulator("clear");
+    }
+    EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kib + 4000);
+
+    rig.bus().signal(SIGCONT);
+    // The reply to a call would wait behind all the signals, so it is not made before they have come.
+    const auto all_have_told = [&] {
+        return std::ranges::all_of(streams, [](const auto& entry) { return entry.second.lost > 0; });
+    };
+    while (!all_have_told()) {
+        client.wait_until("more signals", [&, before = heard] { return heard > before || all_have_told(); });
+    }
+    for (const auto& [path, stream] : streams) {
+        reader = path;
+        client.wait_until("every read to be accounted for",
+                          [&] { return stream.delivered + stream.lost == statistic("reads"); });
+        EXPECT_GT(stream.lost, 10'000) << path;
+        EXPECT_EQ(statistic("reads-lost"), stream.lost) << path;
+    }
+}
+
+/// As on the system bus the two quotas are the same, but they are a hundredth of the size.
+const std::string small_quotas =
+    R"(<limit name="max_incoming_bytes">1000000</limit><limit name="max_outgoing_bytes">1000000</limit>)";
+
+class DeafSubscriber : public ::testing::Test {
+protected:
+    void start(const std::string& limits) {
+        rig.emplace(limits + std::string(Rig::open_policy));
+        rig->configure("[[reader]]\nname = 'dock'\ninventory = true\nport = '" + simulator.port() + "'\n");
+        deaf.emplace(rig->address());
+        rig->start();
+    }
+
+    void expect_service() {
+        Client client(rig->address());
+        simulator("clear");
+        simulator("add BEAC");
+        client.wait_signal("TagsRead",
+                           [](const Message& signal) { return column(signal.rows(1), "epc").back() == "BEAC"; });
+        EXPECT_EQ(client.property("/org/rfidd1/reader/dock", "Reader.State"), "ready");
+        EXPECT_EQ(rig->stop(), 0);
+    }
+
+    Simulator simulator{"nur", {"--no-pace", "--tags", "200", "--read-rate", "2000"}};
+    std::optional<Rig> rig;
+    std::optional<Client> deaf;
+};
+
+TEST_F(DeafSubscriber, HoldsUpNobodyUnderTheShippedPolicy) {
+    start(small_quotas + "<include>" RFIDD_SOURCE "/dbus/org.rfidd1.conf</include>");
+    simulator.wait_for_more_reads(20'000);  // Three times the quota.
+    expect_service();
+}
+
+TEST_F(DeafSubscriber, OtherwiseEndsTheDaemonAndTheNextOneServes) {
+    start(small_quotas);
+    simulator.wait_for_more_reads(10'000);
+    EXPECT_EQ(rig->daemon().wait(), 1);
+    EXPECT_THAT(rig->log(), ::testing::HasSubstr("does not read its signals"));
+    rig->crash();
+    rig->start();
+    expect_service();
+}
+
+}  // namespace
+}  // namespace rfidd::test
