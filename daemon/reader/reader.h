@@ -131,6 +131,7 @@ private:
     Task<> idle();
     Task<> do_chore();
     Task<> resynchronise();
+    Task<> attach_if_it_answers(Error first_failure);
     Task<> attach_again();
     Task<> configure();
     void list_rows();

@@ -6,6 +6,7 @@ namespace rfidd {
 namespace {
 
 constexpr auto shortest_resync_interval = 100ms;
+constexpr auto probe_patience = 300ms;
 
 }  // namespace
 
@@ -38,12 +39,20 @@ Task<> Reader::resynchronise() {
     if (const auto error = co_await attempt(attach_again())) {
         outage_ = error->what();
         events_.changed();
-        unreachable_ = co_await attempt(attach_again());
+        unreachable_ = co_await attempt(attach_if_it_answers(*error));
         if (unreachable_) {
             throw Error(*unreachable_);
         }
     }
     last_resync_ = Clock::now();
+}
+
+/// Attaching to a silent reader takes seconds, which are better spent on looking for it at other line settings.
+Task<> Reader::attach_if_it_answers(Error first_failure) {
+    if (!co_await driver().probe(probe_patience)) {
+        throw Error(first_failure);
+    }
+    co_await attach_again();
 }
 
 Task<> Reader::attach_again() {
