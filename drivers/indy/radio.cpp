@@ -36,7 +36,7 @@ std::optional<T> number_in(const Value& value) {
 }
 
 Setting region_setting() {
-    Setting region = Setting::region({"FCC", "ETSI"});
+    Setting region = Setting::region({"north-america", "eu"});
     region.writable = false;
     return region;
 }
@@ -67,7 +67,7 @@ const std::vector<RadioRow>& radio_rows() {
          [](Radio& radio, const Value& value) { radio.rounds.fixed_q = number_in<std::uint8_t>(value); }},
         {region_setting(),
          [](const Radio& radio) {
-             return Value(radio.region == 0 ? "FCC" : radio.region == 1 ? "ETSI" : "unknown");
+             return Value(radio.region == 0 ? "north-america" : radio.region == 1 ? "eu" : "unknown");
          }},
         number_row<&Radio::dwell_ms>(
             Param::integer("indy.dwell-ms", 10, 10'000, "ms", "Time on each antenna, when several are in use")),
