@@ -12,8 +12,6 @@
 namespace rfidd::test {
 namespace {
 
-constexpr int most_tries = 10;
-
 /// Shares out the kinds of fault, so that each is met however short the run.
 std::vector<std::vector<const FaultKind*>> deal(const std::deque<Lane>& lanes) {
     std::vector<std::vector<const FaultKind*>> hands(lanes.size());
@@ -75,10 +73,7 @@ std::string Campaign::run(Tally& tally) const {
     for (std::size_t i = 0; i < victims.size(); ++i) {
         launch(victims[i], [&, i] {
             for (const FaultKind* kind : hands[i]) {
-                // A fault can miss: an overflow may hit a tag operation's round, where no read is lost.
-                for (int tries = 0; tries < most_tries && tally.faults(kind->name) == 0; ++tries) {
-                    victims[i].suffer(*kind);
-                }
+                victims[i].suffer(*kind);
             }
             while (tally.faults() < faults) {
                 victims[i].suffer_any();

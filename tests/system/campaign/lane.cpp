@@ -68,7 +68,7 @@ Message Lane::ask(const std::string& member, const Client::Arguments& arguments)
 }
 
 void Lane::suffer(const FaultKind& kind) {
-    constexpr int most_rounds = 20;
+    constexpr int most_rounds = 100;
     for (int i = 0; i < most_rounds && !round(kind); ++i) {
     }
 }
@@ -162,7 +162,13 @@ Strings Lane::strike() {
     } else if (course == Course::Swap) {
         swap_reader();
     } else if (course == Course::Overflow) {
-        struck = line_.wait([&](const View& view) { return view.losses > losses; }, 3s);
+        // One that hits a tag operation's own round loses no read. The next then finds the inventory alone.
+        const auto is_reported = [&](const View& view) { return view.losses > losses; };
+        wait_for_answers(call_deadline);
+        if (!is_reported(line_.view())) {
+            simulator_("fault overflow");
+        }
+        struck = line_.wait(is_reported, 3s);
         sound_since_ = Clock::now();
     } else if (course == Course::Leave) {
         wait_for_answers(call_deadline);
