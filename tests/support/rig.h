@@ -34,6 +34,11 @@ private:
     std::string port_;
 };
 
+/// Options for a simulator that reads as fast as the daemon lets it. An IUR would silence each tag for 400 ms.
+inline Strings flat_out(const std::string& family) {
+    return Strings{"--no-pace", "--tags", "200"} + (family == "iur" ? Strings{"--set", "persistence-ms=5"} : Strings());
+}
+
 /// A private bus and a real rfidd on it, with its configuration and state in a temporary directory.
 class Rig {
 public:

@@ -31,11 +31,6 @@ inline std::string subject_name(const ::testing::TestParamInfo<Subject>& info) {
     return ::testing::PrintToString(info.param);
 }
 
-/// Options for a simulator that reads as fast as the daemon lets it. An IUR would silence each tag for 400 ms.
-inline Strings flat_out(const std::string& family) {
-    return Strings{"--no-pace", "--tags", "200"} + (family == "iur" ? Strings{"--set", "persistence-ms=5"} : Strings());
-}
-
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
 class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
 protected:

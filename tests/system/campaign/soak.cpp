@@ -27,7 +27,7 @@ public:
     Simulator& simulator() { return *simulator_; }
 
     void plug(Client& client) {
-        simulator_.emplace(traits_.name, options_ + Strings{"--no-pace", "--link", link_});
+        simulator_.emplace(traits_.name, options_ + Strings{"--link", link_});
         client.call(manager, "Manager.AddPort", {link_, Values{{"name", name_}, {"driver", traits_.name}}});
         client.call(path(), "Inventory.Start", {Values()});
         client.wait_until("a read", [&] { return reads(client) > 0; });
@@ -88,11 +88,12 @@ Soak::Result Soak::run() const {
     const std::string rate = std::to_string(std::max<std::size_t>(reads / 200, 500));
     for (const FaultTraits& traits : fault_traits) {
         const std::string name = traits.name;
-        streaming.emplace_back(traits, name, rig.path(name), Strings{"--tags", "200", "--read-rate", rate})
+        streaming.emplace_back(traits, name, rig.path(name), flat_out(name) + Strings{"--read-rate", rate})
             .plug(client);
         streaming.back().simulator()(fmt::format("churn {}", reads_of_each));
         replugged
-            .emplace_back(traits, name + "_usb", rig.path(name + "_usb"), Strings{"--tags", "3", "--read-rate", "300"})
+            .emplace_back(traits, name + "_usb", rig.path(name + "_usb"),
+                          Strings{"--no-pace", "--tags", "3", "--read-rate", "300"})
             .plug(client);
     }
 
@@ -104,7 +105,7 @@ Soak::Result Soak::run() const {
             socket.unplug(client);
             socket.plug(client);
         }
-        while (now.reads < reads * stage / stages || now.epcs < epcs * stage / stages) {
+        do {
             const TimePoint next_look = Clock::now() + 100ms;
             client.wait_until("more reads", [&] { return seen.size() > now.epcs && Clock::now() > next_look; });
             now.epcs = seen.size();
@@ -112,7 +113,7 @@ Soak::Result Soak::run() const {
             for (const Socket& socket : streaming) {
                 now.reads += socket.reads(client);
             }
-        }
+        } while (now.reads < reads * stage / stages || now.epcs < epcs * stage / stages);
         now.resident_kib = rig.daemon().status_field("VmRSS");
         now.descriptors = rig.daemon().open_descriptors();
         result.samples.push_back(now);
