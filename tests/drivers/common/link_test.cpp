@@ -24,9 +24,9 @@ Task<> time_a_silence(Link& link, Duration think, Duration& waited) {
 TEST(Link, ATimeOutAllowsForTheLineAndAnAdapterBesidesTheReader) {
     const Descriptor far_end(::posix_openpt(O_RDWR | O_NOCTTY));
     ASSERT_EQ(::unlockpt(far_end.get()), 0);
-    const std::string path = ::ptsname(far_end.get());
+    const char* path = ::ptsname(far_end.get());
     boost::asio::io_context loop;
-    SerialLink link(loop.get_executor(), path, [&] { return path; });
+    SerialLink link(loop.get_executor(), path, [path] { return path; });
     constexpr auto think = 10ms;
     Duration waited{};
     spawn(loop.get_executor(), time_a_silence(link, think, waited));
