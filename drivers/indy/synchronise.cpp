@@ -87,13 +87,13 @@ Task<> Mac::synchronise() {
     }
     const TimePoint give_up = std::max(Clock::now() + 2s, abort_answered_ + longest_rest);
     // An adapter may hold an answer back until one zero too many has gone. Then the echo fails, and the wait is
-    // doubled.
+    // doubled. Babble looks the same, so there is a limit: or the zeros would take seconds once the line is sound.
     for (Duration wait_for_each = zero_patience; !co_await is_in_step();) {
         if (Clock::now() > give_up) {
             throw Error(Errc::Protocol, "the reader answers, but does not get in step");
         }
         if (co_await fill_fifo(wait_for_each)) {
-            wait_for_each *= 2;
+            wait_for_each = std::min<Duration>(2 * wait_for_each, echo_patience);
         }
     }
     aborting_ = false;
