@@ -7,4 +7,6 @@ add_executable(campaign main.cpp)
 target_link_libraries(campaign PRIVATE test_campaign)
 set_target_properties(campaign PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
 
-rfidd_test(campaign_test SOURCES campaign_test.cpp judges_test.cpp LIBRARIES test_campaign PkgConfig::SYSTEMD)
+# Each runs some twenty sanitized programs, and a call that is starved of processor time misses its deadline.
+rfidd_test(campaign_test SOURCES campaign_test.cpp judges_test.cpp LIBRARIES test_campaign PkgConfig::SYSTEMD
+           PROPERTIES PROCESSORS 3)
