@@ -40,11 +40,13 @@ std::span<const Control::Command> Control::commands() {
     constexpr std::size_t any = std::numeric_limits<std::size_t>::max();
     static constexpr auto table = std::to_array<Command>({
         {"add", "EPC [key=value...]", 1, any, &Control::add},
+        {"generate", "N", 1, 1, &Control::generate},
         {"remove", "NAME", 1, 1, &Control::remove},
         {"clear", "", 0, 0, &Control::clear},
         {"list", "", 0, 0, &Control::list},
-        {"move", "NAME [antennas=1,2|none] [rssi=DBM]", 1, 3, &Control::move},
+        {"move", "NAME [antennas=1,2|none] [rssi=DBM] [miss=PERCENT]", 1, 4, &Control::move},
         {"show", "NAME", 1, 1, &Control::show},
+        {"changes", "", 0, 0, &Control::changes},
         {"churn", "N", 1, 1, &Control::churn},
         {"status", "", 0, 0, &Control::status},
         {"wait", "KEY=VALUE|KEY>=N", 1, 1, &Control::wait},
@@ -126,6 +128,11 @@ KeyValues Control::add(Words words) {
     return {{"name", gen2::add_described(simulator_.field, words)->name()}};
 }
 
+KeyValues Control::generate(Words words) {
+    simulator_.field.generate(parse_number("generate", words[0], 0U, gen2::Field::most_generated));
+    return {};
+}
+
 KeyValues Control::remove(Words words) {
     simulator_.field.remove(simulator_.field.find(words[0]));
     return {};
@@ -151,6 +158,11 @@ KeyValues Control::move(Words words) {
 
 KeyValues Control::show(Words words) {
     return gen2::describe(*simulator_.field.find(words[0]));
+}
+
+KeyValues Control::changes(Words /*words*/) {
+    const std::vector<std::string> names = simulator_.field.take_changes();
+    return {{"tags", names.empty() ? "none" : fmt::format("{}", fmt::join(names, ","))}};
 }
 
 KeyValues Control::churn(Words words) {

@@ -33,11 +33,13 @@ private:
     bool holds(const Condition& condition) const;
 
     KeyValues add(Words words);
+    KeyValues generate(Words words);
     KeyValues remove(Words words);
     KeyValues clear(Words words);
     KeyValues list(Words words);
     KeyValues move(Words words);
     KeyValues show(Words words);
+    KeyValues changes(Words words);
     KeyValues churn(Words words);
     KeyValues status(Words words);
     KeyValues wait(Words words);

@@ -8,8 +8,6 @@
 namespace rfidsim {
 namespace {
 
-constexpr std::uint32_t most_generated_tags = 1'000'000;
-
 Family family_named(std::string_view name) {
     std::vector<std::string_view> names;
     for (const Family& family : all_families()) {
@@ -82,9 +80,10 @@ std::expected<Options, int> parse_options(int argc, const char* const* argv) {
     board_setting("serial", "TEXT", "Serial number");
     repeatable("--tag", "'EPC [key=value...]'", "Add a tag, as the command 'add' does; repeatable",
                [&](Text tag) { options.tags.push_back(tag); });
-    option("--tags", "N", "Add N different SGTIN-96 tags",
-           [&](Text count) { options.generated_tags = parse_number("--tags", count, 0U, most_generated_tags); });
-    option("--seed", "N", "Seed for the tags' slots and signal strengths",
+    option("--tags", "N", "Add N different SGTIN-96 tags", [&](Text count) {
+        options.generated_tags = parse_number("--tags", count, 0U, gen2::Field::most_generated);
+    });
+    option("--seed", "N", "Seed for the tags' slots, misses and signal strengths",
            [&](Text seed) { options.seed = parse_number<std::uint32_t>("--seed", seed); });
     app.add_flag_callback("--no-pace", [&] { options.paced = false; }, "Take next to no time on the line and the air");
     board_setting("latency-ms", "N", "Hold every answer this long, as a USB adapter does");

@@ -127,7 +127,10 @@ KeyValues Simulator::status() const {
 }
 
 std::string Simulator::get(std::string_view key) const {
-    const auto value = get_on_board(key).or_else([&] { return reader->get(key); });
+    const auto value =
+        get_on_board(key).or_else([&] { return gen2::get_condition(field.conditions, key); }).or_else([&] {
+            return reader->get(key);
+        });
     if (!value) {
         throw BadInput("unknown key " + quote(key));
     }
@@ -137,7 +140,7 @@ std::string Simulator::get(std::string_view key) const {
 void Simulator::set(std::string_view key, std::string_view value) {
     const std::optional<std::string> before = get_on_board(key);
     if (!set_on_board(key, value)) {
-        if (!reader->set(key, value)) {
+        if (!gen2::set_condition(field.conditions, key, value) && !reader->set(key, value)) {
             throw BadInput("unknown key " + quote(key));
         }
         return;

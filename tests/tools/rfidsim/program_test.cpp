@@ -97,6 +97,33 @@ TEST(Pty, TheLinkReplacesAnOldOneAndGoesWithTheProgram) {
     }
 }
 
+TEST(Console, SetsTheConditionsOfTheAirAndRefusesBadOnes) {
+    Program sim({"indy", "--set", "miss=20"});
+    EXPECT_EQ(sim.ask("get miss"), "ok value=20");
+    for (const auto& [key, good, bad] : std::to_array<std::array<std::string, 3>>({{"miss", "100", "101"},
+                                                                                   {"miss-select", "5", "101"},
+                                                                                   {"s0-persistence-ms", "200", "-1"},
+                                                                                   {"capture-db", "6", "x"},
+                                                                                   {"pick", "last", "best"}})) {
+        const std::string set = "set " + key + " ";
+        EXPECT_EQ(sim.ask(set + good), "ok");
+        EXPECT_THAT(sim.ask(set + bad), StartsWith("error " + key));
+        EXPECT_EQ(sim.ask("get " + key), "ok value=" + good);
+    }
+    EXPECT_EQ(sim.ask("generate 2"), "ok");
+    EXPECT_EQ(sim.ask("list"), "ok names=tag1,tag2");
+    EXPECT_EQ(sim.ask("move tag1 antennas=2 rssi=-60 miss=5"), "ok");
+}
+
+TEST(Console, ChangesNamesTheTagsWrittenSinceItWasLastAsked) {
+    Program sim({"indy", "--tag", "1111 name=near", "--tag", "2222 antennas=none"});
+    const Host host(sim.port());
+    host.send(write_a_user_word + get_version);
+    host.skip_past(version);
+    EXPECT_EQ(sim.ask("changes"), "ok tags=near");
+    EXPECT_EQ(sim.ask("changes"), "ok tags=none");
+}
+
 TEST(Tcp, ServesOneClientAtATime) {
     Program sim({"indy", "--tcp", "0"});
     ASSERT_THAT(sim.port(), StartsWith("tcp://127.0.0.1:"));

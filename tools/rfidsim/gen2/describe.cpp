@@ -11,12 +11,13 @@ namespace {
 
 constexpr std::array<std::string_view, 5> area_names{"kill", "access", "epc", "tid", "user"};
 constexpr std::array<std::string_view, 4> lock_names{"unlock", "permaunlock", "lock", "permalock"};
+constexpr std::array<std::string_view, 3> pick_names{"random", "first", "last"};
 constexpr std::size_t max_bank_words = 32768;
 
-std::size_t index_of_name(std::span<const std::string_view> names, std::string_view name) {
+std::size_t index_of_name(std::string_view what, std::span<const std::string_view> names, std::string_view name) {
     const auto found = std::ranges::find(names, name);
     if (found == names.end()) {
-        throw BadInput(fmt::format("locks: {} is not one of {}", quote(name), fmt::join(names, ", ")));
+        throw BadInput(fmt::format("{}: {} is not one of {}", what, quote(name), fmt::join(names, ", ")));
     }
     return found - names.begin();
 }
@@ -56,13 +57,18 @@ double parse_rssi(std::string_view text) {
     return dbm;
 }
 
+unsigned parse_miss(std::string_view text) {
+    return parse_number("miss", text, 0U, 100U);
+}
+
 Locks parse_locks(std::string_view text, Locks locks) {
     for (const std::string_view item : split(text, ',')) {
         const auto parts = split(item, ':');
         if (parts.size() != 2) {
             throw BadInput("locks: expected area:state, not " + quote(item));
         }
-        locks.at(index_of_name(area_names, parts[0])) = static_cast<Lock>(index_of_name(lock_names, parts[1]));
+        locks.at(index_of_name("locks", area_names, parts[0])) =
+            static_cast<Lock>(index_of_name("locks", lock_names, parts[1]));
     }
     return locks;
 }
@@ -115,6 +121,7 @@ TagPtr add_described(Field& field, std::span<const std::string_view> words) {
     spec.rssi = arguments.take("rssi").transform(parse_rssi).value_or(spec.rssi);
     spec.weak = parse_switch("weak", arguments.take("weak").value_or("0"));
     spec.worn = parse_switch("worn", arguments.take("worn").value_or("0"));
+    spec.miss = arguments.take("miss").transform(parse_miss);
     for (const auto& [key, fallback] : field.custom_defaults) {
         spec.custom[key] = arguments.take(key).value_or(fallback);
         if (field.check_custom != nullptr) {
@@ -128,8 +135,12 @@ TagPtr add_described(Field& field, std::span<const std::string_view> words) {
 void move_described(Field& field, Tag& tag, Arguments arguments) {
     const std::uint32_t antennas = arguments.take("antennas").transform(parse_antennas).value_or(tag.antennas());
     const double rssi = arguments.take("rssi").transform(parse_rssi).value_or(tag.rssi());
+    const std::optional<unsigned> miss = arguments.take("miss").transform(parse_miss);
     arguments.finish();
     field.move(tag, antennas, rssi);
+    if (miss) {
+        Field::set_miss(tag, *miss);
+    }
 }
 
 KeyValues describe(const Tag& tag) {
@@ -150,6 +161,35 @@ KeyValues describe(const Tag& tag) {
     };
     values.insert(values.end(), tag.custom.begin(), tag.custom.end());
     return values;
+}
+
+std::optional<std::string> get_condition(const Conditions& conditions, std::string_view key) {
+    const KeyValues values{
+        {"miss", std::to_string(conditions.miss)},
+        {"miss-select", std::to_string(conditions.miss_select)},
+        {"s0-persistence-ms", std::to_string(conditions.s0_persistence / 1ms)},
+        {"capture-db", std::to_string(conditions.capture_db)},
+        {"pick", std::string(pick_names.at(std::to_underlying(conditions.pick)))},
+    };
+    const auto found = std::ranges::find(values, key, &KeyValues::value_type::first);
+    return found == values.end() ? std::nullopt : std::optional(found->second);
+}
+
+bool set_condition(Conditions& conditions, std::string_view key, std::string_view value) {
+    if (key == "miss") {
+        conditions.miss = parse_miss(value);
+    } else if (key == "miss-select") {
+        conditions.miss_select = parse_number(key, value, 0U, 100U);
+    } else if (key == "s0-persistence-ms") {
+        conditions.s0_persistence = std::chrono::milliseconds(parse_number(key, value, 0, 3'600'000));
+    } else if (key == "capture-db") {
+        conditions.capture_db = parse_number(key, value, 0U, 120U);
+    } else if (key == "pick") {
+        conditions.pick = static_cast<Pick>(index_of_name(key, pick_names, value));
+    } else {
+        return false;
+    }
+    return true;
 }
 
 }  // namespace rfidsim::gen2

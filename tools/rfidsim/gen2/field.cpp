@@ -1,6 +1,8 @@
 #include "tools/rfidsim/gen2/field.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <iterator>
 #include <utility>
 
@@ -32,6 +34,17 @@ Bytes monza_tid(std::uint64_t serial) {
 
 }  // namespace
 
+AdaptiveQ::AdaptiveQ(unsigned start, unsigned min, unsigned max)
+    : min_(10 * std::min(min, highest_q)),
+      max_(std::max(min_, 10 * std::min(max, highest_q))),
+      tenths_(std::clamp(10 * start, min_, max_)) {}
+
+unsigned next_q(const Round& round) {
+    // A collided slot holds 2.39 tags on average when Q is about right (Schoute's estimate).
+    const std::size_t tags_left = round.collisions * 239 / 100;
+    return std::min(static_cast<unsigned>(std::bit_width(tags_left)), highest_q);
+}
+
 bool Select::matches(const Tag& tag) const {
     return length == 0 || (bank != Bank::Reserved && bits_match(tag.memory(bank), offset, mask, length));
 }
@@ -40,7 +53,7 @@ void Field::select(unsigned antenna, const Select& select) {
     radiate(antenna);
     for (const TagPtr& tag : in_range(antenna)) {
         const Change change = change_for(select.action, select.matches(*tag));
-        if (change == Change::Keep) {
+        if (change == Change::Keep || happens(conditions.miss_select)) {
             continue;
         }
         if (select.target == SelectTarget::Sl) {
@@ -54,28 +67,60 @@ void Field::select(unsigned antenna, const Select& select) {
 }
 
 Round Field::query(unsigned antenna, const Query& query) {
-    radiate(antenna);
-    std::multimap<std::uint64_t, TagPtr> slots;
-    for (const TagPtr& tag : tags_) {
-        if (!tag->hears(antenna) || !takes_part(*tag, query)) {
-            continue;
-        }
-        if (tag->generated_ && churn_reads_ != 0 && tag->reads_of_epc_ >= churn_reads_) {
-            tag->store(Bank::Epc, 2, fresh_epc());
-            tag->reads_of_epc_ = 0;
-        }
-        slots.emplace(query.q ? draw() % (1U << *query.q) : slots.size(), tag);
+    std::vector<TagPtr> tags = contenders(antenna, query);
+    Round round{.slots = query.q ? std::size_t{1} << *query.q : tags.size()};
+    if (!query.q) {
+        draw_to_end(tags, tags.size());
+    }
+    std::map<std::size_t, std::vector<TagPtr>> slots;
+    for (TagPtr& tag : tags) {
+        const std::size_t slot = query.q ? draw() % round.slots : slots.size();
+        slots[slot].push_back(std::move(tag));
     }
 
-    Round round;
-    for (auto slot = slots.begin(); slot != slots.end();) {
-        const auto next = slots.upper_bound(slot->first);
-        if (std::next(slot) == next) {
-            round.tags.push_back(slot->second);
+    for (auto& [slot, occupants] : slots) {
+        const std::span answering(occupants);
+        if (const auto heard = heard_among(answering); heard != answering.end()) {
+            round.tags.push_back(*heard);
+            round.slot_of.push_back(slot);
         } else {
             ++round.collisions;
         }
-        slot = next;
+    }
+    return round;
+}
+
+Round Field::query(unsigned antenna, const Query& query, AdaptiveQ& q) {
+    // Slots are drawn as they come up, since most draws of a crowd would be undone by the next QueryAdjust.
+    std::vector<TagPtr> unheard = contenders(antenna, query);
+    std::size_t yet_to_answer = unheard.size();  // they are at the front; the others have collided
+    std::size_t slots_left = std::size_t{1} << q.q();
+    // Q can swing for ever between two values that are both too small.
+    const std::size_t most_slots = (std::size_t{2} << highest_q) + 8 * unheard.size();
+
+    Round round;
+    for (; slots_left != 0 && round.slots < most_slots; ++round.slots) {
+        const std::span waiting = std::span(unheard).first(yet_to_answer);
+        const std::span answering = waiting.last(draw_occupancy(waiting.size(), slots_left--));
+        draw_to_end(waiting, answering.size());
+        yet_to_answer -= answering.size();
+
+        const unsigned q_before = q.q();
+        if (answering.empty()) {
+            q.was_empty();
+        } else if (const auto heard = heard_among(answering); heard != answering.end()) {
+            round.tags.push_back(*heard);
+            round.slot_of.push_back(round.slots);
+            std::swap(*heard, unheard.back());
+            unheard.pop_back();
+        } else {
+            ++round.collisions;
+            q.collided();
+        }
+        if (q.q() != q_before) {
+            yet_to_answer = unheard.size();
+            slots_left = std::size_t{1} << q.q();
+        }
     }
     return round;
 }
@@ -103,6 +148,18 @@ std::vector<TagPtr> Field::in_range(unsigned antenna) const {
     return reached;
 }
 
+TagPtr Field::singulate(std::vector<TagPtr> matching) {
+    std::erase_if(matching, [&](const TagPtr& tag) { return tag->killed_ || tag->antennas_ == 0 || misses(*tag); });
+    if (matching.empty()) {
+        return nullptr;
+    }
+    if (conditions.pick == Pick::Random) {
+        return matching[draw() % matching.size()];
+    }
+    const auto [first, last] = std::ranges::minmax(matching, {}, [](const TagPtr& tag) { return tag->arrival_; });
+    return conditions.pick == Pick::First ? first : last;
+}
+
 TagPtr Field::add(TagSpec spec) {
     if (by_name_.contains(spec.name)) {
         throw BadInput("there is already a tag named " + quote(spec.name));
@@ -117,6 +174,7 @@ TagPtr Field::add(TagSpec spec) {
     spec.custom.insert(custom_defaults.begin(), custom_defaults.end());
 
     auto tag = std::make_shared<Tag>(std::move(spec));
+    tag->arrival_ = tags_made_;
     tags_.push_back(tag);
     by_name_.emplace(tag->name(), tag);
     return tag;
@@ -149,26 +207,36 @@ TagPtr Field::find(std::string_view name) const {
 void Field::move(Tag& tag, std::uint32_t antennas, double rssi) {
     tag.antennas_ = antennas;
     tag.rssi_ = rssi;
-    tag.set_powered(tag.hears(radiating_), clock_.now());
+    tag.set_powered(tag.hears(radiating_), clock_.now(), conditions.s0_persistence);
 }
 
 void Field::remove(const TagPtr& tag) {
-    tag->antennas_ = 0;
+    retire(*tag);
     tags_.erase(std::ranges::find(tags_, by_name_.extract(tag->name()).mapped()));
 }
 
 void Field::clear() {
     for (const TagPtr& tag : tags_) {
-        tag->antennas_ = 0;
+        retire(*tag);
     }
     tags_.clear();
     by_name_.clear();
 }
 
+std::vector<std::string> Field::take_changes() {
+    std::vector<std::string> names = std::exchange(changed_and_removed_, {});
+    for (const TagPtr& tag : tags_) {
+        if (std::exchange(tag->changed_, false)) {
+            names.push_back(tag->name());
+        }
+    }
+    return names;
+}
+
 void Field::radiate(unsigned antenna) {
     radiating_ = antenna;
     for (const TagPtr& tag : tags_) {
-        tag->set_powered(tag->hears(antenna), clock_.now());
+        tag->set_powered(tag->hears(antenna), clock_.now(), conditions.s0_persistence);
     }
 }
 
@@ -179,11 +247,71 @@ bool Field::takes_part(const Tag& tag, const Query& query) const {
     return tag.flag(query.session, clock_.now()) == query.target;
 }
 
+std::vector<TagPtr> Field::contenders(unsigned antenna, const Query& query) {
+    radiate(antenna);
+    std::vector<TagPtr> found;
+    for (const TagPtr& tag : tags_) {
+        if (!tag->hears(antenna) || !takes_part(*tag, query) || misses(*tag)) {
+            continue;
+        }
+        if (tag->generated_ && churn_reads_ != 0 && tag->reads_of_epc_ >= churn_reads_) {
+            tag->store(Bank::Epc, 2, fresh_epc());
+            tag->reads_of_epc_ = 0;
+        }
+        found.push_back(tag);
+    }
+    return found;
+}
+
+std::span<TagPtr>::iterator Field::heard_among(std::span<TagPtr> answering) const {
+    if (answering.size() == 1) {
+        return answering.begin();
+    }
+    if (conditions.capture_db == 0) {
+        return answering.end();
+    }
+    const auto strongest = std::ranges::max_element(answering, {}, &Tag::rssi);
+    const bool drowns_the_rest = std::ranges::all_of(answering, [&](const TagPtr& tag) {
+        return tag == *strongest || (*strongest)->rssi() - tag->rssi() >= conditions.capture_db;
+    });
+    return drowns_the_rest ? strongest : answering.end();
+}
+
+void Field::retire(Tag& tag) {
+    tag.antennas_ = 0;
+    if (tag.changed_) {
+        changed_and_removed_.push_back(tag.name());
+    }
+}
+
 /// urn:epc:id:sgtin:0614141.812345.N, in the company prefix that GS1 keeps for examples.
 Bytes Field::fresh_epc() {
     Bytes epc{0x30, 0x74, 0x25, 0x7B, 0xF7, 0x19, 0x4E};
     append_be(epc, 0x40'0000'0000 + ++epcs_made_, 5);
     return epc;
+}
+
+void Field::draw_to_end(std::span<TagPtr> tags, std::size_t count) {
+    for (std::size_t left = tags.size(); left > tags.size() - count; --left) {
+        std::swap(tags[draw() % left], tags[left - 1]);
+    }
+}
+
+std::size_t Field::draw_occupancy(std::size_t tags, std::size_t slots) {
+    if (tags == 0 || slots == 1) {
+        return tags;
+    }
+    // The gaps between the tags that chose this slot are geometric, so it takes a draw for each of them only.
+    const double log_elsewhere = std::log1p(-1.0 / static_cast<double>(slots));
+    const auto gap = [&] {
+        const double uniform = std::ldexp(static_cast<double>((draw() >> 11) + 1), -53);
+        return static_cast<std::size_t>(std::log(uniform) / log_elsewhere);
+    };
+    std::size_t count = 0;
+    for (std::size_t tag = gap(); tag < tags; tag += 1 + gap()) {
+        ++count;
+    }
+    return count;
 }
 
 /// SplitMix64: a seed gives the same slots with every standard library.

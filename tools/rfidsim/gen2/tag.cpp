@@ -67,7 +67,8 @@ Tag::Tag(TagSpec spec)
       antennas_(spec.antennas),
       rssi_(spec.rssi),
       weak_(spec.weak),
-      worn_(spec.worn) {
+      worn_(spec.worn),
+      miss_(spec.miss) {
     Bytes& reserved = banks_[std::to_underlying(Bank::Reserved)];
     append_be(reserved, spec.kill, 4);
     append_be(reserved, spec.access, 4);
@@ -150,6 +151,7 @@ Outcome Tag::write(Bank bank, std::size_t address, ByteView data, Password passw
                   Bytes{word[0], static_cast<std::uint8_t>(word[1] & (worn_ ? 0xFE : 0xFF))});
             ++outcome.words;
             ++counters_.words_written;
+            changed_ = true;
             if (words_until_leaving_) {
                 --*words_until_leaving_;
             }
@@ -189,6 +191,7 @@ Outcome Tag::lock(std::uint16_t mask, std::uint16_t action, Password password) {
     }
     locks_ = wanted;
     ++counters_.lock_commands;
+    changed_ = true;
     return {};
 }
 
@@ -207,6 +210,7 @@ Outcome Tag::kill(std::uint32_t password) {
     }
     killed_ = true;
     ++counters_.kill_commands;
+    changed_ = true;
     return {};
 }
 
@@ -229,6 +233,7 @@ Outcome Tag::block_permalock(Bank bank, std::size_t pointer, ByteView mask, Pass
     }
     permalocked_blocks_ = wanted;
     ++counters_.lock_commands;
+    changed_ = true;
     return {};
 }
 
@@ -305,11 +310,13 @@ void Tag::leave_if_due() {
     }
 }
 
-void Tag::set_powered(bool powered, Time now) {
+void Tag::set_powered(bool powered, Time now, Duration s0_persistence) {
     if (!powered && !unpowered_since_) {
         unpowered_since_ = now;
-        set_flag(Session::S0, Flag::A, now);
     } else if (powered && unpowered_since_) {
+        if (now - *unpowered_since_ >= s0_persistence) {
+            set_flag(Session::S0, Flag::A, now);
+        }
         if (now - *unpowered_since_ > unpowered_persistence) {
             set_flag(Session::S2, Flag::A, now);
             set_flag(Session::S3, Flag::A, now);

@@ -68,10 +68,11 @@ struct TagSpec {
     std::uint32_t access = 0;
     std::uint32_t kill = 0;
     Locks locks{Lock::Unlocked, Lock::Unlocked, Lock::Unlocked, Lock::Permalocked, Lock::Unlocked};
-    std::uint32_t antennas = 1;  ///< bit 0 is antenna 1
-    double rssi = -50;           ///< dBm
-    bool weak = false;           ///< has too little power to write, lock or kill
-    bool worn = false;           ///< confirms a write, but the lowest bit of each word stays 0
+    std::uint32_t antennas = 1;      ///< bit 0 is antenna 1
+    double rssi = -50;               ///< dBm
+    bool weak = false;               ///< has too little power to write, lock or kill
+    bool worn = false;               ///< confirms a write, but the lowest bit of each word stays 0
+    std::optional<unsigned> miss{};  ///< overrides Conditions::miss
     std::map<std::string, std::string> custom;
 };
 
@@ -141,7 +142,7 @@ private:
     void store(Bank bank, std::size_t address, ByteView data);
     void leave_if_due();
 
-    void set_powered(bool powered, Time now);
+    void set_powered(bool powered, Time now, Duration s0_persistence);
     Flag flag(Session session, Time now) const;
     void set_flag(Session session, Flag flag, Time now);
 
@@ -152,11 +153,13 @@ private:
     bool umi_fixed_ = false;
     bool killed_ = false;
     Counters counters_;
+    bool changed_ = false;  ///< since Field::take_changes()
 
     std::uint32_t antennas_;
     double rssi_;
     bool weak_;
     bool worn_;
+    std::optional<unsigned> miss_;
     std::optional<std::size_t> words_until_leaving_;
 
     std::array<Flag, 4> flags_{};
@@ -164,6 +167,7 @@ private:
     Time s1_set_at_{};
     std::optional<Time> unpowered_since_ = Time{};
 
+    std::uint64_t arrival_ = 0;  ///< higher for a tag that was added later
     bool generated_ = false;
     std::size_t reads_of_epc_ = 0;
 };

@@ -3,12 +3,17 @@
 #include <algorithm>
 #include <set>
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include "tools/rfidsim/gen2/describe.h"
 
 namespace rfidsim::gen2 {
 namespace {
+
+auto is_between(std::size_t least, std::size_t most) {
+    return testing::AllOf(testing::Ge(least), testing::Le(most));
+}
 
 class Gen2Field : public testing::Test {
 protected:
@@ -19,6 +24,8 @@ protected:
     bool takes_part(const TagPtr& tag, const Query& query) {
         return std::ranges::count(field.query(1, query).tags, tag) != 0;
     }
+
+    void set(std::string_view key, std::string_view value) { ASSERT_TRUE(set_condition(field.conditions, key, value)); }
 
     Clock clock;
     Field field{clock, 1};
@@ -135,6 +142,146 @@ TEST_F(Gen2Field, ATagIsFoundByNameOrByAnEpcThatOnlyItHas) {
     EXPECT_NE(add("ABCD")->memory(Bank::Tid), tag->memory(Bank::Tid));
     EXPECT_THROW(field.find("ABCD"), BadInput);
     EXPECT_THROW(field.find("crate"), BadInput);
+}
+
+TEST_F(Gen2Field, ATagThatMissesARoundTakesNoSlotKeepsItsFlagAndHearsSelects) {
+    const TagPtr faint = add("1111 miss=100");
+    const TagPtr other = add("2222");
+    field.select(1, {});
+    EXPECT_THAT(field.inventory(1, {.q = 0}).tags, testing::ElementsAre(other));
+    move_described(field, *faint, Arguments(words_of("miss=0")));
+    EXPECT_THAT(field.query(1, {.sel = Sel::Selected}).tags, testing::ElementsAre(faint));
+}
+
+TEST_F(Gen2Field, EachRoundMissesOtherTags) {
+    field.generate(500);
+    set("miss", "20");
+    field.generate(500);
+    EXPECT_THAT(field.inventory(1, {}).tags.size(), is_between(750, 850));
+    EXPECT_THAT(field.inventory(1, {}).tags.size(), is_between(110, 210));
+}
+
+TEST_F(Gen2Field, ATagsOwnMissOverridesTheReadersAndOutlastsAMove) {
+    const TagPtr clear = add("1111 miss=0");
+    add("2222");
+    set("miss", "100");
+    move_described(field, *clear, Arguments(words_of("rssi=-60")));
+    EXPECT_THAT(field.query(1, {}).tags, testing::ElementsAre(clear));
+}
+
+TEST_F(Gen2Field, ATagThatMissesASelectKeepsItsOldFlag) {
+    field.generate(1000);
+    field.select(1, {});
+    set("miss-select", "30");
+    field.select(1, {.action = SelectAction::ClearSet});
+    EXPECT_THAT(answering({.sel = Sel::Selected}), is_between(250, 350));
+}
+
+TEST_F(Gen2Field, Session0CanOutlastTheCarrier) {
+    set("s0-persistence-ms", "200");
+    add("1111");
+    field.inventory(1, {});
+    pass(1h);
+    field.power_off();
+    pass(199ms);
+    EXPECT_EQ(answering({}), 0);
+    field.power_off();
+    pass(200ms);
+    EXPECT_EQ(answering({}), 1);
+}
+
+TEST_F(Gen2Field, ATagFarStrongerThanAllOthersIsHeardThroughACollision) {
+    add("1111 rssi=-70");
+    const TagPtr strong = add("2222 rssi=-40");
+    add("3333 rssi=-46");
+    EXPECT_EQ(answering({.q = 0}), 0);
+    set("capture-db", "7");
+    EXPECT_EQ(answering({.q = 0}), 0);
+    set("capture-db", "6");
+    const Round round = field.query(1, {.q = 0});
+    EXPECT_THAT(round.tags, testing::ElementsAre(strong));
+    EXPECT_EQ(round.collisions, 0);
+}
+
+TEST_F(Gen2Field, AnIdealReaderHearsAllInAnOrderThatTheSeedDecides) {
+    const auto order = [&](std::uint32_t seed) {
+        Field crowd(clock, seed);
+        crowd.generate(20);
+        std::vector<Bytes> epcs;
+        for (const TagPtr& tag : crowd.query(1, {}).tags) {
+            epcs.push_back(tag->epc());
+        }
+        return epcs;
+    };
+    EXPECT_EQ(order(1).size(), 20);
+    EXPECT_EQ(order(1), order(1));
+    EXPECT_NE(order(1), order(2));
+    EXPECT_THAT(order(1), testing::UnorderedElementsAreArray(order(2)));
+}
+
+TEST_F(Gen2Field, QAdaptedBetweenRoundsWorksThroughACrowd) {
+    field.generate(300);
+    Round round = field.inventory(1, {.q = 4});
+    EXPECT_EQ(round.collisions, 16);
+    std::size_t heard = round.tags.size();
+    for (int rounds = 0; rounds < 20 && round.collisions != 0; ++rounds) {
+        round = field.inventory(1, {.q = next_q(round)});
+        EXPECT_LT(round.tags.size(), 250);
+        heard += round.tags.size();
+    }
+    EXPECT_EQ(heard, 300);
+}
+
+TEST_F(Gen2Field, QAdaptedWithinARoundTakesAboutThreeSlotsATag) {
+    field.generate(1000);
+    AdaptiveQ q;
+    const Round round = field.query(1, {}, q);
+    EXPECT_GT(round.tags.size(), 950);
+    EXPECT_EQ(std::set(round.tags.begin(), round.tags.end()).size(), round.tags.size());
+    EXPECT_TRUE(std::ranges::is_sorted(round.slot_of));
+    EXPECT_THAT(round.slots, is_between(2600, 3400));
+    EXPECT_THAT(round.collisions, is_between(750, 1250));
+}
+
+TEST_F(Gen2Field, AnAdaptiveQStaysWithinItsLimits) {
+    AdaptiveQ q(3, 2, 4);
+    field.query(1, {}, q);
+    EXPECT_EQ(q.q(), 2);
+    field.generate(500);
+    EXPECT_THAT(field.query(1, {}, q).tags, testing::IsEmpty());
+    EXPECT_EQ(q.q(), 4);
+}
+
+TEST_F(Gen2Field, PickDecidesAmongTheTagsThatFirmwareAddresses) {
+    const TagPtr first = add("1111");
+    const TagPtr last = add("1111");
+    const TagPtr faint = add("1111 miss=100");
+    std::set<TagPtr> picked;
+    for (int attempt = 0; attempt < 20; ++attempt) {
+        picked.insert(field.singulate(field.tags()));
+    }
+    EXPECT_EQ(picked, (std::set{first, last}));
+    set("pick", "first");
+    EXPECT_EQ(field.singulate({faint, last, first}), first);
+    set("pick", "last");
+    EXPECT_EQ(field.singulate({faint, last, first}), last);
+    EXPECT_EQ(field.singulate({faint}), nullptr);
+}
+
+TEST_F(Gen2Field, ChangesNamesEachTagThatCarriedSomethingOutOnce) {
+    const Bytes word{0x80, 0x00};
+    const TagPtr gone = add("1111 name=gone");
+    gone->write(Bank::User, 0, word, {});
+    field.remove(gone);
+    add("1111 name=erased")->block_erase(Bank::User, 0, 2, {});
+    add("1111 name=locked")->lock(2, 2, {});
+    add("1111 name=permalocked")->block_permalock(Bank::User, 0, word, {});
+    add("1111 name=killed kill=00000001")->kill(1);
+    add("1111 name=refused weak=1")->write(Bank::User, 0, word, {});
+    add("1111 name=read")->read(Bank::User, 0, 1, {});
+    EXPECT_THAT(field.take_changes(), testing::ElementsAre("gone", "erased", "locked", "permalocked", "killed"));
+    EXPECT_THAT(field.take_changes(), testing::IsEmpty());
+    EXPECT_THAT(describe(*field.find("killed")), testing::Contains(testing::Pair("killed", "1")));
 }
 
 }  // namespace

@@ -137,6 +137,22 @@ TEST_F(Gen2Tag, AWornTagConfirmsAWriteThatItDoesNotStore) {
     EXPECT_EQ(tag.read(Bank::User, 1, 1, no_password).data, (Bytes{0xFF, 0xFE}));
 }
 
+TEST_F(Gen2Tag, WearSpoilsThePcAndTheEpcToo) {
+    Tag& tag = add("111122223333444455556666 worn=1");
+    EXPECT_TRUE(tag.write(Bank::Epc, 1, from_hex("31A3 ABCD"), no_password).ok());
+    EXPECT_EQ(tag.pc(), 0x31A2);
+    EXPECT_EQ(to_hex(tag.epc()), "ABCC22223333444455556666");
+    EXPECT_EQ(tag.crc(), crc16(from_hex("31A2 ABCC22223333444455556666")));
+}
+
+TEST_F(Gen2Tag, AShortTidEndsWhereItWasGiven) {
+    for (const std::string tid : {"E2003412", "E200341201234567"}) {
+        const Tag& tag = add("1111 tid=" + tid);
+        EXPECT_EQ(to_hex(tag.read(Bank::Tid, 0, 0, no_password).data), tid);
+        EXPECT_EQ(tag.read(Bank::Tid, 0, tid.size() / 4 + 1, no_password).error, Error::MemoryOverrun);
+    }
+}
+
 TEST_F(Gen2Tag, LeavesInTheMiddleOfAWrite) {
     Tag& tag = add("111122223333");
     tag.leave_after(2);
