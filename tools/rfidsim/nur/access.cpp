@@ -117,11 +117,11 @@ Addressee Addressee::parse(Cursor& in) {
 Reply operate(const Station& station, const Addressee& addressee, Operation operation, const TagAction& action) {
     const OperationRow& row = operation_rows.at(std::to_underlying(operation));
     const std::optional<Sighting> seen = station.radio.find(
-        addressee.mask.value_or(gen2::Select{}),
+        addressee.mask.value_or(gen2::Select{}), station.quirks.access_tries,
         [&](const Sighting& candidate) { return station.setup.passes(row.rssi_filter, candidate.rssi); });
 
     Reply reply{addressee.mask ? Status::Select : Status::NoTag};
-    // The firmware keeps trying for as long as no tag answers.
+    // A command that no tag answers takes its whole timeout.
     Duration time = station.setup.time(row.timeout);
     if (seen) {
         gen2::Outcome outcome = action(*seen->tag);

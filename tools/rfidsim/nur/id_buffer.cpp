@@ -8,6 +8,10 @@ constexpr std::size_t record_overhead = 14;
 /// All records must fit one frame, whose length has 16 bits.
 constexpr std::size_t most_record_bytes = 65'000;
 
+std::size_t record_size(const Sighting& seen) {
+    return record_overhead + seen.epc.size() + seen.data.size();
+}
+
 Reply encode_records(std::span<const Sighting> sightings, bool with_metadata) {
     const bool with_data =
         with_metadata && std::ranges::any_of(sightings, [](const Sighting& seen) { return !seen.data.empty(); });
@@ -38,19 +42,21 @@ Reply encode_records(std::span<const Sighting> sightings, bool with_metadata) {
 
 }  // namespace
 
-IdBuffer::Stored IdBuffer::store(Sighting sighting, std::size_t capacity) {
-    std::pair key(sighting.epc, sighting.data);
+IdBuffer::Stored IdBuffer::store(Sighting sighting, std::size_t capacity, Merging merging) {
+    std::pair key(sighting.epc, merging.by_epc ? Bytes() : sighting.data);
     if (const auto known = index_.find(key); known != index_.end()) {
-        if (Sighting& entry = entries_[known->second]; sighting.rssi >= entry.rssi) {
+        Sighting& entry = entries_[known->second];
+        const std::size_t bytes = bytes_ - record_size(entry) + record_size(sighting);
+        if (!merging.keeps_first && bytes <= most_record_bytes) {
+            bytes_ = bytes;
             entry = std::move(sighting);
         }
         return Stored::Known;
     }
-    const std::size_t record_size = record_overhead + sighting.epc.size() + sighting.data.size();
-    if (size() >= capacity || bytes_ + record_size > most_record_bytes) {
+    if (size() >= capacity || bytes_ + record_size(sighting) > most_record_bytes) {
         return Stored::Full;
     }
-    bytes_ += record_size;
+    bytes_ += record_size(sighting);
     index_.emplace(std::move(key), size());
     entries_.push_back(std::move(sighting));
     return Stored::New;

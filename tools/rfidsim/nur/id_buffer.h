@@ -8,12 +8,18 @@
 
 namespace rfidsim::nur {
 
-/// The tags that inventories have found (sections 5.4 to 5.6). Tags with the same EPC and data are one entry.
+/// The tags that inventories have found (sections 5.4 to 5.6).
 class IdBuffer {
 public:
     enum class Stored { New, Known, Full };
 
-    Stored store(Sighting sighting, std::size_t capacity);
+    /// Which sightings are one entry, and which of them it shows. Data that is read in place of the EPC is the EPC.
+    struct Merging {
+        bool by_epc = true;  ///< or else only those whose data is the same too
+        bool keeps_first = true;
+    };
+
+    Stored store(Sighting sighting, std::size_t capacity, Merging merging);
     std::size_t size() const { return entries_.size(); }
     void clear() { *this = {}; }
 

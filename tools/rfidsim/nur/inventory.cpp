@@ -59,10 +59,17 @@ Reply Inventory::reset_to_target(Cursor in) {
 }
 
 Reply Inventory::once(const Plan& plan) {
-    Sweep::Progress progress = Sweep(station_.board, plan, station_.radio.key_up())
-                                   .advance(station_.radio, std::numeric_limits<std::size_t>::max());
+    Sweep& sweep = search_.emplace(station_.board, plan, station_.radio.key_up(), starting_q_);
+    const std::size_t limit =
+        station_.quirks.search_limit != 0 ? station_.quirks.search_limit : std::numeric_limits<std::size_t>::max();
+    Harvest harvest{.overflowed = std::exchange(overflow_due, false)};
+    Sweep::Progress progress =
+        sweep.advance(station_.radio, limit, [&](Sighting seen) { return store(std::move(seen), harvest); });
+    if (progress.reads == limit) {
+        progress.collisions += sweep.abandon();
+    }
+    search_ends_.start(progress.air_time, [this] { search_.reset(); });
     polled_at_ = station_.board.clock.now() + progress.air_time;
-    const Harvest harvest = store(std::move(progress.sightings));
 
     Reply reply{.air_time = progress.air_time};
     if (harvest.overflowed) {
@@ -137,7 +144,8 @@ Reply Inventory::trace(Cursor in) {
 }
 
 Reply Inventory::alarm() {
-    const auto armed = station_.radio.find({}, [](const Sighting& seen) { return is_set(*seen.tag, tag_state::eas); });
+    const auto armed = station_.radio.find({}, station_.quirks.access_tries,
+                                           [](const Sighting& seen) { return is_set(*seen.tag, tag_state::eas); });
     return {.status = armed ? Status::Ok : Status::NoTag, .air_time = station_.board.work_time(singulation_time)};
 }
 
@@ -183,6 +191,8 @@ void Inventory::reset() {
     buffer.clear();
     read_along = {};
     host_acknowledges = false;
+    starting_q_.clear();
+    search_.reset();
     last_extended_.reset();
     polled_at_.reset();
 }
@@ -198,31 +208,28 @@ KeyValues Inventory::describe() const {
     };
 }
 
-Inventory::Harvest Inventory::store(std::vector<Sighting> sightings) {
-    Harvest harvest{.overflowed = std::exchange(overflow_due, false)};
+bool Inventory::store(Sighting seen, Harvest& harvest) {
     const unsigned epc_length = station_.setup[Setting::EpcLength];
-    for (Sighting& seen : sightings) {
-        if (!station_.setup.passes(Setting::InventoryRssi, seen.rssi) ||
-            (epc_length != Setup::any && seen.epc.size() != epc_length)) {
-            continue;
-        }
-        if (read_along.on) {
-            gen2::Outcome read = read_tag(*seen.tag, read_along.bank, read_along.address, read_along.words, {});
-            if (!read.ok()) {
-                continue;
-            }
-            (read_along.replaces_epc ? seen.epc : seen.data) = std::move(read.data);
-        }
-        ++harvest.heard;
-        const IdBuffer::Stored stored = buffer.store(std::move(seen), station_.model.tag_buffer);
-        harvest.added += stored == IdBuffer::Stored::New ? 1 : 0;
-        harvest.overflowed = harvest.overflowed || stored == IdBuffer::Stored::Full;
+    if (!station_.setup.passes(Setting::InventoryRssi, seen.rssi) ||
+        (epc_length != Setup::any && seen.epc.size() != epc_length)) {
+        return true;
     }
-    return harvest;
+    if (read_along.on) {
+        gen2::Outcome read = read_tag(*seen.tag, read_along.bank, read_along.address, read_along.words, {});
+        if (!read.ok()) {
+            return true;
+        }
+        (read_along.replaces_epc ? seen.epc : seen.data) = std::move(read.data);
+    }
+    ++harvest.heard;
+    const IdBuffer::Stored stored = buffer.store(std::move(seen), station_.model.tag_buffer, station_.quirks.merging);
+    harvest.added += stored == IdBuffer::Stored::New ? 1 : 0;
+    harvest.overflowed = harvest.overflowed || stored == IdBuffer::Stored::Full;
+    return stored != IdBuffer::Stored::Full;
 }
 
 Reply Inventory::scan(Duration timeout) {
-    const std::optional<Sighting> seen = station_.radio.find({});
+    const std::optional<Sighting> seen = station_.radio.find({}, station_.quirks.access_tries);
     if (!seen) {
         return {.status = Status::NoTag, .air_time = station_.board.work_time(timeout)};
     }
@@ -235,7 +242,7 @@ Reply Inventory::scan(Duration timeout) {
 
 Reply Inventory::trace_once(const gen2::Select& mask, bool with_epc) {
     Reply reply{.status = Status::NoTag, .air_time = station_.board.work_time(singulation_time)};
-    if (const std::optional<Sighting> seen = station_.radio.find(mask)) {
+    if (const std::optional<Sighting> seen = station_.radio.find(mask, station_.quirks.access_tries)) {
         reply.status = Status::Ok;
         reply.data = {static_cast<std::uint8_t>(seen->rssi), seen->scaled_rssi(), seen->antenna};
         append(reply.data, with_epc ? seen->epc : Bytes());
@@ -261,10 +268,12 @@ Background::Step Inventory::stream_step(Notification code, const Plan& plan, std
     try {
         const std::vector<std::uint8_t> antennas = station_.radio.key_up();
         if (!sweep || sweep->done()) {
-            sweep.emplace(station_.board, plan, antennas);
+            sweep.emplace(station_.board, plan, antennas, starting_q_);
         }
-        progress = sweep->advance(station_.radio, reads_per_notification());
-        status = store(std::move(progress.sightings)).overflowed ? Status::BufferFull : Status::Ok;
+        Harvest harvest{.overflowed = std::exchange(overflow_due, false)};
+        progress = sweep->advance(station_.radio, reads_per_notification(),
+                                  [&](Sighting seen) { return store(std::move(seen), harvest); });
+        status = harvest.overflowed ? Status::BufferFull : Status::Ok;
     } catch (const Refusal& refusal) {
         status = refusal.status;
         stopped = true;

@@ -9,7 +9,7 @@ namespace rfidsim::nur {
 /// The commands that look for tags (sections 7, 8.18, 10 and 11).
 class Inventory {
 public:
-    explicit Inventory(Station station) : station_(station) {}
+    explicit Inventory(Station station) : station_(station), search_ends_(station.board.clock) {}
 
     Reply scan_single(Cursor in);
     Reply reset_to_target(Cursor in);
@@ -44,7 +44,8 @@ private:
         bool overflowed = false;
     };
 
-    Harvest store(std::vector<Sighting> sightings);
+    /// False if the buffer is full.
+    bool store(Sighting seen, Harvest& harvest);
     Reply scan(Duration timeout);
     Reply trace_once(const gen2::Select& mask, bool with_epc);
     void start_stream(Activity activity, const Plan& plan, Duration limit);
@@ -52,6 +53,10 @@ private:
     std::size_t reads_per_notification() const;
 
     Station station_;
+    Sweep::StartingQ starting_q_;
+    /// A single inventory is worked out at once, but keeps the carrier on until its reply is due.
+    std::optional<Sweep> search_;
+    Timer search_ends_;
     std::optional<Plan> last_extended_;
     std::optional<Time> polled_at_;
     std::size_t stream_starts_ = 0;

@@ -11,6 +11,7 @@ constexpr std::uint32_t all_settings = 0xFFFF'FFFF;
 constexpr std::size_t longest_alt_serial = 32;
 /// As many 96-bit EPCs as one frame carries.
 constexpr std::uint16_t largest_tag_buffer = 2500;
+constexpr unsigned most_access_tries = 1000;
 
 void extend(KeyValues& values, const KeyValues& more) {
     values.insert(values.end(), more.begin(), more.end());
@@ -84,6 +85,10 @@ std::optional<std::string> NurReader::get(std::string_view key) const {
                        {"no-tag-counters", quirks_.no_tag_counters ? "1" : "0"},
                        {"bare-errors", quirks_.bare_errors ? "1" : "0"},
                        {"usb", quirks_.usb ? "1" : "0"},
+                       {"merge", quirks_.merging.by_epc ? "epc" : "none"},
+                       {"merge-keeps", quirks_.merging.keeps_first ? "first" : "last"},
+                       {"search-limit", std::to_string(quirks_.search_limit)},
+                       {"access-tries", std::to_string(quirks_.access_tries)},
                        {"page-failures", std::to_string(flash_.page_failures)},
                    });
     for (const auto& [name, value] : stored_.setup.describe()) {
@@ -155,6 +160,14 @@ bool NurReader::set_quirk(std::string_view key, std::string_view value) {
         quirks_.no_tag_counters = parse_switch(key, value);
     } else if (key == "bare-errors") {
         quirks_.bare_errors = parse_switch(key, value);
+    } else if (key == "merge") {
+        quirks_.merging.by_epc = parse_either(key, value, "epc", "none");
+    } else if (key == "merge-keeps") {
+        quirks_.merging.keeps_first = parse_either(key, value, "first", "last");
+    } else if (key == "search-limit") {
+        quirks_.search_limit = parse_number<std::uint32_t>(key, value);
+    } else if (key == "access-tries") {
+        quirks_.access_tries = parse_number(key, value, 1U, most_access_tries);
     } else if (key == "page-failures") {
         flash_.page_failures = parse_number<std::uint32_t>(key, value);
     } else if (key == "usb") {

@@ -1,7 +1,6 @@
 #include "tools/rfidsim/nur/radio.h"
 
 #include <cmath>
-#include <ranges>
 
 namespace rfidsim::nur {
 namespace {
@@ -90,15 +89,22 @@ Sighting Radio::sight(const gen2::TagPtr& tag, std::uint8_t antenna) const {
     };
 }
 
-std::optional<Sighting> Radio::find(const gen2::Select& mask, const std::function<bool(const Sighting&)>& wanted) {
+std::optional<Sighting> Radio::find(const gen2::Select& mask, unsigned tries,
+                                    const std::function<bool(const Sighting&)>& wanted) {
     const std::vector<std::uint8_t> antennas = key_up();
-    for (const gen2::TagPtr& tag : std::views::reverse(board_.field.tags())) {
-        const auto antenna = std::ranges::find_if(antennas, [&](unsigned id) { return tag->hears(id + 1); });
-        if (antenna == antennas.end() || !mask.matches(*tag)) {
-            continue;
+    const auto antenna_of = [&](const gen2::TagPtr& tag) {
+        return std::ranges::find_if(antennas, [&](unsigned id) { return tag->hears(id + 1); });
+    };
+    std::vector<gen2::TagPtr> matching;
+    for (const gen2::TagPtr& tag : board_.field.tags()) {
+        const auto antenna = antenna_of(tag);
+        if (antenna != antennas.end() && mask.matches(*tag) && (!wanted || wanted(sight(tag, *antenna)))) {
+            matching.push_back(tag);
         }
-        if (Sighting sighting = sight(tag, *antenna); !wanted || wanted(sighting)) {
-            return sighting;
+    }
+    for (unsigned attempt = 0; attempt < tries; ++attempt) {
+        if (const gen2::TagPtr tag = board_.field.singulate(matching)) {
+            return sight(tag, *antenna_of(tag));
         }
     }
     return std::nullopt;

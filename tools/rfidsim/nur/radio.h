@@ -52,9 +52,9 @@ public:
     /// the reader cannot transmit.
     std::vector<std::uint8_t> key_up();
     Sighting sight(const gen2::TagPtr& tag, std::uint8_t antenna) const;
-    /// One of the tags that match and are `wanted`. Hardware takes whichever answers first; this takes the newest, so
-    /// that a host whose mask is too short hits the wrong tag.
-    std::optional<Sighting> find(const gen2::Select& mask, const std::function<bool(const Sighting&)>& wanted = {});
+    /// One of the tags that match and are `wanted`, if any answers in that many attempts.
+    std::optional<Sighting> find(const gen2::Select& mask, unsigned tries,
+                                 const std::function<bool(const Sighting&)>& wanted = {});
 
     /// The commands 0x60 and 0x67.
     Reply reflected_power(Cursor in, bool with_frequency) const;

@@ -10,7 +10,8 @@ const std::string unsecured = " 02 00000000 09 01 20000000 1000 1111 ";
 const std::string secured = " 03 78563412 09 01 20000000 1000 1111 ";
 const std::string two_user_words = "0A 03 00000000 02 A0A1 A2A3";
 
-TEST_F(NurAccess, APrefixHitsTheNewestTagThatMatches) {
+TEST_F(NurAccess, APrefixCanHitALongerTagThatMatches) {
+    field.conditions.pick = gen2::Pick::Last;
     const auto meant = add("1111");
     const auto longer = add("11112222");
     add("3333");
@@ -21,6 +22,40 @@ TEST_F(NurAccess, APrefixHitsTheNewestTagThatMatches) {
     // With the PC's length in the mask, only the tag that was meant matches.
     EXPECT_EQ(ask("34 02 00000000 0B 01 10000000 2000 0800 1111" + two_user_words), "34 00 02");
     EXPECT_EQ(meant->counters().words_written, 2);
+}
+
+TEST_F(NurAccess, EitherOfTwoTwinsMayBeHit) {
+    const auto one = add("1111");
+    const auto other = add("1111");
+    for (int write = 0; write < 20; ++write) {
+        ASSERT_EQ(ask("34" + unsecured + two_user_words), "34 00 02");
+    }
+    EXPECT_GT(one->counters().words_written, 0);
+    EXPECT_GT(other->counters().words_written, 0);
+    EXPECT_EQ(one->counters().words_written + other->counters().words_written, 40);
+}
+
+TEST_F(NurAccess, ATagThatMissesEveryAttemptIsAbsent) {
+    const auto tag = add("1111 miss=100");
+    set("access-tries", "5");
+    EXPECT_EQ(ask("34" + unsecured + two_user_words), "34 22");
+    EXPECT_EQ(ask("30"), "30 20");
+    EXPECT_EQ(ask("38 00 01 20000000 10 1111"), "38 20");
+    EXPECT_EQ(tag->counters().words_written, 0);
+}
+
+TEST_F(NurAccess, MoreTriesReachATagThatOftenMisses) {
+    add("1111 miss=50");
+    const auto failures = [this] {
+        int count = 0;
+        for (int write = 0; write < 100; ++write) {
+            count += ask("34" + unsecured + two_user_words) == "34 22" ? 1 : 0;
+        }
+        return count;
+    };
+    EXPECT_NEAR(failures(), 50, 15);
+    set("access-tries", "20");
+    EXPECT_EQ(failures(), 0);
 }
 
 TEST_F(NurAccess, AnAbsentTagCostsTheTimeout) {

@@ -21,6 +21,122 @@ std::set<std::string> streamed_epcs(const Payloads& notifications) {
     return epcs;
 }
 
+/// The reply to an inventory (section 7.3.6).
+struct SearchReply {
+    explicit SearchReply(const std::string& payload) {
+        const Bytes bytes = from_hex(payload);
+        Cursor in(bytes);
+        in.u8();
+        status = in.u8();
+        found = in.le16();
+        in.le16();
+        rounds = in.u8();
+        collisions = in.le16();
+        q = in.u8();
+    }
+
+    unsigned status = 0;
+    unsigned found = 0;
+    unsigned rounds = 0;
+    unsigned collisions = 0;
+    unsigned q = 0;
+};
+
+/// Two tags with one EPC, which inventory+read could tell apart. The one with AAAA is heard first.
+struct NurTwins : NurTest {
+    NurTwins() {
+        add("1111 user=AAAA antennas=1 rssi=-70");
+        add("1111 user=BBBB antennas=2 rssi=-40");
+        set("antenna-mask", "3");
+        ask("41 01 00 03 00000000 01");
+    }
+};
+
+TEST_F(NurTwins, AreOneRecordWithTheDataOfTheFirstOrTheLast) {
+    EXPECT_EQ(SearchReply(ask("31")).found, 1);
+    EXPECT_TRUE(ask("07 01").ends_with("11 11 AA AA"));
+    set("merge-keeps", "last");
+    EXPECT_EQ(SearchReply(ask("31")).found, 1);
+    EXPECT_TRUE(ask("07 01").ends_with("11 11 BB BB"));
+}
+
+TEST_F(NurTwins, AreOneRecordInAStreamToo) {
+    ask("39 00");
+    const std::string notification = listen(100ms).at(0);
+    EXPECT_TRUE(notification.ends_with("11 11 AA AA")) << notification;
+    EXPECT_FALSE(notification.contains("BB BB")) << notification;
+}
+
+TEST_F(NurTwins, AreTwoRecordsWithoutMerging) {
+    set("merge", "none");
+    EXPECT_EQ(SearchReply(ask("31")).found, 2);
+}
+
+TEST_F(NurTwins, MergeByDataThatIsReadInPlaceOfTheEpc) {
+    add("2222 user=AAAA");
+    ask("41 01 01 03 00000000 01");
+    ask("31");
+    EXPECT_EQ(ask("06 01"), "06 00 03 00 AA AA 03 01 BB BB");
+}
+
+TEST_F(NurInventory, AnAutomaticQCollidesOnItsWayThroughACrowd) {
+    field.generate(300);
+    const SearchReply reply(ask("31 00 00 00"));
+    EXPECT_EQ(reply.found, 300);
+    EXPECT_GT(reply.rounds, 4);
+    EXPECT_GT(reply.collisions, 150);
+    EXPECT_LT(reply.q, 6);
+    EXPECT_LT(clock.now(), 300 * board.read_time() + 4ms);
+}
+
+TEST_F(NurInventory, FixedRoundsLeaveTagsUnheardButQIsRemembered) {
+    field.generate(300);
+    set("no-tag-counters", "1");
+    EXPECT_EQ(ask("31 00 00 01"), "31 20 00 00 00 00 01 10 00 04");
+    const SearchReply reply(ask("31 00 00 02"));
+    EXPECT_EQ(reply.rounds, 2);
+    EXPECT_EQ(reply.q, 8);
+    EXPECT_GT(reply.found, 50);
+    EXPECT_LT(reply.found, 200);
+}
+
+TEST_F(NurInventory, AFullBufferCutsItShort) {
+    field.generate(100);
+    set("tag-buffer", "10");
+    const SearchReply reply(ask("31 00 02"));
+    EXPECT_EQ(reply.status, 0x1F);
+    EXPECT_EQ(reply.found, 10);
+    EXPECT_LT(clock.now(), 15 * board.read_time());
+    EXPECT_EQ(field.query(1, {.session = gen2::Session::S2}).tags.size(), 89);
+}
+
+TEST_F(NurInventory, ASearchLimitCountsTheTagsThatAreLeftAsCollisions) {
+    field.generate(5);
+    add("1111 antennas=2");
+    set("antenna-mask", "3");
+    set("search-limit", "2");
+    EXPECT_EQ(ask("31 0F 00"), "31 00 02 00 02 00 01 04 00 0F");
+    set("search-limit", "6");
+    EXPECT_EQ(ask("31 0F 00"), "31 00 04 00 06 00 01 00 00 0F");
+}
+
+TEST_F(NurInventory, Session0PersistsFromTheEndOfTheCommand) {
+    field.conditions.s0_persistence = 200ms;
+    field.generate(100);
+    EXPECT_EQ(SearchReply(ask("31")).found, 100);
+    run(150ms);
+    EXPECT_EQ(ask("31"), "31 20");
+    run(250ms);
+    EXPECT_EQ(SearchReply(ask("31")).status, 0);
+}
+
+TEST_F(NurStream, OneRoundAtATimeStillReadsACrowdAtTheReadRate) {
+    field.generate(500);
+    ask("39 00 00 01");
+    run(10s);
+    EXPECT_GT(board.counters.reads_sent, 9 * board.read_rate);
+}
+
 TEST_F(NurInventory, AnEmptyFieldIsStatus20) {
     EXPECT_EQ(ask("31"), "31 20");
     set("no-tag-counters", "1");
@@ -106,7 +222,8 @@ TEST_F(NurInventory, ReadsAlongAndLeavesOutTagsThatCannotBeRead) {
     EXPECT_EQ(ask("06 01"), "06 00 03 00 12 34");
     ask("41 00");
     ask("31");
-    EXPECT_EQ(ask("06 01"), "06 00 03 00 11 11 03 00 22 22");
+    const std::string both = ask("06 01");
+    EXPECT_TRUE(both == "06 00 03 00 11 11 03 00 22 22" || both == "06 00 03 00 22 22 03 00 11 11") << both;
 }
 
 TEST_F(NurInventory, CountsAsRunningForAMomentAfterAPoll) {
@@ -133,7 +250,7 @@ TEST_F(NurStream, StartingAgainRenewsItsTime) {
     run(800ms);
     ask("39 00");
     EXPECT_EQ(listen(800ms), Payloads());
-    EXPECT_EQ(listen(300ms), Payloads{"82 00 01 01 00 00 00"});
+    EXPECT_EQ(listen(300ms), Payloads{"82 00 01 01 00 00 04"});
     EXPECT_EQ(status("stream-starts"), "2");
 }
 
@@ -159,7 +276,7 @@ TEST_F(NurStream, ReportsEmptyRoundsOnlyIfAsked) {
     ask("39 00");
     EXPECT_EQ(listen(100ms), Payloads());
     ask("22 00100000 02000000");
-    EXPECT_EQ(listen(100ms).at(0), "82 00 00 01 00 00 00");
+    EXPECT_EQ(listen(100ms).at(0), "82 00 00 01 00 00 04");
 }
 
 TEST_F(NurStream, WorksThroughAPopulationLargerThanItsBufferAtTheReadRate) {

@@ -50,7 +50,7 @@ protected:
         for (Sighting& seen : sightings) {
             seen.channel = 2;
             seen.khz = 866'900;
-            buffer.store(seen, sightings.size());
+            buffer.store(seen, sightings.size(), {});
         }
         return buffer;
     }
