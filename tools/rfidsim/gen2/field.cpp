@@ -85,6 +85,7 @@ Round Field::query(unsigned antenna, const Query& query) {
             round.slot_of.push_back(slot);
         } else {
             ++round.collisions;
+            round.unresolved = true;
         }
     }
     return round;
@@ -115,11 +116,13 @@ Round Field::query(unsigned antenna, const Query& query, AdaptiveQ& q) {
             unheard.pop_back();
         } else {
             ++round.collisions;
+            round.unresolved = true;
             q.collided();
         }
         if (q.q() != q_before) {
             yet_to_answer = unheard.size();
             slots_left = std::size_t{1} << q.q();
+            round.unresolved = false;
         }
     }
     return round;

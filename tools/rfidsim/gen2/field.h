@@ -75,6 +75,7 @@ struct Round {
     std::vector<std::size_t> slot_of;  ///< for each of them, counted from 0
     std::size_t slots = 0;
     std::size_t collisions = 0;  ///< slots in which several answered and none was heard
+    bool unresolved = false;  ///< one of them came after the last change of Q, so the reader knows that tags are left
 };
 
 /// The Q for the round after this one, from the number of tags that its collisions suggest. 0 if there were none.

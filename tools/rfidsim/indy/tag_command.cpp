@@ -57,15 +57,18 @@ std::vector<unsigned> selects_in_use(const Registers& registers) {
     return enabled_pages(registers, Reg::SelectConfig, sends_selects(registers) ? select_descriptors : 0);
 }
 
-/// Dynamic Q is played at its maximum, which loses no more tags than adapting would.
-gen2::Query first_query(const Registers& registers, unsigned algorithm) {
+gen2::AdaptiveQ starting_dynamic_q(const Registers& registers) {
+    const std::uint32_t q = registers.at(Reg::AlgorithmQ, dynamic_q);
+    return gen2::AdaptiveQ(bits(q, 3, 0), bits(q, 11, 8), bits(q, 7, 4));
+}
+
+gen2::Query first_query(const Registers& registers) {
     const std::uint32_t config = registers[Reg::QueryConfig];
-    const std::uint32_t q = registers.at(Reg::AlgorithmQ, algorithm);
     return {
         .sel = bits(config, 8, 7) < 2 ? gen2::Sel::All : static_cast<gen2::Sel>(bits(config, 8, 7)),
         .session = static_cast<gen2::Session>(bits(config, 6, 5)),
         .target = bit(config, 4) ? gen2::Flag::B : gen2::Flag::A,
-        .q = algorithm == fixed_q ? bits(q, 3, 0) : bits(q, 7, 4),
+        .q = bits(registers.at(Reg::AlgorithmQ, fixed_q), 3, 0),
     };
 }
 
@@ -146,7 +149,7 @@ void TagCommand::start() {
         return;
     }
     algorithm_ = access_ ? fixed_q : chosen_algorithm(registers_);
-    query_ = first_query(registers_, algorithm_);
+    query_ = first_query(registers_);
     next(board_.work_time(carrier_ramp), &TagCommand::start_dwell);
 }
 
@@ -168,18 +171,22 @@ void TagCommand::start_round() {
         next_hop_ = board_.clock.now() + channel_time;
     }
     send_selects();
+    dynamic_q_ = starting_dynamic_q(registers_);
     round_heard_a_tag_ = false;
     fruitless_queries_ = 0;
     send_query();
 }
 
 void TagCommand::send_query() {
-    const gen2::Round round = board_.field.query(antenna_number(), query_);
+    const gen2::Round round = algorithm_ == fixed_q ? board_.field.query(antenna_number(), query_)
+                                                    : board_.field.query(antenna_number(), query_, dynamic_q_);
     waiting_.assign(round.tags.begin(), round.tags.end());
-    collided_ = round.collisions != 0;
+    collided_ = round.unresolved;
     fruitless_queries_ = waiting_.empty() ? fruitless_queries_ + 1 : 0;
 
-    const Duration all_slots = board_.work_time(empty_slot * (algorithm_ == fixed_q ? 1 << *query_.q : 1));
+    // The read rate includes the slots that a dynamic Q wastes, unless it reads nothing for all its collisions.
+    const bool slots_count = algorithm_ == fixed_q || (collided_ && waiting_.empty());
+    const Duration all_slots = board_.work_time(empty_slot * static_cast<Duration::rep>(slots_count ? round.slots : 1));
     slot_time_ = all_slots / static_cast<Duration::rep>(waiting_.size() + 1);
     next(within_dwell(slot_time_), &TagCommand::singulate);
 }
@@ -226,8 +233,9 @@ void TagCommand::count_tag() {
 }
 
 void TagCommand::end_query() {
-    const bool until_empty = algorithm_ == dynamic_q || bit(registers_.at(Reg::AlgorithmFlags, fixed_q), 1);
     const unsigned retries = bits(registers_.at(Reg::AlgorithmRetries, algorithm_), 7, 0);
+    const bool until_empty =
+        algorithm_ == dynamic_q ? collided_ || retries != 0 : bit(registers_.at(Reg::AlgorithmFlags, fixed_q), 1);
     const bool worth_repeating = fruitless_queries_ == 0 || (collided_ && fruitless_queries_ < most_collided_queries);
     if ((until_empty && worth_repeating) || (fruitless_queries_ > 0 && fruitless_queries_ <= retries)) {
         send_query();

@@ -82,6 +82,7 @@ private:
     std::vector<unsigned> antennas_;
     unsigned algorithm_ = fixed_q;
     gen2::Query query_;
+    gen2::AdaptiveQ dynamic_q_;
 
     std::uint32_t passes_ = 0;
     std::size_t antenna_ = 0;

@@ -55,6 +55,82 @@ TEST_F(IndyTags, DynamicQHearsAWholeCrowdInOneRound) {
     EXPECT_EQ(std::set(epcs.begin(), epcs.end()).size(), 500);
 }
 
+TEST_F(IndyTags, DynamicQClimbsFromItsStartButNotBeyondItsMaximum) {
+    field.generate(200);
+    write({{0x0902, 1}, {0x0903, 0x0F0}});
+    EXPECT_EQ(inventory().size(), 200);
+    write(0x0903, 0x030);
+    EXPECT_THAT(inventory(), IsEmpty());
+}
+
+TEST_F(IndyTags, DynamicQBeginsAtItsStartOrItsMinimum) {
+    // With capture, the stronger tag is always read first in a single slot, and only by chance among many.
+    field.conditions.capture_db = 6;
+    add("1111 rssi=-40");
+    add("2222 rssi=-70");
+    const auto weak_tag_leads = [this](std::uint32_t q) {
+        write({{0x0902, 1}, {0x0903, q}});
+        int count = 0;
+        for (int round = 0; round < 40; ++round) {
+            count += inventory().at(0) == "2222" ? 1 : 0;
+        }
+        return count;
+    };
+    EXPECT_EQ(weak_tag_leads(0x0F0), 0);
+    EXPECT_GT(weak_tag_leads(0x0F8), 8);
+    EXPECT_GT(weak_tag_leads(0x8F0), 8);
+}
+
+TEST_F(IndyTags, ARoundEndsWithoutTheTagsThatMissedIt) {
+    field.generate(10);
+    field.conditions.miss = 20;
+    std::size_t reads = 0;
+    for (int round = 0; round < 100; ++round) {
+        reads += inventory().size();
+    }
+    EXPECT_GT(reads, 750);
+    EXPECT_LT(reads, 880);
+}
+
+TEST_F(IndyTags, AnAccessThatTheTagMissesDoesNothing) {
+    const auto tag = add("1111 miss=20");
+    prepare_user_write();
+    std::size_t reported = 0;
+    for (int attempt = 0; attempt < 100; ++attempt) {
+        reported += accesses(0x11).size();
+    }
+    EXPECT_GT(reported, 65);
+    EXPECT_LT(reported, 95);
+    EXPECT_EQ(tag->counters().words_written, reported);
+}
+
+TEST_F(IndyTags, Session0CanOutlastACommand) {
+    field.conditions.s0_persistence = 200ms;
+    add("1111");
+    prepare_user_write();
+    EXPECT_THAT(inventory(100ms), ElementsAre("1111"));
+    EXPECT_THAT(accesses(0x11), IsEmpty());
+    EXPECT_EQ(accesses(0x11).size(), 1);
+}
+
+TEST_F(IndyTags, ATagThatMissesASelectKeepsTheSlOfTheLastCommand) {
+    add("1111");
+    add("2222");
+    write(
+        {{0x0900, 0x180}, {0x0901, 0x4001}, {0x0801, 0x09}, {0x0802, 1}, {0x0803, 32}, {0x0804, 16}, {0x0805, 0x1111}});
+    EXPECT_THAT(inventory(1s), ElementsAre("1111"));
+    write(0x0805, 0x2222);
+    field.conditions.miss_select = 100;
+    EXPECT_THAT(inventory(1s), ElementsAre("1111"));
+}
+
+TEST_F(IndyTags, SelectsAreSentBeforeEachRound) {
+    add("1111");
+    // The Select makes session 0's flag A in every tag, and nothing toggles.
+    write({{0x0707, 3}, {0x0902, 1}, {0x0905, 0}, {0x0901, 0x4001}, {0x0801, 0x01}, {0x0802, 1}});
+    EXPECT_EQ(inventory().size(), 3);
+}
+
 TEST_F(IndyTags, FixedQLosesTagsWhenItIsTooSmallForTheCrowd) {
     field.generate(2);
     write({{0x0901, 0}, {0x0903, 0}, {0x0905, 2}});
