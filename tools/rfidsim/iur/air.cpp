@@ -45,6 +45,7 @@ void Air::switch_off() {
 
 void Air::wake_and_switch_off() {
     wake(antenna_);
+    selection_ = {.sl = selection_.sl};
     quiet_until_ = {};
     switch_off();
 }
@@ -52,7 +53,7 @@ void Air::wake_and_switch_off() {
 void Air::restart() {
     switch_off();
     antenna_ = 1;
-    host_selected_ = false;
+    selection_ = {};
     quiet_until_ = {};
 }
 
@@ -60,23 +61,23 @@ Sweep Air::sweep(unsigned antennas, Duration time_per_tag, std::size_t limit) {
     carrier_ = true;
     Sweep result;
     const std::vector<unsigned> numbers = antennas_in(hears_anything() ? antennas : 0);
+    const bool undoes_select =
+        selection_.session && (host_select == HostSelect::SlOnly || host_select == HostSelect::Ignored);
     for (const unsigned antenna : numbers) {
-        if (persistence_over(antenna)) {
+        if (undoes_select || reset_due(antenna)) {
             wake(antenna);
         }
     }
 
     std::unordered_map<const gen2::Tag*, std::size_t> positions;
     unsigned answered = 0;
+    bool cut_short = false;
     for (const unsigned antenna : numbers) {
-        gen2::Round round = query(antenna);
+        const gen2::Round round = query(antenna);
         result.complete = result.complete && round.collisions == 0;
-        if (round.tags.size() > limit) {
-            std::ranges::shuffle(round.tags, random_);
-        }
         for (const gen2::TagPtr& tag : round.tags) {
             if (!positions.contains(tag.get()) && positions.size() == limit) {
-                result.complete = false;
+                cut_short = true;
                 continue;
             }
             const auto [position, is_new] = positions.emplace(tag.get(), positions.size());
@@ -86,21 +87,26 @@ Sweep Air::sweep(unsigned antennas, Duration time_per_tag, std::size_t limit) {
             if (const auto signal = measure(*tag, antenna)) {
                 result.sightings[position->second].signals.push_back(*signal);
             }
-            // A data set lists every antenna that reaches the tag, so the tag falls silent only after the last.
-            if ((tag->antennas() & antennas) >> antenna == 0) {
-                board_.field.acknowledge(*tag, settings_.session);
-            }
             answered |= antenna_bit(antenna);
         }
+        // A data set lists every antenna that hears the tag, so the tag falls silent only after the last that could.
+        for (const Sighting& sighting : result.sightings) {
+            if ((sighting.tag->antennas() & antennas) >> (antenna - 1) == 1) {
+                board_.field.acknowledge(*sighting.tag, settings_.session);
+            }
+        }
     }
+    result.complete = result.complete && !cut_short;
 
+    // Paced or not, the timer must not run out during a round that was cut short.
+    const Duration round_time = (cut_short ? board_.read_time() : time_per_tag) * std::ssize(result.sightings);
     for (const unsigned antenna : antennas_in(answered)) {
         antenna_ = antenna;
         if (persistence_over(antenna)) {
-            start_persistence(antenna, time_per_tag * std::ssize(result.sightings));
+            start_persistence(antenna, round_time);
         }
     }
-    host_selected_ = false;
+    selection_ = {};
     std::erase_if(result.sightings, [](const Sighting& sighting) { return sighting.signals.empty(); });
     return result;
 }
@@ -109,9 +115,14 @@ void Air::select(const gen2::Select& select) {
     carrier_ = true;
     ++selects_;
     if (select.target == gen2::SelectTarget::Sl) {
-        host_selected_ = true;
-    } else {
-        start_persistence(antenna_, 0s);
+        selection_.sl = true;
+    } else if (select.target == static_cast<gen2::SelectTarget>(settings_.session)) {
+        selection_.session = true;
+        // The reset belongs to the moment when the timer ran out (5.15), which was before this Select.
+        if (reset_due(antenna_)) {
+            wake(antenna_);
+            selection_.reset_antennas |= antenna_bit(antenna_);
+        }
     }
     board_.field.select(antenna_, select);
 }
@@ -126,14 +137,16 @@ Identifier Air::identify(const gen2::Tag& tag) const {
     append_be(identifier.idd, tag.pc(), 2);
     append(identifier.idd, tag.epc());
     if (settings_.iddib == Iddib::EpcAndTid) {
-        const Bytes tid = visible_tid(tag);
-        append(identifier.idd, ByteView(tid).first(std::min(tid.size(), settings_.tid_bytes)));
+        append(identifier.idd, reported_tid(tag));
     }
     return identifier;
 }
 
 bool Air::addressed_by(const gen2::Tag& tag, ByteView id) const {
     constexpr std::size_t first_epc_bit = 32;
+    if (id_match == IdMatch::Exact) {
+        return std::ranges::equal(settings_.iddib == Iddib::EpcAndTid ? reported_tid(tag) : tag.epc(), id);
+    }
     return settings_.iddib == Iddib::EpcAndTid
                ? bits_match(visible_tid(tag), 0, id, 8 * id.size())
                : bits_match(tag.memory(gen2::Bank::Epc), first_epc_bit, id, 8 * id.size());
@@ -165,7 +178,8 @@ gen2::Round Air::query(unsigned antenna) {
     for (const gen2::Select& mask : settings_.masks) {
         board_.field.select(antenna, mask);
     }
-    const bool filtered = host_selected_ || !settings_.masks.empty();
+    const bool honours_sl = host_select == HostSelect::Filters || host_select == HostSelect::SlOnly;
+    const bool filtered = (selection_.sl && honours_sl) || !settings_.masks.empty();
     return board_.field.query(antenna, {.sel = filtered ? gen2::Sel::Selected : gen2::Sel::All,
                                         .session = settings_.session,
                                         .q = settings_.anticollision ? std::nullopt : std::optional(1U)});
@@ -174,6 +188,10 @@ gen2::Round Air::query(unsigned antenna) {
 /// The persistence reset of 5.15.
 void Air::wake(unsigned antenna) {
     board_.field.select(antenna, {.target = static_cast<gen2::SelectTarget>(settings_.session)});
+}
+
+bool Air::reset_due(unsigned antenna) const {
+    return persistence_over(antenna) && !has(selection_.reset_antennas, antenna_bit(antenna));
 }
 
 /// The antenna whose timer this one uses.
@@ -206,6 +224,12 @@ std::optional<Signal> Air::measure(const gen2::Tag& tag, unsigned antenna) const
 
 Bytes Air::visible_tid(const gen2::Tag& tag) const {
     return chip::read(tag, gen2::Bank::Tid, 0, 0, stored_password()).data;
+}
+
+Bytes Air::reported_tid(const gen2::Tag& tag) const {
+    Bytes tid = visible_tid(tag);
+    tid.resize(std::min(tid.size(), settings_.tid_bytes));
+    return tid;
 }
 
 }  // namespace rfidsim::iur

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include "tools/rfidsim/iur/chip.h"
@@ -35,6 +36,11 @@ struct Identifier {
     void append_to(Bytes& out) const;
 };
 
+/// Which of the flags that a host's Select sets bear on the next inventory. The manual does not say.
+enum class HostSelect { Filters, SessionOnly, SlOnly, Ignored };
+/// Whether the id in a request may be the start of a longer one.
+enum class IdMatch { Prefix, Exact };
+
 class Air {
 public:
     Air(Board& board, const Settings& settings) : board_(board), settings_(settings) {}
@@ -54,13 +60,14 @@ public:
 
     /// One inventory round on each of the antennas, which stops after `limit` tags.
     Sweep sweep(unsigned antennas, Duration time_per_tag, std::size_t limit);
-    /// The host's own Select, which holds for the next sweep.
+    /// The host's own Select (8.6). Several add up until the next sweep.
     void select(const gen2::Select& select);
     /// The tags at the selected antenna, whatever their flags.
     std::vector<gen2::TagPtr> reachable();
+    /// One attempt to reach one of these tags. Null if none answers.
+    gen2::TagPtr singulate(std::vector<gen2::TagPtr> tags) { return board_.field.singulate(std::move(tags)); }
 
     Identifier identify(const gen2::Tag& tag) const;
-    /// Like the Select behind it, this is content with a prefix.
     bool addressed_by(const gen2::Tag& tag, ByteView id) const;
     /// The access password that CFG4 has the reader use by itself.
     gen2::Password stored_password() const;
@@ -72,22 +79,34 @@ public:
     }
     Bytes draw_challenge();
 
+    HostSelect host_select = HostSelect::Filters;
+    IdMatch id_match = IdMatch::Prefix;
+
 private:
+    /// What the host's Selects have done since the last sweep.
+    struct Selection {
+        bool sl = false;
+        bool session = false;         ///< the one that inventories use
+        unsigned reset_antennas = 0;  ///< where the persistence reset went out ahead of them
+    };
+
     bool hears_anything() const;
     gen2::Round query(unsigned antenna);
     void wake(unsigned antenna);
+    bool reset_due(unsigned antenna) const;
     unsigned reading_point(unsigned antenna) const;
     bool persistence_over(unsigned antenna) const;
     void start_persistence(unsigned antenna, Duration delay);
     std::optional<Signal> measure(const gen2::Tag& tag, unsigned antenna) const;
     Bytes visible_tid(const gen2::Tag& tag) const;
+    Bytes reported_tid(const gen2::Tag& tag) const;
 
     Board& board_;
     const Settings& settings_;
     std::mt19937 random_;
     unsigned antenna_ = 1;
     bool carrier_ = false;
-    bool host_selected_ = false;
+    Selection selection_;
     std::uint64_t selects_ = 0;
     std::array<Time, antenna_count> quiet_until_{};
 };

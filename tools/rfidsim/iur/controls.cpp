@@ -16,6 +16,11 @@ using Names = std::array<std::pair<std::string_view, Value>, Count>;
 constexpr Names<Mode, 4> mode_names{
     {{"host", Mode::Host}, {"buffered", Mode::Buffered}, {"notification", Mode::Notification}, {"scan", Mode::Scan}}};
 constexpr Names<Iddib, 2> iddib_names{{{"epc", Iddib::Epc}, {"epc+tid", Iddib::EpcAndTid}}};
+constexpr Names<HostSelect, 4> host_select_names{{{"filters", HostSelect::Filters},
+                                                  {"session", HostSelect::SessionOnly},
+                                                  {"sl", HostSelect::SlOnly},
+                                                  {"ignored", HostSelect::Ignored}}};
+constexpr Names<IdMatch, 2> id_match_names{{{"prefix", IdMatch::Prefix}, {"exact", IdMatch::Exact}}};
 constexpr Names<Output, output_count> output_names{
     {{"out1", Output::Out1}, {"out2", Output::Out2}, {"relay1", Output::Relay1}, {"relay2", Output::Relay2}}};
 
@@ -110,6 +115,10 @@ std::optional<std::string> Firmware::get(std::string_view key) const {
         {{"password", fmt::format("{:08X}", ram.get(parameter::reader_id))},
          {"region", fmt::format("{:02X}", ram.get(parameter::region))},
          {"page-size", std::to_string(host_.page_size)},
+         {"search-limit", std::to_string(host_.search_limit)},
+         {"merge", digit(host_.merge)},
+         {"host-select", name_of(host_select_names, air_.host_select)},
+         {"id-match", name_of(id_match_names, air_.id_match)},
          {"scan-pc", digit(scan_with_pc_)},
          {"ip", dotted(interfaces_.ip_address)},
          {"notify", fmt::format("{}:{}", dotted(settings_.notification.address), settings_.notification.port)},
@@ -126,6 +135,14 @@ std::optional<std::string> Firmware::get(std::string_view key) const {
 bool Firmware::set(std::string_view key, std::string_view value) {
     if (key == "page-size") {
         host_.page_size = parse_integer(key, value, 1, HostCommands::largest_page);
+    } else if (key == "search-limit") {
+        host_.search_limit = parse_number<std::uint32_t>(key, value);
+    } else if (key == "merge") {
+        host_.merge = parse_switch(key, value);
+    } else if (key == "host-select") {
+        air_.host_select = value_named(key, host_select_names, value);
+    } else if (key == "id-match") {
+        air_.id_match = value_named(key, id_match_names, value);
     } else if (key == "scan-pc") {
         scan_with_pc_ = parse_switch(key, value);
     } else if (set_config(key, value) || set_notification(key, value)) {

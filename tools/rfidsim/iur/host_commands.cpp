@@ -1,6 +1,8 @@
 #include "tools/rfidsim/iur/host_commands.h"
 
 #include <algorithm>
+#include <map>
+#include <utility>
 
 #include "tools/rfidsim/iur/info.h"
 
@@ -30,6 +32,35 @@ constexpr std::array tag_command_table{
     TagCommand{Command::HostEpc, 0x32, &TagCommands::challenge},
     TagCommand{Command::HostEpc, 0x33, &TagCommands::read_buffer},
 };
+
+struct Listing {
+    Identifier identifier;
+    std::vector<Signal> signals;
+};
+
+/// Each antenna keeps the signal that it heard first.
+void join_signals(std::vector<Signal>& signals, const std::vector<Signal>& more) {
+    for (const Signal& signal : more) {
+        const auto place = std::ranges::lower_bound(signals, signal.antenna, {}, &Signal::antenna);
+        if (place == signals.end() || place->antenna != signal.antenna) {
+            signals.insert(place, signal);
+        }
+    }
+}
+
+std::vector<Listing> merge_twins(std::vector<Listing> listings) {
+    std::vector<Listing> merged;
+    std::map<Bytes, std::size_t> positions;
+    for (Listing& listing : listings) {
+        const auto [position, is_new] = positions.emplace(listing.identifier.idd, merged.size());
+        if (is_new) {
+            merged.push_back(std::move(listing));
+        } else {
+            join_signals(merged[position->second].signals, listing.signals);
+        }
+    }
+    return merged;
+}
 
 /// Tables 211 and 212.
 Bytes record_with_antennas(const Identifier& identifier, const std::vector<Signal>& signals) {
@@ -74,12 +105,12 @@ Reply HostCommands::inventory(Cursor& request) {
     if (has(mode, more)) {
         require(!records_.empty() && antennas == paged_antennas_, Status::NotAvailable);
     } else {
-        time = collect(antennas);
+        const auto heard = static_cast<std::ptrdiff_t>(collect(antennas));
+        time = std::min(empty_round_time + board_.read_time() * heard, settings_.response_time);
         // Unpaced, an empty round costs one read, so that a host that polls cannot spin.
         air_time = board_.paced || board_.read_rate == 0
                        ? Duration()
-                       : std::min(board_.read_time() * std::max<std::ptrdiff_t>(std::ssize(records_), 1),
-                                  settings_.response_time);
+                       : std::min(board_.read_time() * std::max<std::ptrdiff_t>(heard, 1), settings_.response_time);
     }
     polled_until_ = board_.clock.now() + board_.work_time(time) + counts_as_polling;
     Reply reply = next_page();
@@ -88,22 +119,28 @@ Reply HostCommands::inventory(Cursor& request) {
     return reply;
 }
 
-/// Runs the inventory, and returns how long it takes.
-Duration HostCommands::collect(std::optional<std::uint8_t> antennas) {
+/// Runs the inventory, and returns how many tags it heard.
+std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
     drop_pages();
     paged_antennas_ = antennas;
     const Duration time_per_tag = board_.work_time(board_.read_time());
-    const Sweep sweep = air_.sweep(antennas.value_or(antenna_bit(air_.antenna())) & all_antennas, time_per_tag,
-                                   settings_.response_time / time_per_tag);
+    const Sweep sweep =
+        air_.sweep(antennas.value_or(antenna_bit(air_.antenna())) & all_antennas, time_per_tag, most_tags());
 
+    std::vector<Listing> listings;
     for (const auto& [tag, signals] : sweep.sightings) {
-        if (!air_.genuine(*tag)) {
-            continue;
+        if (air_.genuine(*tag)) {
+            listings.push_back({air_.identify(*tag), signals});
         }
+    }
+    if (merge) {
+        listings = merge_twins(std::move(listings));
+    }
+    for (const auto& [identifier, signals] : listings) {
         if (antennas) {
-            records_.push_back(record_with_antennas(air_.identify(*tag), signals));
+            records_.push_back(record_with_antennas(identifier, signals));
         } else {
-            air_.identify(*tag).append_to(records_.emplace_back());
+            identifier.append_to(records_.emplace_back());
         }
         for (const Signal& signal : signals) {
             io_.signal_read(antenna_bit(signal.antenna));
@@ -119,7 +156,12 @@ Duration HostCommands::collect(std::optional<std::uint8_t> antennas) {
     } else {
         last_page_status_ = Status::Ok;
     }
-    return std::min(empty_round_time + board_.read_time() * std::ssize(sweep.sightings), settings_.response_time);
+    return sweep.sightings.size();
+}
+
+std::size_t HostCommands::most_tags() const {
+    const auto in_time = static_cast<std::size_t>(settings_.response_time / board_.read_time());
+    return search_limit == 0 ? in_time : std::min(in_time, search_limit);
 }
 
 Reply HostCommands::next_page() {

@@ -22,10 +22,15 @@ public:
 
     /// The most data sets in one reply. The transmit buffer may allow fewer.
     std::size_t page_size = largest_page;
+    /// An inventory is cut short after this many tags; 0 leaves that to the response time.
+    std::size_t search_limit = 0;
+    /// Whether tags with one identifier share a data set.
+    bool merge = true;
 
 private:
     Reply inventory(Cursor& request);
-    Duration collect(std::optional<std::uint8_t> antennas);
+    std::size_t collect(std::optional<std::uint8_t> antennas);
+    std::size_t most_tags() const;
     Reply next_page();
 
     Board& board_;

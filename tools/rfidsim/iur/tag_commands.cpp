@@ -1,6 +1,7 @@
 #include "tools/rfidsim/iur/tag_commands.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace rfidsim::iur {
 namespace {
@@ -290,11 +291,16 @@ gen2::TagPtr TagCommands::find(const Target& target) {
     std::vector<gen2::TagPtr> tags = air_.reachable();
     if (target.id) {
         std::erase_if(tags, [&](const gen2::TagPtr& tag) { return !air_.addressed_by(*tag, *target.id); });
+    } else {
+        // Only tags that answer can collide.
+        std::erase_if(tags, [&](const gen2::TagPtr& tag) { return !air_.singulate({tag}); });
+        require(!tags.empty(), Status::NoTransponder);
+        require(tags.size() == 1, Status::RfCommunicationError);
     }
-    require(!tags.empty(), Status::NoTransponder);
-    require(target.id || tags.size() == 1, Status::RfCommunicationError);
-    require(air_.genuine(*tags.front()), Status::AuthentError);
-    return tags.front();
+    gen2::TagPtr tag = target.id ? air_.singulate(std::move(tags)) : tags.front();
+    require(tag != nullptr, Status::NoTransponder);
+    require(air_.genuine(*tag), Status::AuthentError);
+    return tag;
 }
 
 }  // namespace rfidsim::iur

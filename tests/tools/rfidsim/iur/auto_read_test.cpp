@@ -24,8 +24,9 @@ TEST_F(IurBuffered, EachModeRefusesTheOthersCommands) {
 
 TEST_F(IurBuffered, RecordsRepeatUntilTheyAreCleared) {
     add("1111");
-    add("2222");
     start("11");
+    add("2222");
+    run(50ms);
     EXPECT_EQ(ask("32"), "92");
     EXPECT_EQ(ask("22 0001"), hex("00 11 0001 000A 84 00 04 0800 1111 01"));
     EXPECT_EQ(ask("22 0001"), hex("00 11 0001 000A 84 00 04 0800 1111 01"));
@@ -229,9 +230,9 @@ TEST_F(IurScan, ThePresetPrintsOneEpcALine) {
     add("1111");
     add("2222");
     set("mode", "scan");
-    EXPECT_EQ(text(), "1111\r\n2222\r\n");
+    EXPECT_THAT(text(), testing::AnyOf("1111\r\n2222\r\n", "2222\r\n1111\r\n"));
     set("scan-pc", "1");
-    EXPECT_EQ(text(500ms), "08001111\r\n08002222\r\n");
+    EXPECT_THAT(text(500ms), testing::AnyOf("08001111\r\n08002222\r\n", "08002222\r\n08001111\r\n"));
 }
 
 TEST_F(IurScan, GoesToUsbUntilTheSerialPortIsChosen) {
