@@ -73,8 +73,9 @@ Reply write_epc(const Radio& radio, Cursor arguments) {
     const ByteView epc = arguments.rest();
     require(!epc.empty() && epc.size() % 2 == 0 && epc.size() / 2 <= gen2::Tag::max_epc_words);
     return with_tag(radio, target, [&](gen2::Tag& tag) {
+        const std::uint16_t old_pc = radio.written_pc == WrittenPc::Keep ? tag.pc() : 0;
         Bytes pc_and_epc;
-        append_be(pc_and_epc, with_epc_length(tag.pc(), epc.size() / 2), 2);
+        append_be(pc_and_epc, with_epc_length(old_pc, epc.size() / 2), 2);
         append(pc_and_epc, epc);
         return tag.write(gen2::Bank::Epc, pc_address, pc_and_epc, gen2::unless_zero(target.password));
     });

@@ -17,6 +17,9 @@ constexpr auto coding_names = std::to_array<std::string_view>({"literal", "binar
 constexpr auto format_names = std::to_array<std::string_view>({"inventory", "ids", "records", "text"});
 constexpr auto rf_switch_names = std::to_array<std::string_view>({"auto", "on", "off"});
 constexpr auto line_change_names = std::to_array<std::string_view>({"restart", "at-once"});
+constexpr auto id_match_names = std::to_array<std::string_view>({"exact", "epc"});
+constexpr auto written_pc_names = std::to_array<std::string_view>({"keep", "build"});
+constexpr auto crowd_names = std::to_array<std::string_view>({"random", "in-turn"});
 constexpr auto product_code_lengths = std::to_array<std::string_view>({"18", "2"});
 
 constexpr Duration poll_memory = 300ms;
@@ -108,6 +111,14 @@ std::span<const Mainboard::Setting> Mainboard::settings() {
          [](Self& r, Given v) { r.rom_.set_rf_mode(r.rom_.rf_mode(), v.choice<RfModeCoding>(coding_names)); }},
         {"rf-switch", [](const Self& r) { return name_of(r.radio_.rf, rf_switch_names); },
          [](Self& r, Given v) { r.radio_.rf = v.choice<RfSwitch>(rf_switch_names); }},
+        {"id-match", [](const Self& r) { return name_of(r.radio_.id_match, id_match_names); },
+         [](Self& r, Given v) { r.radio_.id_match = v.choice<IdMatch>(id_match_names); }},
+        {"write-epc-pc", [](const Self& r) { return name_of(r.radio_.written_pc, written_pc_names); },
+         [](Self& r, Given v) { r.radio_.written_pc = v.choice<WrittenPc>(written_pc_names); }},
+        {"crowd", [](const Self& r) { return name_of(r.radio_.crowd, crowd_names); },
+         [](Self& r, Given v) { r.radio_.crowd = v.choice<Crowd>(crowd_names); }},
+        {"absent-ms", [](const Self& r) { return std::to_string(r.quirks_.absent_time.value_or(air_time) / 1ms); },
+         [](Self& r, Given v) { r.quirks_.absent_time = v.number(0, 60'000) * 1ms; }},
         {"antenna-count", [](const Self& r) { return std::to_string(r.rom_.antennas().size()); },
          [](Self& r, Given v) { r.rom_.fit_antennas(v.number(1U, Rom::max_antennas), r.rom_.first_antenna()); }},
         {"first-antenna", [](const Self& r) { return std::to_string(r.rom_.first_antenna()); },

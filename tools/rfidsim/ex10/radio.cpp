@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
+#include <set>
+#include <utility>
 
 namespace rfidsim::ex10 {
 namespace {
@@ -48,9 +51,12 @@ void Radio::sweep(const Antenna& antenna, std::size_t reads_left, std::size_t ro
     const gen2::Query query = rom_.query();
     std::size_t& turn = turns_.at(antenna.port - 1);
     for (int count = 0; count < rounds_per_antenna; ++count) {
-        const gen2::Round round = board_.field.query(antenna.port, query);
+        gen2::Round round = board_.field.query(antenna.port, query);
+        if (crowd == Crowd::InTurn) {
+            take_turns(round.tags, turn);
+        }
         for (std::size_t slot = 0; slot < round.tags.size(); ++slot) {
-            gen2::Tag& tag = *round.tags[(turn + slot) % round.tags.size()];
+            gen2::Tag& tag = *round.tags[slot];
             Record read{tag.reply(), antenna.number, static_cast<std::int8_t>(std::lround(tag.rssi()))};
             const std::size_t size = read.id.size() + record_overhead;
             if (reads_left == 0 || size > room) {
@@ -68,15 +74,36 @@ void Radio::sweep(const Antenna& antenna, std::size_t reads_left, std::size_t ro
     }
 }
 
+/// Puts the tags in the order in which they were added, starting with the one whose turn it is.
+void Radio::take_turns(std::vector<gen2::TagPtr>& tags, std::size_t turn) const {
+    const std::set<gen2::TagPtr> heard(tags.begin(), tags.end());
+    std::ranges::copy_if(board_.field.tags(), tags.begin(),
+                         [&](const gen2::TagPtr& tag) { return heard.contains(tag); });
+    if (!tags.empty()) {
+        std::ranges::rotate(tags, std::next(tags.begin(), static_cast<std::ptrdiff_t>(turn % tags.size())));
+    }
+}
+
 gen2::TagPtr Radio::find(ByteView id) const {
+    std::vector<gen2::TagPtr> matching;
     for (const Antenna& antenna : radiating()) {
         for (const gen2::TagPtr& tag : board_.field.in_range(antenna.port)) {
-            if (std::ranges::equal(tag->reply(), id)) {
-                return tag;
+            if (addressed_by(*tag, id) && std::ranges::find(matching, tag) == matching.end()) {
+                matching.push_back(tag);
             }
         }
     }
-    return nullptr;
+    return board_.field.singulate(std::move(matching));
+}
+
+bool Radio::addressed_by(const gen2::Tag& tag, ByteView id) const {
+    constexpr std::size_t first_epc_bit = 32;
+    constexpr std::size_t word_size = 2;
+    if (id_match == IdMatch::Exact) {
+        return std::ranges::equal(tag.reply(), id);
+    }
+    const ByteView epc = id.subspan(word_size, id.size() - 2 * word_size);
+    return bits_match(tag.memory(gen2::Bank::Epc), first_epc_bit, epc, 8 * epc.size());
 }
 
 Reply Radio::measure_vswr(Cursor arguments) const {

@@ -1,5 +1,6 @@
 #include "tools/rfidsim/ex10/reader.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "tools/rfidsim/ex10/access.h"
@@ -14,7 +15,6 @@ constexpr std::size_t database_capacity = 1000;
 
 // The manual gives no times but the inventory's.
 constexpr Duration command_time = 1ms;
-constexpr Duration air_time = 20ms;
 constexpr Duration flash_time = 20ms;
 constexpr Duration boot_time = 500ms;
 /// Only silence can end a broken bare frame.
@@ -33,6 +33,11 @@ Block take_block(Cursor& arguments) {
     const std::uint8_t number = arguments.u8();
     require(number < block_count);
     return static_cast<Block>(number);
+}
+
+bool addresses_a_tag(Command command) {
+    return command == Command::ReadTag || command == Command::WriteTag || command == Command::WriteEpc ||
+           command == Command::KillTag;
 }
 
 Answer answer_to(Command command, Status status) {
@@ -103,10 +108,18 @@ void Mainboard::accept(Request request) {
         return;
     }
     serving_ = request.command;
+    const Duration time = std::min(answer_time(request, Status::Ok), answer_time(request, Status::NoTag));
+    work_.start(time, [this, time, accepted = std::move(request)] { serve(accepted, time); });
+}
+
+/// How long after the request an answer with that status leaves.
+Duration Mainboard::answer_time(const Request& request, Status status) const {
+    if (quirks_.absent_time && status == Status::NoTag && addresses_a_tag(request.command)) {
+        return *quirks_.absent_time;
+    }
     // The read rate is kept by how many tags fit in an inventory, which must then take its time.
     const bool keeps_rate = request.command == Command::Inventory && board_.read_rate != 0;
-    const Duration time = keeps_rate ? time_for(request) : board_.work_time(time_for(request));
-    work_.start(time, [this, accepted = std::move(request)] { serve(accepted); });
+    return keeps_rate ? time_for(request) : board_.work_time(time_for(request));
 }
 
 Duration Mainboard::time_for(const Request& request) const {
@@ -128,8 +141,7 @@ Duration Mainboard::time_for(const Request& request) const {
     }
 }
 
-void Mainboard::serve(const Request& request) {
-    serving_.reset();
+void Mainboard::serve(const Request& request, Duration spent) {
     Reply reply;
     try {
         require(deframer_.has_right_length(request));
@@ -139,8 +151,18 @@ void Mainboard::serve(const Request& request) {
     } catch (const Truncated&) {
         reply = {Status::Nak};
     }
+    const Duration rest = answer_time(request, reply.status) - spent;
+    if (addresses_a_tag(request.command) && rest > 0s) {
+        work_.start(rest, [this, command = request.command, reply] { conclude(command, reply); });
+    } else {
+        conclude(request.command, reply);
+    }
+}
+
+void Mainboard::conclude(Command command, const Reply& reply) {
+    serving_.reset();
     naks_ += reply.status == Status::Nak ? 1 : 0;
-    send(request.command, reply, answer_to(request.command, reply.status));
+    send(command, reply, answer_to(command, reply.status));
 
     if (std::exchange(restart_due_, false)) {
         if (board_.port.is_tcp()) {
@@ -310,7 +332,7 @@ void Mainboard::keep_scanning() {
     }
 }
 
-/// An inventory that nobody asked for. A request goes first, and serve() takes it up again.
+/// An inventory that nobody asked for. A request goes first, and conclude() takes it up again.
 void Mainboard::scan() {
     if (serving_) {
         return;

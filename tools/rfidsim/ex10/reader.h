@@ -15,6 +15,9 @@ namespace rfidsim::ex10 {
 /// Of the version and the product code (1.3.2, 1.3.14).
 inline constexpr std::size_t text_size = 16;
 
+/// Of a command that goes on the air, other than the inventory.
+inline constexpr Duration air_time = 20ms;
+
 enum class SpontaneousFormat { Inventory, Ids, Records, Text };
 
 /// Behaviour that the manual leaves open, and that a host must cope with either way.
@@ -23,6 +26,8 @@ struct Quirks {
     bool line_change_at_once = false;  ///< rather than at the next restart
     bool short_product_code = false;   ///< the reply gives length 2, as 1.3.14 prints it
     SpontaneousFormat spontaneous_format = SpontaneousFormat::Inventory;
+    /// Until a tag command reports that no tag answered, paced or not. If empty, as long as any other answer.
+    std::optional<Duration> absent_time;
 };
 
 /// The main board. reader.cpp has what the host sees of it, and control.cpp what the user sees.
@@ -47,7 +52,9 @@ private:
 
     void accept(Request request);
     Duration time_for(const Request& request) const;
-    void serve(const Request& request);
+    Duration answer_time(const Request& request, Status status) const;
+    void serve(const Request& request, Duration spent);
+    void conclude(Command command, const Reply& reply);
     Reply execute(Command command, Cursor arguments);
     void send(Command command, const Reply& reply, Answer answer = Answer::Other);
 

@@ -70,6 +70,64 @@ TEST_F(Ex10Access, AnEpcWriteSetsTheLengthAndKeepsTheRestOfThePc) {
     EXPECT_EQ(ask(request), "1E 01");
 }
 
+TEST_F(Ex10Access, AReaderThatBuildsThePcClearsItsOtherBits) {
+    const auto tag = add("AAAA pc=09A1");
+    set("write-epc-pc", "build");
+    EXPECT_EQ(ask("1E" + id_of(tag) + " 00000000 111122223333"), "1E 00");
+    EXPECT_EQ(to_hex(tag->epc()), "111122223333");
+    EXPECT_EQ(tag->pc(), 0x1800);
+}
+
+TEST_F(Ex10Access, MatchingByEpcIgnoresPcAndCrcAndReachesALongerEpc) {
+    const auto longer = add("AAAABBBB kill=01020304");
+    const std::string kill = "1C 03 0800 AAAA 0000 01020304";
+    EXPECT_EQ(ask(kill), "1C 01");
+    set("id-match", "epc");
+    EXPECT_EQ(ask("1C 03 0800 AAAB 0000 01020304"), "1C 01");
+    EXPECT_EQ(ask(kill), "1C 00");
+    EXPECT_TRUE(longer->killed());
+}
+
+TEST_F(Ex10Access, ACommandMakesOneAttemptHoweverManyAntennasReachTheTag) {
+    const auto tag = add("AAAA antennas=1,2");
+    patch(2, 11, "01");
+    field.conditions.miss = 50;
+    std::size_t missed = 0;
+    for (int count = 0; count < 200; ++count) {
+        missed += ask("1A" + id_of(tag) + " 00000000 03 00000001 01 1234") == "1A 01" ? 1 : 0;
+    }
+    EXPECT_GT(missed, 75);
+    EXPECT_LT(missed, 125);
+    EXPECT_EQ(tag->counters().words_written, 200 - missed);
+}
+
+TEST_F(Ex10Access, OnlyTheReportOfNoTagTakesTheAbsentTime) {
+    const std::string present = id_of(add("AAAA"));
+    const std::string absent = "03 0800 BBBB 0000";
+    const auto time_to_read = [&](const std::string& id) {
+        const Time start = clock.now();
+        reader->receive(with_length(from_hex("19" + id + " 00000000 02 00000000 01")));
+        run(1s);
+        return port.frames.back().at - start;
+    };
+    EXPECT_EQ(time_to_read(absent), 20ms);
+    for (const int time : {5, 700}) {
+        set("absent-ms", std::to_string(time));
+        EXPECT_EQ(time_to_read(absent), time * 1ms);
+        EXPECT_EQ(time_to_read(present), 20ms);
+    }
+    board.paced = false;
+    EXPECT_EQ(time_to_read(absent), 700ms);
+    EXPECT_LT(time_to_read(present), 1ms);
+}
+
+TEST_F(Ex10Access, TakesNoRequestWhileItLooksForAnAbsentTag) {
+    set("absent-ms", "700");
+    EXPECT_EQ(ask("1C 03 0800 BBBB 0000 01020304"), "silence");
+    EXPECT_EQ(ask("34", 1s), "1C 01");
+    EXPECT_EQ(board.counters.overlaps, 1);
+}
+
 TEST_F(Ex10Access, KillsOnlyWithTheRightPasswordAndNeverWithZero) {
     EXPECT_EQ(ask("1C" + id_of(add("BBBB")) + " 00000000"), "1C 02");
     const auto tag = add("AAAA kill=01020304");

@@ -68,6 +68,7 @@ TEST_F(Ex10Inventory, ASmallFixedQLosesACrowd) {
 }
 
 TEST_F(Ex10Inventory, ACrowdIsReadInTurnsAtTheReadRate) {
+    set("crowd", "in-turn");
     field.generate(100);
     std::set<Bytes> seen;
     for (int count = 0; count < 4; ++count) {
@@ -76,6 +77,31 @@ TEST_F(Ex10Inventory, ACrowdIsReadInTurnsAtTheReadRate) {
         seen.merge(ids);
     }
     EXPECT_EQ(seen.size(), 100);
+}
+
+TEST_F(Ex10Inventory, ACrowdIsSampledAtRandomByDefault) {
+    field.generate(100);
+    std::set<Bytes> seen;
+    for (int count = 1; count <= 40; ++count) {
+        std::set<Bytes> ids = poll();
+        EXPECT_EQ(ids.size(), 30);
+        seen.merge(ids);
+        if (count == 4) {
+            EXPECT_LT(seen.size(), 90);
+        }
+    }
+    EXPECT_EQ(seen.size(), 100);
+}
+
+TEST_F(Ex10Inventory, MissesATagInAShareOfInventories) {
+    add("1234");
+    field.conditions.miss = 50;
+    std::size_t heard = 0;
+    for (int count = 0; count < 100; ++count) {
+        heard += poll().size();
+    }
+    EXPECT_GT(heard, 30);
+    EXPECT_LT(heard, 70);
 }
 
 TEST_F(Ex10Inventory, AReplyNeverOutgrowsItsLengthPrefix) {
