@@ -20,6 +20,15 @@ TEST(Hex, TakesAnyCaseAndTheUsualSeparators) {
     }
 }
 
+TEST(Hex, PadsBytesThatLackTheirZeroAndNeverJoinsThem) {
+    EXPECT_EQ(to_hex(parse_hex("0xe2 0x0 0x0 0x1d")), "E200001D");
+    EXPECT_EQ(to_hex(parse_hex("0x1 0x2 0x3 0x4")), "01020304");
+    EXPECT_EQ(to_hex(parse_hex("a:0:ff:1")), "0A00FF01");
+    EXPECT_THAT([] { parse_hex("0x3000 0x1 0x2"); }, is_refused("(1) in group 2"));
+    EXPECT_THAT([] { parse_hex("123 456"); }, is_refused("(3) in group 1"));
+    EXPECT_THAT([] { parse_hex("0x1"); }, is_refused("odd number"));
+}
+
 TEST(Hex, NamesThePlaceOfAMistakeButNotTheText) {
     EXPECT_THAT([] { parse_hex("12x4", "password"); },
                 ThrowsMessage<Error>(::testing::StrEq("password: 'x' at position 3 is not a hex digit")));
