@@ -50,13 +50,15 @@ State State::parse(std::string_view text, const std::string& file) {
     }
     for (const TomlTable& table : top.array_of_tables("contact")) {
         PortRequest request;
-        read_port(table, request, {});
+        const Values values = read_port(table, request, {Param::integer("moved-from", 0, 255, "", "")});
+        const Value* moved_from = find(values, "moved-from");
         const Hints& hints = request.hints;
         const LineSettings line{hints.baud.value_or(0), hints.parity.value_or(Parity::None),
                                 hints.data_bits.value_or(8), hints.stop_bits.value_or(1)};
         if (hints.family != nullptr) {
-            state.contacts[request.port] = {hints.family, hints.baud ? std::optional(line) : std::nullopt,
-                                            hints.address};
+            state.contacts[request.port] = {
+                hints.family, hints.baud ? std::optional(line) : std::nullopt, hints.address,
+                moved_from != nullptr ? std::optional(moved_from->integer<std::uint8_t>()) : std::nullopt};
         }
     }
     for (const TomlTable& table : top.array_of_tables("reader")) {
@@ -88,6 +90,9 @@ std::string State::format() const {
             hints = {contact.family, line->baud, line->parity, line->data_bits, line->stop_bits, contact.address};
         }
         contact_rows.push_back(port_row({.port = key, .hints = hints}));
+        if (contact.moved_from) {
+            contact_rows.back()["moved-from"] = *contact.moved_from;
+        }
     }
     Value::Rows id_rows;
     for (const IdRecord& record : ids) {

@@ -74,7 +74,10 @@ std::vector<Attempt> plan_revisit(std::span<const Family> all, const Clues& clue
     }
     // What worked last counts even against a hint of the line: the reader may have been told to change it.
     if (clues.last && is_candidate(*clues.last->family, clues) && clues.last->line.has_value() != clues.tcp) {
-        add_once(attempts, *clues.last, usual_patience);
+        // But another address names another reader on the same wires, unless this one was moved away from it.
+        const auto named = clues.hints.address;
+        const auto address = named && named != clues.last->moved_from ? named : clues.last->address;
+        add_once(attempts, {clues.last->family, clues.last->line, address}, usual_patience);
     }
     return attempts;
 }

@@ -151,8 +151,11 @@ Task<> Port::take(Connection connection) {
     }
     if (!reader_) {
         reader_ = host_.make_reader(*this, connection);
-        reader_->events().contact_changed.connect(
-            [this] { host_.remember_contact(*this, {&reader_->family(), reader_->line(), reader_->address()}); });
+        reader_->events().contact_changed.connect([this] {
+            const auto named = plan_.hints.address;
+            host_.remember_contact(*this, {&reader_->family(), reader_->line(), reader_->address(),
+                                           named != reader_->address() ? named : std::nullopt});
+        });
     }
     co_await reader_->adopt(std::move(connection));
     const Identity& identity = reader_->identity();

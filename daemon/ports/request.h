@@ -42,6 +42,8 @@ struct Contact {
     const Family* family = nullptr;
     std::optional<LineSettings> line;
     std::optional<std::uint8_t> address;
+    /// The address that the port names, if the reader has since been told to take another.
+    std::optional<std::uint8_t> moved_from;
 
     bool operator==(const Contact&) const = default;
 };
