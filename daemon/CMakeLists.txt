@@ -30,8 +30,11 @@ add_library(rfidd_daemon STATIC
   reader/scan.cpp
   reader/settings.cpp
   reader/tag_access.cpp
+  reader/tag_choice.cpp
   reader/tag_request.cpp
+  reader/tag_steps.cpp
   reader/tag_table.cpp
+  reader/tag_write.cpp
   reader/tracer.cpp
   state.cpp
   state_file.cpp

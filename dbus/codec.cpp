@@ -231,6 +231,22 @@ void get_map(Message& message, Map& map, const std::string& entry_type, GetValue
     message.exitContainer();
 }
 
+Value get_text(Message& message, const std::string& /*key*/) {
+    return next<std::string>(message);
+}
+
+Value get_variant_or_dictionary(Message& message, const std::string& key) {
+    const std::string type = compat::peek_type(message).second;
+    if (type != "a{ss}" && type != "a{sv}") {
+        return get_variant(message, key);
+    }
+    Values dictionary;
+    message.enterVariant(type.c_str());
+    get_map(message, dictionary, type.substr(2, 2), type == "a{ss}" ? get_text : get_variant);
+    message.exitVariant();
+    return Rows{std::move(dictionary)};
+}
+
 }  // namespace
 
 void put(Message& message, bool value) {
@@ -330,6 +346,17 @@ void get(Message& message, TextMap& value) {
 
 void get(Message& message, Values& value) {
     get_map(message, value, "sv", get_variant);
+}
+
+void get(Message& message, Rows& value) {
+    message.enterContainer("a{sv}");
+    while (compat::peek_type(message).first != '\0') {
+        if (value.size() == most_entries) {
+            throw Error(Errc::InvalidArgument, "a list may have at most {} dictionaries", most_entries);
+        }
+        get_map(message, value.emplace_back(), "sv", get_variant_or_dictionary);
+    }
+    message.exitContainer();
 }
 
 }  // namespace rfidd::dbus

@@ -78,5 +78,7 @@ void get(Message& message, Descriptor& value);
 /// Both throw InvalidArgument for a repeated key, and the second for a value of a type that no parameter has.
 void get(Message& message, TextMap& value);
 void get(Message& message, Values& value);
+/// Here a value may also be a dictionary, which becomes a list of one row.
+void get(Message& message, Rows& value);
 
 }  // namespace rfidd::dbus

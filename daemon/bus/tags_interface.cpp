@@ -1,5 +1,5 @@
 #include "daemon/bus/reader_part.h"
-#include "daemon/reader/tag_access.h"
+#include "daemon/reader/tag_steps.h"
 
 namespace rfidd {
 namespace {
@@ -12,6 +12,7 @@ public:
         method("WriteEpc", &TagsInterface::write_epc, {"epc", "new_epc", "options"});
         method("Lock", &TagsInterface::lock, {"epc", "actions", "options"});
         method("Kill", &TagsInterface::kill, {"epc", "kill_password", "options"});
+        method("Apply", &TagsInterface::apply, {"epc", "steps", "options"}, {"result"});
     }
 
 private:
@@ -28,37 +29,25 @@ private:
     Task<> write(const Caller& caller, const std::string& epc, const std::string& bank, std::uint32_t word,
                  const std::string& hex, const Values& options) {
         const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
-        const Bytes data = parse_words(hex, "data");
-        const Words words = parse_range(bank, word, data.size() / 2);
-        if (words.bank == Bank::Epc && words.first < pc_word) {
-            throw Error(
-                Errc::InvalidArgument,
-                "word 0 of the epc bank is the tag's own CRC; the EPC starts at word 2, and WriteEpc changes it");
-        }
-        co_await reader().run(caller, altering, write_tag(reader(), request, words, data));
+        co_await alter(caller, request, WriteStep::parse(bank, word, hex));
     }
 
     Task<> write_epc(const Caller& caller, const std::string& epc, const std::string& new_epc, const Values& options) {
         const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
-        const Epc wanted = parse_epc(new_epc, "new_epc");
-        if (wanted.empty()) {
-            throw Error(Errc::InvalidArgument, "new_epc is empty; an EPC has at least one word");
-        }
-        co_await reader().run(caller, altering, write_tag_epc(reader(), request, wanted));
+        co_await alter(caller, request, WriteEpcStep::parse(new_epc));
     }
 
     Task<> lock(const Caller& caller, const std::string& epc, const dbus::TextMap& actions, const Values& options) {
         const TagRequest request = TagRequest::parse(reader().identity(), epc, options, false);
-        LockBits bits;
-        for (const auto& [area, action] : actions) {
-            bits.add(area, action);
-        }
-        if (actions.empty()) {
-            throw Error(Errc::InvalidArgument, "no lock action is given; for example, map 'user' to 'lock'");
-        }
-        require(Capability::Lock, "command to lock a tag");
-        co_await authorize(caller, bits.is_permanent() ? Permission::Destroy : Permission::None);
-        co_await reader().run(caller, altering, lock_tag(reader(), request, bits));
+        co_await alter(caller, request, LockStep::parse(actions));
+    }
+
+    Task<Values> apply(const Caller& caller, const std::string& epc, const dbus::Rows& rows, const Values& options) {
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
+        const std::vector<TagStep> steps = parse_steps(rows);
+        co_await permit(caller, steps);
+        const Applied applied = co_await reader().run(caller, altering, apply_steps(reader(), request, steps));
+        co_return Values{{"epc", applied.epc.hex()}, {"tid", applied.tid.hex()}, {"data", applied.data}};
     }
 
     Task<> kill(const Caller& caller, const std::string& epc, const std::string& kill_password, const Values& options) {
@@ -69,8 +58,19 @@ private:
                         "a tag cannot be killed with a password of zero; first write one to words 0 and 1 of its "
                         "reserved bank");
         }
-        co_await authorize(caller, Permission::Destroy);
-        co_await reader().run(caller, altering, kill_tag(reader(), request, password));
+        co_await alter(caller, request, KillStep{password});
+    }
+
+    Task<> alter(const Caller& caller, const TagRequest& request, TagStep step) {
+        co_await permit(caller, std::span(&step, 1));
+        co_await reader().run(caller, altering, alter_tag(reader(), request, step));
+    }
+
+    Task<> permit(const Caller& caller, std::span<const TagStep> steps) const {
+        if (std::ranges::any_of(steps, [](const TagStep& step) { return std::holds_alternative<LockStep>(step); })) {
+            require(Capability::Lock, "command to lock a tag");
+        }
+        co_await authorize(caller, stakes_of(steps) == Stakes::Irreversible ? Permission::Destroy : Permission::None);
     }
 };
 

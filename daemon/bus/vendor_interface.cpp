@@ -63,30 +63,35 @@ private:
         if (row.on_tag) {
             request =
                 TagRequest::from(reader().identity(), parse_epc(value_or(checked, "epc", "").text(), "epc"), checked);
+        } else if (row.on_any_tag && !checked.contains("epc")) {
+            request = TagRequest();
         }
         co_await authorize(caller, row.permission);
         if (!row.needs_force.empty() && !value_or(checked, "force", false).flag()) {
             throw Error(Errc::InvalidArgument, "{} runs only with the option 'force': {}", name, row.needs_force);
         }
         const Reader::Job job{row.on_tag ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
-        co_return co_await reader().run(caller, job, execute(name, checked, request));
+        Values result;
+        co_await reader().run(caller, job, with_tag_access(reader(), execute(row, checked, request, result)));
+        co_return result;
     }
 
-    Task<Values> execute(const std::string& name, const Values& arguments, const std::optional<TagRequest>& request) {
+    Task<> execute(const Command& row, const Values& arguments, const std::optional<TagRequest>& request,
+                   Values& result) {
         Command::Call call{arguments};
         if (request) {
-            call.target = co_await choose_tag(reader(), *request);
+            const bool destroys = row.permission == Permission::Destroy || row.permission == Permission::Both;
+            call.target =
+                (co_await choose_tag(reader(), *request, destroys ? Stakes::Irreversible : Stakes::Reversible)).target;
         }
         // The rows that clients saw may belong to the driver of an earlier connection.
-        const Command command = find_command(reader().driver().commands(), name);
-        Values result;
-        Task<> operation = keep_result(command.run(call), result);
+        const Command command = find_command(reader().driver().commands(), row.name);
+        const auto start = [&] { return keep_result(command.run(call), result); };
         if (command.alters) {
-            co_await at_most_once(reader(), "command " + name, std::move(operation));
+            co_await at_most_once(reader(), "command " + row.name, start);
         } else {
-            co_await std::move(operation);
+            co_await until_answered(start, request ? tries_for_an_answer : 1);
         }
-        co_return result;
     }
 };
 

@@ -18,6 +18,7 @@ public:
     /// While `congested` holds, reads wait, up to a limit.
     Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics, std::function<bool()> congested);
 
+    const ReadFilter& filter() const { return filter_; }
     void configure(ReadFilter filter, Duration depart_after);
 
     void add(const TagRead& tag);

@@ -21,6 +21,7 @@ struct ReadFilter {
     /// From the checked keys `epc-prefix` and `min-rssi`, where present.
     static ReadFilter from(const Values& values);
 
+    bool cannot_judge(const TagRead& tag) const { return !tag.rssi && min_rssi > weakest; }
     bool passes(const TagRead& tag) const {
         return tag.rssi.value_or(0) >= min_rssi && (!prefix || prefix->matches(tag.epc.bytes(), first_epc_word)) &&
                (antennas.empty() || !tag.antenna || std::ranges::count(antennas, *tag.antenna) > 0);

@@ -15,6 +15,9 @@ void Reports::tag_read(const TagRead& read) {
     } else if (feeding_) {
         ++statistics_.reads;
         feed_.add(read);
+        if (feed_.filter().cannot_judge(read)) {
+            fault(FaultKind::Hardware, "the reader gives no signal strength, so the setting min-rssi has no effect");
+        }
         // ReadsLost has to wait for the bus, so meanwhile only the log can tell.
         if (!std::exchange(feed_was_full_, feed_.is_full()) && feed_was_full_) {
             log_.warning("the bus takes no more signals, so reads are being dropped");

@@ -9,7 +9,9 @@ namespace {
 constexpr auto default_scan = 500ms;
 constexpr auto longest_scan = 20'000ms;
 constexpr std::size_t most_masks = 8;
-constexpr std::uint32_t shortest_tid_words = 2;
+/// A tag that has left costs a reader's whole time-out for each.
+constexpr unsigned tries_for_each_tag = 3;
+constexpr std::size_t longest_prefix_on_air = 24;
 
 Task<> run_for(Reader& reader, const InventoryPlan& plan, Tally& tally) {
     Driver& driver = reader.driver();
@@ -24,11 +26,11 @@ Task<> run_for(Reader& reader, const InventoryPlan& plan, Tally& tally) {
     }
 }
 
-/// Nothing if the tag has left, or has no such memory.
-Task<std::optional<Bytes>> try_to_read(Reader& reader, const TagRead& tag, Words words) {
-    const Target target{tag};
+/// Nothing if the tag has left, cannot be told from another, or has no such memory.
+template <typename T>
+Task<std::optional<T>> unless_refused(Task<T> reading) {
     try {
-        co_return co_await read_words(reader, target, words);
+        co_return co_await std::move(reading);
     } catch (const Error& error) {
         if (error.disturbs_line() || error.code() == Errc::ReaderFault) {
             throw;
@@ -37,42 +39,59 @@ Task<std::optional<Bytes>> try_to_read(Reader& reader, const TagRead& tag, Words
     co_return std::nullopt;
 }
 
-Task<bool> matches(Reader& reader, const TagRead& tag, const Mask& mask) {
+/// The scan has shown which tags are there, so only one that a longer EPC could answer for has to be chosen.
+Task<Target> target_for(Reader& reader, const TagRead& tag, bool starts_another) {
+    if (!starts_another || has_serial_number(tag.tid)) {
+        co_return Target{tag};
+    }
+    const TagRequest request{.query = {.epc = tag.epc}};
+    co_return (co_await choose_tag(reader, request, Stakes::Reversible)).target;
+}
+
+Task<bool> matches(Reader& reader, const TagRead& tag, bool starts_another, const Mask& mask) {
+    if (const std::optional<bool> shown = mask.matches(tag)) {
+        co_return *shown;
+    }
     const std::uint32_t first = mask.bit_offset / 16;
     const auto count = static_cast<std::uint32_t>(((mask.bit_offset % 16) + mask.bit_count + 15) / 16);
-    if (mask.bank == Bank::Epc && first >= first_epc_word && first + count <= first_epc_word + tag.epc.words()) {
-        co_return mask.matches(tag.epc.bytes(), first_epc_word);
-    }
-    const std::optional<Bytes> memory = co_await try_to_read(reader, tag, {mask.bank, first, count});
-    co_return memory&& mask.matches(*memory, first);
+    const Target target = co_await target_for(reader, tag, starts_another);
+    co_return mask.matches(co_await read_words(reader, target, {mask.bank, first, count}, tries_for_each_tag), first);
 }
 
-Task<Tid> read_tid(Reader& reader, const TagRead& tag) {
-    for (std::uint32_t words = usual_tid_words; words >= shortest_tid_words; words -= 2) {
-        if (const std::optional<Bytes> tid = co_await try_to_read(reader, tag, {Bank::Tid, 0, words})) {
-            co_return Tid(*tid);
-        }
-    }
-    co_return Tid();
+Task<Tid> fetch_tid(Reader& reader, const TagRead& tag, bool starts_another) {
+    const Target target = co_await target_for(reader, tag, starts_another);
+    co_return co_await read_tid(reader, target, tries_for_each_tag);
 }
 
-/// Does, tag by tag, what the reader could not do on the air.
-Task<std::vector<Sighting>> complete(Reader& reader, std::vector<Sighting> found, std::span<const Mask> masks,
-                                     bool tid) {
+/// Does, tag by tag, what the reader could not do on the air. `found` is in the order of its EPCs.
+Task<> complete(Reader& reader, std::vector<Sighting>& found, std::span<const Mask> masks, bool tid) {
     std::vector<Sighting> kept;
-    for (Sighting& entry : found) {
+    for (auto entry = found.begin(); entry != found.end(); ++entry) {
+        TagRead& tag = entry->tag;
+        const auto next = std::find_if(entry, found.end(), [&](const auto& each) { return each.tag.epc != tag.epc; });
+        const bool starts_another = next != found.end() && next->tag.epc.starts_with(tag.epc);
         bool wanted = true;
         for (const Mask& mask : masks) {
-            wanted = wanted && co_await matches(reader, entry.tag, mask);
+            wanted = wanted && co_await unless_refused(matches(reader, tag, starts_another, mask)) == true;
         }
-        if (wanted && tid && entry.tag.tid.empty()) {
-            entry.tag.tid = co_await read_tid(reader, entry.tag);
+        if (wanted && tid && tag.tid.empty()) {
+            tag.tid = (co_await unless_refused(fetch_tid(reader, tag, starts_another))).value_or(Tid());
         }
         if (wanted) {
-            kept.push_back(std::move(entry));
+            kept.push_back(*entry);
         }
     }
-    co_return kept;
+    found = std::move(kept);
+}
+
+/// The tally checks the whole prefix anyway, so its start will do, and a reader that has no room for it loses nothing.
+std::vector<Mask> masks_on_air(const ScanRequest& request) {
+    std::vector<Mask> masks = request.masks;
+    if (const auto& prefix = request.filter.prefix) {
+        const ByteView start = ByteView(prefix->bits).first(std::min(prefix->bits.size(), longest_prefix_on_air));
+        masks.push_back(Mask::epc_prefix(Epc(start)));
+    }
+    return masks;
 }
 
 /// A tag that gave its TID in some reads and not in others has two entries by now.
@@ -125,7 +144,7 @@ ScanRequest ScanRequest::parse(const Identity& identity, const Values& options) 
 Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
     const std::span<const Mask> masks = request.masks;
     const std::size_t on_air = std::min(masks.size(), reader.identity().max_masks);
-    InventoryPlan plan{request.duration, request.filter.antennas, {masks.begin(), masks.begin() + on_air}, request.tid};
+    InventoryPlan plan{request.duration, request.filter.antennas, masks_on_air(request), request.tid};
     if (!plan.antennas.empty() && !reader.identity().has(Capability::ChooseAntenna)) {
         const Values settings = co_await reader.current_settings();
         if (!std::ranges::includes(settings.at("antennas").integers<Antenna>(), std::exchange(plan.antennas, {}))) {
@@ -143,7 +162,11 @@ Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
     }
     std::vector<Sighting> found = tally.sightings();
     sort_and_merge(found);
-    co_return co_await complete(reader, std::move(found), masks.subspan(on_air), request.tid);
+    if (std::ranges::any_of(found, [&](const Sighting& entry) { return request.filter.cannot_judge(entry.tag); })) {
+        throw Error(Errc::NotSupported, "this reader gives no signal strength; leave out the option 'min-rssi'");
+    }
+    co_await with_tag_access(reader, complete(reader, found, masks.subspan(on_air), request.tid));
+    co_return found;
 }
 
 }  // namespace rfidd

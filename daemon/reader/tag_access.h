@@ -1,25 +1,23 @@
 #pragma once
 
-// Tag operations, the same for every reader: choosing the tag, splitting, reading back, and what to make of a lost
-// reply. Each runs within a turn.
+// Commands for a tag that has been chosen, the same for every reader. Each runs within a turn.
 
-#include "daemon/reader/reader.h"
-#include "daemon/reader/tag_request.h"
+#include "daemon/reader/tag_choice.h"
+#include "drivers/common/tag_reading.h"
 
 namespace rfidd {
 
-/// The one tag that the request names. Throws NoTag or Ambiguous.
-Task<Target> choose_tag(Reader& reader, const TagRequest& request);
+/// Runs the searches and tag commands of one call, and then lets the driver put the radio to rest.
+Task<> with_tag_access(Reader& reader, Task<> work);
 
-Task<Bytes> read_words(Reader& reader, const Target& target, Words words);
+/// A count of 0 reads to the end of the bank.
+Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries = tries_for_an_answer);
+/// Empty if the tag gives none.
+Task<Tid> read_tid(Reader& reader, const Target& target, unsigned tries = tries_for_an_answer);
+/// The same, for a tag that may know it already, and then remembers it.
+Task<Tid> tid_of(ChosenTag& tag);
 
-Task<Bytes> read_tag(Reader& reader, const TagRequest& request, Words words);
-Task<> write_tag(Reader& reader, const TagRequest& request, Words words, ByteView data);
-Task<> write_tag_epc(Reader& reader, const TagRequest& request, const Epc& epc);
-Task<> lock_tag(Reader& reader, const TagRequest& request, LockBits bits);
-Task<> kill_tag(Reader& reader, const TagRequest& request, Password kill_password);
-
-/// Runs something that must not be sent twice. If its reply is lost, the error is Uncertain.
-Task<> at_most_once(Reader& reader, std::string_view what, Task<> operation);
+/// Runs something that alters a tag, and again only if no tag answered. If its reply is lost, the error is Uncertain.
+Task<> at_most_once(Reader& reader, std::string_view what, std::function<Task<>()> start);
 
 }  // namespace rfidd

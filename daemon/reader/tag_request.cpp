@@ -1,13 +1,6 @@
 #include "daemon/reader/tag_request.h"
 
 namespace rfidd {
-namespace {
-
-/// As much as the largest chips hold. Every reader can address this.
-constexpr std::size_t most_words = 4096;
-constexpr std::size_t address_space_words = 65'536;
-
-}  // namespace
 
 std::vector<Param> TagRequest::options(const Identity& identity) {
     return {
@@ -69,13 +62,14 @@ Epc parse_epc(std::string_view text, std::string_view what) {
 
 Words parse_range(std::string_view bank, std::uint32_t first, std::size_t count) {
     const Bank parsed = parse_bank(bank);
-    if (count == 0 || count > most_words) {
-        throw Error(Errc::InvalidArgument, "one call takes 1 to {} words, not {}", most_words, count);
+    if (count > most_words_a_call) {
+        throw Error(Errc::InvalidArgument, "one call takes at most {} words, not {}", most_words_a_call, count);
     }
-    if (first + count > address_space_words) {
+    const std::uint64_t last = std::uint64_t{first} + std::max<std::size_t>(count, 1) - 1;
+    if (last >= address_space_words) {
         throw Error(Errc::InvalidArgument,
-                    "words {} to {} are beyond the limit; the last word that can be addressed is {}", first,
-                    first + count - 1, address_space_words - 1);
+                    "words {} to {} are beyond the limit; the last word that can be addressed is {}", first, last,
+                    address_space_words - 1);
     }
     return {parsed, first, static_cast<std::uint32_t>(count)};
 }

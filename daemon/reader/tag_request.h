@@ -4,6 +4,10 @@
 
 namespace rfidd {
 
+/// As much as the largest chips hold. Every reader can address this.
+inline constexpr std::uint32_t most_words_a_call = 4096;
+inline constexpr std::uint32_t address_space_words = 65'536;
+
 /// Which tag a call names, and how to treat it.
 struct TagRequest {
     TagQuery query;
@@ -22,7 +26,7 @@ struct TagRequest {
 /// Whole words of hex.
 Bytes parse_words(std::string_view text, std::string_view what);
 Epc parse_epc(std::string_view text, std::string_view what);
-/// Throws InvalidArgument for an empty range, or one beyond the limits.
+/// Throws InvalidArgument for a range beyond the limits.
 Words parse_range(std::string_view bank, std::uint32_t first, std::size_t count);
 
 }  // namespace rfidd

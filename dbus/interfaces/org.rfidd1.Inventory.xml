@@ -25,14 +25,15 @@
 
     <!--
       Looks for tags once, and gives one entry for each, with its strongest read. The reads go only to the caller, and
-      the filters among the settings do not apply.
+      the filters among the settings do not apply. A reader that has Select applies `epc-prefix` and `masks` on the air,
+      so that a crowd does not hide the tags asked for.
 
       | Option | Type | Meaning |
       |-|-|-|
       | `duration-ms` | u | 1 to 20,000. Default 500. A polled reader finishes the round that it has begun |
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
-      | `min-rssi` | d | Only reads at least this strong |
+      | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
       | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` |
       | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC |
     -->

@@ -33,6 +33,14 @@ Task<> Driver::detach() {
     co_return;
 }
 
+Task<TagQuery> Driver::reach(const TagRead& tag) {
+    co_return has_serial_number(tag.tid) ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc};
+}
+
+Task<> Driver::end_access() {
+    co_return;
+}
+
 Task<> Driver::write_epc(const Target& target, Pc pc, const Epc& epc, bool block) {
     const Bytes data = Builder().u16be(pc.bits).bytes(epc.bytes());
     co_await write(target, Bank::Epc, pc_word, data, block);

@@ -14,6 +14,7 @@
 #include "drivers/common/link.h"
 #include "drivers/common/listener.h"
 #include "drivers/common/setting.h"
+#include "drivers/common/tag_search.h"
 
 namespace rfidd {
 
@@ -22,23 +23,17 @@ struct InventoryPlan {
     /// daemon asks for the stop when the time is up; a driver needs it only to share it out among the antennas.
     std::optional<Duration> duration;
     std::vector<Antenna> antennas;  ///< Empty for those of the settings.
-    std::vector<Mask> masks;        ///< All must match. At most Identity::max_masks.
-    bool tid = false;               ///< Fetch TIDs where that is cheap. The daemon reads the missing ones afterwards.
+    /// All must match. The reader applies the first Identity::max_masks, and may use the rest to thin the field.
+    std::vector<Mask> masks;
+    bool tid = false;  ///< Fetch TIDs where that is cheap. The daemon reads the missing ones afterwards.
     /// Whether the user chose `session` or `target`. If not, a tag at rest must be read again and again, whatever an
     /// earlier program has left in the reader.
     bool session_is_chosen = false;
 };
 
-/// A search for the tag that an operation names. Empty members match every tag.
-struct TagQuery {
-    Epc epc;
-    Tid tid;                         ///< A prefix. Only with Capability::ChooseByTid.
-    std::optional<Antenna> antenna;  ///< Only with Capability::ChooseAntenna.
-};
-
-/// The tag to act on. A driver reaches this tag or none: above all, not one whose EPC merely starts the same.
+/// The tag to act on. Driver::reach says which others would answer too.
 struct Target {
-    /// As `find` last gave it. After a write that may change its PC or EPC, the daemon finds it again.
+    /// As `search` gave it, with the changes that were written since. A read may have just a TID with a serial number.
     TagRead tag;
     Password password = 0;
 };
@@ -63,6 +58,9 @@ struct Command {
     Permission permission = Permission::Manage;
     /// The daemon adds the arguments `epc`, `password`, `tid` and `antenna`, and finds the tag.
     bool on_tag = false;
+    /// It goes to whichever tag answers unless it has the argument `epc`, so the daemon makes sure that there is one
+    /// only.
+    bool on_any_tag = false;
     /// It alters a tag, or the reader for good. A lost reply then gives Uncertain.
     bool alters = false;
     /// If not empty, why it runs only with the argument `force`.
@@ -103,9 +101,16 @@ public:
     /// antennas at least once. A reader that falls silent is a Timeout.
     virtual Task<> inventory(const InventoryPlan& plan) = 0;
 
-    /// Looks once for the tags that match, whatever their session flags, without telling the listener. It may give
-    /// others too, and one tag several times. Tags that share an EPC are told apart by `tid`: fill it in if possible.
-    virtual Task<std::vector<TagRead>> find(const TagQuery& query) = 0;
+    /// Looks for tags, whatever their session flags, without telling the listener. The reader filters if it can. Until
+    /// a tag is known, it gives TIDs where the reader can address by them or needs them to tell twins apart.
+    virtual Task<Findings> search(const TagSearch& search) = 0;
+    /// The tags that answer a command for `tag`. By default its TID, if that has a serial number; else its exact EPC.
+    virtual Task<TagQuery> reach(const TagRead& tag);
+    /// After the searches and tag commands of one call, which may keep the field on between them.
+    virtual Task<> end_access();
+
+    // These throw NoTag only if nothing has happened, since the daemon then sends them again.
+
     /// At most Identity::max_read_words.
     virtual Task<Bytes> read(const Target& target, Words words) = 0;
     /// At most Identity::max_write_words. `block` comes only with Capability::BlockWrite. If part of the data may be on

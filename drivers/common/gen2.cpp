@@ -109,8 +109,17 @@ Mask Mask::parse(std::string_view text) {
     return mask;
 }
 
+std::uint8_t Mask::select_action(bool is_first) const {
+    // What happens to the tags that have the bits, and then to the others.
+    enum Action : std::uint8_t { SetClear = 0, KeepClear = 2, ClearSet = 4, ClearKeep = 5 };
+    if (negated) {
+        return is_first ? ClearSet : ClearKeep;
+    }
+    return is_first ? SetClear : KeepClear;
+}
+
 bool Mask::matches(ByteView memory, std::uint32_t first_word) const {
-    const std::size_t first_bit = std::size_t{first_word} * 16;
+    const std::uint64_t first_bit = std::uint64_t{first_word} * 16;
     if (bit_offset < first_bit || bit_offset - first_bit + bit_count > memory.size() * 8) {
         return false;
     }
@@ -120,6 +129,16 @@ bool Mask::matches(ByteView memory, std::uint32_t first_word) const {
         }
     }
     return true;
+}
+
+std::optional<bool> Mask::matches(const TagRead& tag) const {
+    const ByteView shown = bank == Bank::Epc ? tag.epc.bytes() : bank == Bank::Tid ? tag.tid.bytes() : ByteView();
+    const std::uint32_t first_word = bank == Bank::Epc ? first_epc_word : 0;
+    if (bit_offset < first_word * 16 ||
+        std::uint64_t{bit_offset} + bit_count > (first_word * 16) + (shown.size() * 8)) {
+        return std::nullopt;
+    }
+    return matches(shown, first_word) != negated;
 }
 
 void LockBits::add(std::string_view area, std::string_view what) {

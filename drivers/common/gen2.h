@@ -60,13 +60,19 @@ inline constexpr std::uint32_t access_password_word = 2;  ///< In the reserved b
 inline constexpr std::uint32_t pc_word = 1;               ///< In the EPC bank, after the CRC.
 inline constexpr std::uint32_t first_epc_word = 2;
 inline constexpr std::uint32_t usual_tid_words = 6;  ///< Maker, model and serial number, on today's chips.
+/// In words. A tag does not say how long its TID is, and refuses a read past the end.
+inline constexpr std::array<std::uint32_t, 3> tid_lengths{usual_tid_words, 4, 2};
 
 /// The protocol control word. A tag changes some of its bits by itself, so it does not identify one.
 struct Pc {
+    static constexpr std::uint16_t user_memory_flag = 0x0400;
+    static constexpr std::uint16_t xpc_flag = 0x0200;
+    static constexpr std::uint16_t set_by_tag = user_memory_flag | xpc_flag;
+
     std::uint16_t bits = 0;
 
     std::size_t epc_words() const { return bits >> 11U; }
-    bool has_xpc() const { return (bits & 0x0200U) != 0; }
+    bool has_xpc() const { return (bits & xpc_flag) != 0; }
     bool is_iso() const { return (bits & 0x0100U) != 0; }
     Pc with_epc_words(std::size_t words) const { return {static_cast<std::uint16_t>(words << 11U | (bits & 0x07FFU))}; }
 
@@ -97,7 +103,8 @@ struct Mask {
     Bank bank = Bank::Epc;
     std::uint32_t bit_offset = 0;
     std::size_t bit_count = 0;
-    Bytes bits;  ///< A partial last byte uses its high bits.
+    Bytes bits;            ///< A partial last byte uses its high bits.
+    bool negated = false;  ///< Selects the tags that do not have them. Only a search for one tag has such masks.
 
     static Mask whole_bytes(Bank bank, std::uint32_t bit_offset, ByteView bytes);
     static Mask epc_prefix(const Epc& epc) { return whole_bytes(Bank::Epc, first_epc_word * 16, epc.bytes()); }
@@ -109,8 +116,14 @@ struct Mask {
     /// `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` or `epc:32:30/6`.
     static Mask parse(std::string_view text);
 
+    /// Gen2's action for a row of Selects that leaves SL set, or a session's flag at A, where all of them hold.
+    std::uint8_t select_action(bool is_first) const;
     /// Whether it matches `memory`, which starts at word `first_word` of the bank.
     bool matches(ByteView memory, std::uint32_t first_word) const;
+    /// Whether it selects the tag. Nothing if the read does not show those bits.
+    std::optional<bool> matches(const TagRead& tag) const;
+
+    bool operator==(const Mask&) const = default;
 };
 
 /// The payload of Gen2's Lock command: two fields of 10 bits, a pair for each area.

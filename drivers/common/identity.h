@@ -40,8 +40,6 @@ struct Identity {
     std::uint32_t max_read_words = 32;
     std::uint32_t max_write_words = 32;
     std::size_t max_masks = 0;  ///< For Select in an inventory. The daemon applies further ones itself.
-    /// `Driver::read` needs only the EPC: it matches exactly, and reports twins as Ambiguous.
-    bool reads_without_find = false;
 
     bool has(Capability capability) const { return capabilities.contains(capability); }
 };

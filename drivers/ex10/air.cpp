@@ -6,22 +6,6 @@ namespace {
 constexpr auto inventory_margin = 1s;
 constexpr auto spontaneous_margin = 50ms;
 
-constexpr auto access_think = 2s;
-constexpr auto time_to_write_a_word = 20ms;  ///< The most that Gen2 allows a tag.
-constexpr std::uint16_t pc_user_memory = 0x0400;
-
-Duration write_think(std::size_t bytes) {
-    return access_think + time_to_write_a_word * static_cast<int>(bytes / 2);
-}
-
-Error partly_written(const Reply& reply) {
-    return Error(
-        Errc::PartialWrite,
-        "the write failed, and part of the data may be on the tag; move it closer and write again (EX10 status "
-        "{:02X})",
-        std::to_underlying(reply.status));
-}
-
 }  // namespace
 
 /// Says where reads go, for as long as it lives.
@@ -100,7 +84,6 @@ Task<Air::Pass> Air::poll(Duration length) {
     co_return pass;
 }
 
-/// With a session or target other than S0 and A, a tag sits out the inventories after the one that read it.
 Task<bool> Air::silences_tags() {
     const Bytes settings = co_await rom_.block(Section::Gen2);
     co_return gen2::session.get(settings) != 0 || gen2::target.get(settings) != 0;
@@ -140,15 +123,13 @@ Task<> Air::inventory(const InventoryPlan& plan, Listener& listener, std::functi
     }
 }
 
-Task<std::vector<TagRead>> Air::find(const TagQuery& query) {
+Task<std::vector<Air::Sighting>> Air::list_tags() {
     const Duration length = co_await prepare();
-    const Hearing hearing(*this, [this, &query](const TagRead& read, ByteView id) {
-        if (query.epc.empty() || read.epc == query.epc) {
-            found_.push_back({read, Bytes(id.begin(), id.end())});
-        }
-    });
+    std::vector<Sighting> found;
+    const Hearing hearing(
+        *this, [&found](const TagRead& read, ByteView id) { found.push_back({read, Bytes(id.begin(), id.end())}); });
     for (int tries = 2; tries > 0; --tries) {
-        found_.clear();
+        found.clear();
         co_await session_.separate(Opcode::Inventory, length + inventory_margin);
         const Pass pass = co_await poll(length);
         if (!pass.answered) {
@@ -158,84 +139,7 @@ Task<std::vector<TagRead>> Air::find(const TagQuery& query) {
             break;
         }
     }
-    if (found_.empty() && !query.epc.empty()) {
-        co_await call_by_name(query.epc);
-    }
-
-    std::vector<TagRead> reads;
-    for (const Sighting& sighting : found_) {
-        if (sighting.read.epc == found_.front().read.epc && sighting.read.pc != found_.front().read.pc) {
-            throw Error(Errc::Ambiguous, "two tags have the EPC {}; take one of them out of the field",
-                        sighting.read.epc.hex());
-        }
-        reads.push_back(sighting.read);
-    }
-    co_return reads;
-}
-
-/// A tag that sits out the inventory still answers a command. Its Id must then be guessed, which works for the two PCs
-/// that nearly all tags have.
-Task<> Air::call_by_name(Epc epc) {
-    if (!co_await silences_tags()) {
-        co_return;
-    }
-    for (const Pc flags : {Pc{pc_user_memory}, Pc{}}) {
-        const Pc pc = flags.with_epc_words(epc.words());
-        Bytes id = make_id(pc, epc, order_);
-        const Reply reply = co_await session_.ask(request::read_tag(id, 0, Bank::Epc, pc_word, 1), access_think);
-        if (reply.ok() && Cursor(reply.data).u16be() == pc.bits) {
-            found_.push_back({{.epc = epc, .pc = pc}, std::move(id)});
-            co_return;
-        }
-    }
-}
-
-Bytes Air::id_of(const TagRead& tag) const {
-    const auto sighting = std::ranges::find_if(
-        found_, [&tag](const Sighting& other) { return other.read.epc == tag.epc && other.read.pc == tag.pc; });
-    return sighting != found_.end() ? sighting->id
-                                    : make_id(tag.pc.value_or(Pc{}.with_epc_words(tag.epc.words())), tag.epc, order_);
-}
-
-Task<Bytes> Air::read(const Target& target, Words words) {
-    co_await rf_.require();
-    const Request request = request::read_tag(id_of(target.tag), target.password, words.bank, words.first, words.count);
-    Bytes data = (co_await session_.ask_verified(request, access_think)).value();
-    if (data.size() != words.count * 2) {
-        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
-    }
-    co_return data;
-}
-
-Task<> Air::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
-    const Bytes id = id_of(target.tag);
-    const Reply reply =
-        co_await session_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
-    if (reply.status == Status::Failed && data.size() > 2) {
-        // The status does not say how far the write got. Words are written in order, so the first one does.
-        const Reply first = co_await session_.ask(request::read_tag(id, target.password, bank, word, 1), access_think);
-        if (first.status == Status::NoTag || (first.ok() && std::ranges::equal(first.data, data.first(2)))) {
-            throw partly_written(reply);
-        }
-    }
-    reply.value();
-}
-
-Task<> Air::write_epc(const Target& target, const Epc& epc) {
-    const Bytes id = id_of(target.tag);
-    const Reply reply = co_await session_.ask(request::write_epc(id, target.password, epc), write_think(epc.size()));
-    if (reply.status == Status::Failed) {
-        // A tag that still answers to its old Id is unchanged.
-        const Reply old = co_await session_.ask(request::read_tag(id, 0, Bank::Epc, pc_word, 1), access_think);
-        if (old.status == Status::NoTag) {
-            throw partly_written(reply);
-        }
-    }
-    reply.value();
-}
-
-Task<> Air::kill(const Target& target, Password kill_password) {
-    (co_await session_.ask(request::kill_tag(id_of(target.tag), kill_password), access_think)).value();
+    co_return found;
 }
 
 }  // namespace rfidd::ex10

@@ -1,9 +1,9 @@
 
 #include "drivers/common/family.h"
-#include "drivers/ex10/air.h"
 #include "drivers/ex10/commands.h"
 #include "drivers/ex10/firmware.h"
 #include "drivers/ex10/settings.h"
+#include "drivers/ex10/tag_access.h"
 
 namespace rfidd::ex10 {
 namespace {
@@ -27,6 +27,7 @@ public:
                           .max_read_words = max_access_words,
                           .max_write_words = max_access_words};
         identity.firmware_version = co_await session_.synchronise();
+        tags_.forget();
         co_await rf_.restore();
         co_await rom_.load();
         identity.antennas = rom_.antennas().all();
@@ -50,16 +51,16 @@ public:
         return air_.inventory(plan, listener(), [this] { return stopping(); });
     }
 
-    Task<std::vector<TagRead>> find(const TagQuery& query) override { return air_.find(query); }
-    Task<Bytes> read(const Target& target, Words words) override { return air_.read(target, words); }
+    Task<Findings> search(const TagSearch& search) override { return tags_.search(search); }
+    Task<TagQuery> reach(const TagRead& tag) override { return tags_.reach(tag); }
+    Task<Bytes> read(const Target& target, Words words) override { return tags_.read(target, words); }
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool /*block*/) override {
-        return air_.write(target, bank, word, data);
+        return tags_.write(target, bank, word, data);
     }
-    /// The reader works out the PC.
-    Task<> write_epc(const Target& target, Pc /*pc*/, const Epc& epc, bool /*block*/) override {
-        return air_.write_epc(target, epc);
+    Task<> write_epc(const Target& target, Pc pc, const Epc& epc, bool /*block*/) override {
+        return tags_.write_epc(target, pc, epc);
     }
-    Task<> kill(const Target& target, Password kill_password) override { return air_.kill(target, kill_password); }
+    Task<> kill(const Target& target, Password kill_password) override { return tags_.kill(target, kill_password); }
 
     std::vector<Setting> settings() const override { return all_settings(rom_.antennas().all()); }
     Task<Values> get_settings() override { return rom_.get_settings(); }
@@ -104,6 +105,7 @@ private:
     Rom rom_{session_};
     RfSwitch rf_{session_};
     Air air_{session_, rom_, rf_};
+    TagAccess tags_{session_, rf_, air_};
 };
 
 std::vector<Setting> widest_settings() {

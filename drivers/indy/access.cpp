@@ -1,15 +1,16 @@
 // Tag access. An access command acts on every tag that it singulates, so all rests on the addressing.
 
+#include "drivers/common/tag_reading.h"
 #include "drivers/indy/driver.h"
 #include "drivers/indy/status.h"
 
 namespace rfidd::indy {
 namespace {
 
-/// Few tags answer a Select for one EPC, unless a whole roll of labels shares it.
-constexpr std::uint8_t q_for_few = 4;
-constexpr std::uint8_t q_for_many = 8;
+/// An access command takes only a fixed Q. Few tags pass its Selects.
+constexpr std::uint8_t access_q = 3;
 constexpr std::uint32_t access_dwell_ms = 2000;
+constexpr std::chrono::milliseconds search_dwell{access_dwell_ms};
 constexpr auto read_patience = 1s;
 /// A word takes a tag up to 30 ms to write (manual 5.2).
 constexpr auto alter_patience = 2500ms;
@@ -23,29 +24,33 @@ Bytes password_frame(Password password) {
     return password == 0 ? Bytes() : write_frame(Reg::AccessPassword, password);
 }
 
-Error twins(const Epc& epc) {
-    return Error(Errc::Ambiguous, "more than one tag has the EPC {}; choose one with the option 'tid'", epc.hex());
+/// The TID comes first, and twice: it alone keeps a twin out, which might miss one Select. The two descriptors stay in
+/// their place whether they ask for a TID, leave one out or are off, so that few registers change between the commands.
+std::vector<Mask> selects_for(const TagQuery& query, std::optional<Mask> exclusion = std::nullopt) {
+    std::vector<Mask> masks = query.masks();
+    const bool has_tid = !masks.empty() && masks.back().bank == Bank::Tid;
+    const Mask by_tid = exclusion ? *exclusion : has_tid ? masks.back() : Mask();
+    if (has_tid && !exclusion) {
+        masks.pop_back();
+    }
+    masks.insert(masks.begin(), 2, by_tid);
+    if (!query.epc.empty() && !has_serial_number(query.tid) && !query.tid.empty()) {
+        masks.push_back(Mask::epc_length(query.epc));  // Here it is this that keeps a longer EPC out.
+    }
+    return masks;
 }
 
-Error no_answer(const Target& target) {
-    return Error(Errc::NoTag, "no tag with EPC {} answered; move it closer to the antenna, or raise power-dbm",
-                 target.tag.epc.hex());
+Error no_answer() {
+    return Error(Errc::NoTag, "the tag did not answer; move it closer to the antenna, or raise power-dbm");
 }
 
 }  // namespace
 
-/// Select and the EPC match both compare a prefix. A second Select, on the length in the PC, makes the match exact; the
-/// EPC match keeps out a tag that missed the Selects.
-Setup IndyDriver::address_setup(const TagQuery& query, Antenna antenna, std::uint8_t q, bool first_only) const {
-    std::vector<Mask> masks;
-    if (!query.epc.empty()) {
-        masks = {Mask::epc_prefix(query.epc), Mask::epc_length(query.epc)};
-    }
-    if (!query.tid.empty()) {
-        masks.push_back(Mask::tid_prefix(query.tid));
-    }
-    const Rounds one_round{.fixed_q = q, .stop_after_tags = static_cast<std::uint8_t>(first_only ? 1 : 0)};
-    return antenna_setup(antenna, radio_.power, access_dwell_ms, 1) + singulation_setup(one_round, masks) +
+/// The EPC match keeps out a tag that missed the Selects.
+Setup IndyDriver::address_setup(const TagQuery& query, Antenna antenna, bool first_only) const {
+    const Rounds one_round{
+        .fixed_q = access_q, .stop_after_tags = static_cast<std::uint8_t>(first_only ? 1 : 0), .wake = true};
+    return antenna_setup(antenna, radio_.power, access_dwell_ms, 1) + singulation_setup(one_round, selects_for(query)) +
            epc_match_setup(query.epc) + common_setup();
 }
 
@@ -54,12 +59,11 @@ std::vector<Antenna> IndyDriver::antennas_for(std::optional<Antenna> chosen) con
 }
 
 /// One round, in which each tag that matches is read once.
-Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna antenna, std::uint8_t q, Words words,
-                                            Password password) {
-    co_await mac_.apply(address_setup(query, antenna, q, false) + range_setup(words.bank, words.first, words.count) +
+Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna antenna, Words words, Password password) {
+    co_await mac_.apply(address_setup(query, antenna, false) + range_setup(words.bank, words.first, words.count) +
                         parked_data(1));
     const Bytes prologue = password_frame(password);
-    Mac::Outcome outcome = co_await mac_.run(MacCommand::Read, read_patience + (1ms * (1 << q)), prologue);
+    Mac::Outcome outcome = co_await mac_.run(MacCommand::Read, read_patience, prologue);
     if (password != 0) {
         mac_.write_blind(Reg::AccessPassword, 0);
     }
@@ -68,90 +72,134 @@ Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna anten
     co_return std::move(outcome.tags);
 }
 
-Task<std::vector<TagRead>> IndyDriver::identify(const TagQuery& query, Antenna antenna, std::uint8_t q) {
+/// One round that reads TIDs. Tags that collide in it go unnoticed.
+Task<std::vector<TagRead>> IndyDriver::identify(const TagQuery& query, Antenna antenna) {
     std::vector<TagRead> found;
-    // Older chips have a shorter TID, and refuse to read past its end.
-    for (const std::uint32_t words : {usual_tid_words, usual_tid_words - 2}) {
+    for (const std::uint32_t usual : tid_lengths) {
+        const auto words = std::max(usual, static_cast<std::uint32_t>(query.tid.words()));
         found.clear();
-        bool too_long = false;
-        for (auto& [read, access] : co_await read_all(query, antenna, q, {Bank::Tid, 0, words}, 0)) {
+        bool refused = false;
+        for (auto& [read, access] : co_await read_all(query, antenna, {Bank::Tid, 0, words}, 0)) {
             read.antenna = antenna;
-            if (access && !access_error(*access, MacCommand::Read) && access->data.size() == std::size_t{words} * 2) {
-                read.tid = Tid(access->data);
+            const bool has_tid =
+                access && !access_error(*access, MacCommand::Read) && access->data.size() == std::size_t{words} * 2;
+            read.tid = has_tid ? Tid(access->data) : query.tid;
+            refused = refused || (access && access->tag_error);
+            if (has_tid || (access && access->tag_error)) {
+                found.push_back(std::move(read));
             }
-            too_long = too_long || (access && access->tag_error);
-            found.push_back(std::move(read));
         }
-        if (!too_long) {
+        if (!refused || found.size() > 1) {
             break;
         }
-    }
-    // No tag answers twice in one round, so twins show even where their TIDs do not tell them apart.
-    if (!query.epc.empty() && found.size() > 1) {
-        throw twins(query.epc);
     }
     co_return found;
 }
 
-Task<std::vector<TagRead>> IndyDriver::find(const TagQuery& query) {
-    std::vector<TagRead> found;
-    for (const Antenna antenna : antennas_for(query.antenna)) {
-        // Two rounds, since tags that collide in one go unseen.
-        const std::vector<TagRead> first = co_await identify(query, antenna, q_for_few);
-        const std::vector<TagRead> second = co_await identify(query, antenna, first.empty() ? q_for_many : q_for_few);
-        found.insert(found.end(), first.begin(), first.end());
-        found.insert(found.end(), second.begin(), second.end());
+/// No packet tells of collisions, but a round with dynamic Q goes on until its slots are empty. So it is complete
+/// unless its time ran out, and that is the result.
+Task<bool> IndyDriver::count_tags(const TagSearch& search, Antenna antenna, unsigned rounds, Findings& findings) {
+    constexpr std::uint8_t enough_tags = 4;
+    const auto exclusion = search.can_exclude() ? std::optional(search.exclusion()) : std::nullopt;
+    const Rounds until_empty{.stop_after_tags = enough_tags, .wake = true};
+    co_await mac_.apply(antenna_setup(antenna, radio_.power, access_dwell_ms, rounds) +
+                        singulation_setup(until_empty, selects_for(search.query, exclusion)) +
+                        epc_match_setup(search.query.epc) + common_setup() + parked_data(1));
+    const TimePoint start = Clock::now();
+    Mac::Outcome outcome = co_await mac_.run(MacCommand::Inventory, search_dwell + read_patience);
+    check_status(outcome.status);
+    std::vector<TagRead> tags;
+    for (Mac::Outcome::Tag& tag : outcome.tags) {
+        tags.push_back(std::move(tag.read));
+        tags.back().antenna = antenna;
     }
-    co_return found;
+    findings.add(search.query, tags, search.can_exclude());
+    co_return Clock::now() - start < search_dwell&& tags.size() < enough_tags;
+}
+
+Task<Findings> IndyDriver::find_one(const TagSearch& search) {
+    const std::vector<Antenna> antennas = antennas_for(search.query.antenna);
+    Findings findings;
+    for (const Antenna antenna : antennas) {
+        findings.add(search.query, co_await identify(search.query, antenna));
+    }
+    if (!findings.tags.empty()) {
+        co_return findings;
+    }
+    // Either no tag is there, or so many that all collided.
+    bool complete = true;
+    for (const Antenna antenna : antennas) {
+        complete = co_await count_tags(search, antenna, 1, findings) && complete;
+    }
+    findings.complete_rounds = complete && findings.tags.empty() ? 1 : 0;
+    if (!findings.several) {
+        findings.tags.clear();  // It has no TID yet. The next try will get that.
+    }
+    co_return findings;
+}
+
+Task<Findings> IndyDriver::search(const TagSearch& search) {
+    if (!search.known) {
+        co_return co_await find_one(search);
+    }
+    // A tag that is not left out answers in each round, so then only one round at a time can count them.
+    const unsigned rounds = search.can_exclude() ? search.rounds : 1;
+    Findings findings{.complete_rounds = rounds};
+    for (const Antenna antenna : antennas_for(search.query.antenna)) {
+        if (!co_await count_tags(search, antenna, rounds, findings)) {
+            findings.complete_rounds = 0;
+        }
+    }
+    co_return findings;
+}
+
+Task<TagQuery> IndyDriver::reach(const TagRead& tag) {
+    co_return TagQuery{.epc = has_serial_number(tag.tid) ? Epc() : tag.epc, .tid = tag.tid};
 }
 
 /// The tag's CRC stays in the reader and the line has none, so only a second reading vouches for the data.
 Task<Bytes> IndyDriver::read(const Target& target, Words words) {
     Bytes data = co_await read_once(target, words);
-    if (data != co_await read_once(target, words)) {
+    if (data != co_await until_answered([&] { return read_once(target, words); })) {
         throw Error(Errc::Protocol, "two readings of the tag differed; check the cable and its shielding");
     }
     co_return data;
 }
 
 Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
-    for (const std::uint8_t q : {q_for_few, q_for_many}) {
-        for (const Antenna antenna : antennas_for(target.tag.antenna)) {
-            const Tags tags = co_await read_all(query_for(target), antenna, q, words, target.password);
-            if (tags.size() > 1) {
-                throw twins(target.tag.epc);
-            }
-            if (tags.empty()) {
-                continue;
-            }
-            const std::optional<Access>& access = tags.front().access;
-            if (!access) {
-                throw Error(Errc::Protocol, "the reader found the tag, but did not report the read");
-            }
-            if (const auto error = access_error(*access, MacCommand::Read)) {
-                throw Error(*error);
-            }
-            if (access->data.size() != std::size_t{words.count} * 2) {
-                throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", access->data.size(), words.count);
-            }
-            co_return access->data;
-        }
+    const Antenna antenna = antennas_for(target.tag.antenna).front();
+    const Tags tags = co_await read_all(query_for(target), antenna, words, target.password);
+    if (tags.empty()) {
+        throw no_answer();
     }
-    throw no_answer(target);
+    if (tags.size() > 1) {
+        throw Error(Errc::Ambiguous, "two tags answered, {} and {}; choose one with the option 'tid'",
+                    tags[0].read.epc.hex(), tags[1].read.epc.hex());
+    }
+    const std::optional<Access>& access = tags.front().access;
+    if (!access) {
+        throw Error(Errc::Protocol, "the reader found the tag, but did not report the read");
+    }
+    if (const auto error = access_error(*access, MacCommand::Read)) {
+        throw Error(*error);
+    }
+    if (access->data.size() != std::size_t{words.count} * 2) {
+        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", access->data.size(), words.count);
+    }
+    co_return access->data;
 }
 
 /// Runs a write, lock or kill, once. Every register that it depends on is read back first.
 Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const Setup& operands,
                                Password kill_password) {
     const Antenna antenna = antennas_for(target.tag.antenna).front();
+    // Page 0 of the data must be the one chosen when a lock runs (manual 5.4).
+    const Setup setup = address_setup(query_for(target), antenna, true) + operands + Setup{{Reg::DataPage, 0}};
+    co_await mac_.apply(setup);
     mac_.write_blind(Reg::AccessPassword, 0);
     if (kill_password != 0) {
         mac_.write_blind(Reg::KillPassword, kill_password);
     }
-    // Page 0 of the data must be the one chosen when a lock runs (manual 5.4).
-    const Setup setup =
-        address_setup(query_for(target), antenna, q_for_few, true) + operands + Setup{{Reg::DataPage, 0}};
-    co_await mac_.apply(setup);
     co_await mac_.apply(setup, Mac::Check::Everything);
     const Bytes prologue = password_frame(target.password);
     const Mac::Outcome outcome = co_await mac_.run(command, alter_patience, prologue);
@@ -160,7 +208,7 @@ Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const S
 
     if (outcome.tags.empty()) {
         check_status(outcome.status);
-        throw no_answer(target);
+        throw no_answer();
     }
     const auto& [read, access] = outcome.tags.front();
     if (read.epc != target.tag.epc || outcome.tags.size() > 1) {

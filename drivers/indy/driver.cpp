@@ -62,7 +62,6 @@ Task<Identity> IndyDriver::attach() {
         .max_read_words = most_words_read,
         .max_write_words = most_words_written,
         .max_masks = select_pages,
-        .reads_without_find = true,
     };
 }
 

@@ -22,7 +22,8 @@ public:
     Task<> set_settings(const Values& values, bool store) override;
 
     // access.cpp
-    Task<std::vector<TagRead>> find(const TagQuery& query) override;
+    Task<Findings> search(const TagSearch& search) override;
+    Task<TagQuery> reach(const TagRead& tag) override;
     Task<Bytes> read(const Target& target, Words words) override;
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override;
     Task<> lock(const Target& target, LockBits bits) override;
@@ -43,11 +44,13 @@ private:
     Task<std::uint32_t> dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell);
     void check_status(std::uint32_t status);
 
-    Setup address_setup(const TagQuery& query, Antenna antenna, std::uint8_t q, bool first_only) const;
+    Setup address_setup(const TagQuery& query, Antenna antenna, bool first_only) const;
     std::vector<Antenna> antennas_for(std::optional<Antenna> chosen) const;
     Task<Bytes> read_once(const Target& target, Words words);
-    Task<Tags> read_all(const TagQuery& query, Antenna antenna, std::uint8_t q, Words words, Password password);
-    Task<std::vector<TagRead>> identify(const TagQuery& query, Antenna antenna, std::uint8_t q);
+    Task<Tags> read_all(const TagQuery& query, Antenna antenna, Words words, Password password);
+    Task<std::vector<TagRead>> identify(const TagQuery& query, Antenna antenna);
+    Task<bool> count_tags(const TagSearch& search, Antenna antenna, unsigned rounds, Findings& findings);
+    Task<Findings> find_one(const TagSearch& search);
     Task<Access> alter(const Target& target, MacCommand command, const Setup& operands, Password kill_password = 0);
     Task<> disarm(std::size_t data_words);
 

@@ -1,5 +1,6 @@
 #include "drivers/indy/registers.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -8,7 +9,7 @@ namespace {
 
 constexpr std::uint32_t far_beyond_memory = 0x7000;
 constexpr std::size_t data_words_per_page = 16;
-constexpr std::size_t mask_bytes_per_descriptor = 31;  ///< A descriptor's length is at most 255 bits.
+constexpr std::uint32_t target_sl = 4;
 
 Reg nth_after(Reg first, std::size_t index) {
     return static_cast<Reg>(std::to_underlying(first) + index);
@@ -24,13 +25,18 @@ void append_bytes(Setup& setup, Reg first, ByteView bytes, std::uint8_t page) {
     }
 }
 
-/// The first Select sets SL on the tags that match and clears it on the rest; each later one only clears.
-std::uint32_t select_control(bool first) {
+/// `target` is a session, or SL.
+std::uint32_t select_control(std::uint32_t target, std::uint32_t action) {
     constexpr std::uint32_t enabled = 1;
-    constexpr std::uint32_t target_sl = 4;
-    constexpr std::uint32_t set_or_clear = 0;
-    constexpr std::uint32_t keep_or_clear = 2;
-    return enabled | target_sl << 1U | (first ? set_or_clear : keep_or_clear) << 4U;
+    return enabled | target << 1U | action << 4U;
+}
+
+void append_select(Setup& setup, std::uint8_t page, std::uint32_t control, const Mask& mask) {
+    setup.insert(setup.end(), {{Reg::SelectControl, control, page},
+                               {Reg::SelectBank, std::to_underlying(mask.bank), page},
+                               {Reg::SelectOffset, mask.bit_offset, page},
+                               {Reg::SelectLength, static_cast<std::uint32_t>(mask.bit_count), page}});
+    append_bytes(setup, Reg::SelectMask, mask.bits, page);
 }
 
 std::uint32_t query_bits(const Rounds& rounds, bool selected_only) {
@@ -50,19 +56,6 @@ std::uint32_t q_bits(const Rounds& rounds) {
     const std::uint32_t start = std::clamp(rounds.start_q, rounds.min_q, rounds.max_q);
     return start | std::uint32_t{rounds.max_q} << 4U | std::uint32_t{rounds.min_q} << 8U |
            std::uint32_t{rounds.threshold_quarters} << 12U;
-}
-
-std::vector<Mask> split_long(std::span<const Mask> masks) {
-    std::vector<Mask> parts;
-    for (const Mask& mask : masks) {
-        const std::size_t head = mask.bit_count > 255 ? mask_bytes_per_descriptor : 0;
-        if (head > 0) {
-            parts.push_back(Mask::whole_bytes(mask.bank, mask.bit_offset, ByteView(mask.bits).first(head)));
-        }
-        parts.push_back({mask.bank, mask.bit_offset + static_cast<std::uint32_t>(head * 8), mask.bit_count - (head * 8),
-                         Bytes(mask.bits.begin() + static_cast<std::ptrdiff_t>(head), mask.bits.end())});
-    }
-    return parts;
 }
 
 Assignment data_word(std::size_t index, std::uint32_t offset, std::uint16_t word) {
@@ -102,21 +95,31 @@ Setup antenna_setup(Antenna antenna, Dbm power, std::uint32_t dwell_ms, std::uin
 Setup singulation_setup(const Rounds& rounds, std::span<const Mask> masks) {
     const Algorithm algorithm = rounds.fixed_q ? Algorithm::FixedQ : Algorithm::DynamicQ;
     const std::uint8_t algorithm_page = std::to_underlying(algorithm);
-    Setup setup{{Reg::Query, query_bits(rounds, !masks.empty())},
-                {Reg::Inventory, inventory_bits(algorithm, rounds.stop_after_tags, !masks.empty())},
+    const bool selected_only =
+        std::ranges::any_of(masks, [](const Mask& mask) { return mask.bit_count > 0 && !mask.negated; });
+    Setup setup{{Reg::Query, query_bits(rounds, selected_only)},
+                {Reg::Inventory, inventory_bits(algorithm, rounds.stop_after_tags, rounds.wake || !masks.empty())},
                 {Reg::AlgorithmQ, q_bits(rounds), algorithm_page},
                 {Reg::AlgorithmRetries, rounds.retries, algorithm_page},
                 {Reg::AlgorithmToggle, rounds.toggle ? 1U : 0U, algorithm_page}};
-    const std::vector<Mask> parts = split_long(masks);
-    for (std::uint8_t page = 0; page < select_pages; ++page) {
-        setup.push_back({Reg::SelectControl, page < parts.size() ? select_control(page == 0) : 0, page});
-        if (page < parts.size()) {
-            const Mask& mask = parts[page];
-            setup.insert(setup.end(), {{Reg::SelectBank, std::to_underlying(mask.bank), page},
-                                       {Reg::SelectOffset, mask.bit_offset, page},
-                                       {Reg::SelectLength, static_cast<std::uint32_t>(mask.bit_count), page}});
-            append_bytes(setup, Reg::SelectMask, mask.bits, page);
+    std::uint8_t page = 0;
+    if (rounds.wake) {
+        const Mask every_tag;
+        append_select(setup, page++, select_control(rounds.session, every_tag.select_action(true)), every_tag);
+    }
+    bool is_first = true;
+    for (const Mask& mask : masks.first(std::min<std::size_t>(masks.size(), select_pages - page))) {
+        if (mask.bit_count == 0) {
+            setup.push_back({Reg::SelectControl, 0, page++});
+        } else if (mask.negated) {
+            append_select(setup, page++, select_control(rounds.session, mask.select_action(false)), mask);
+        } else {
+            append_select(setup, page++, select_control(target_sl, mask.select_action(is_first)), mask);
+            is_first = false;
         }
+    }
+    for (; page < select_pages; ++page) {
+        setup.push_back({Reg::SelectControl, 0, page});
     }
     return setup;
 }

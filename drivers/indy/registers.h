@@ -103,11 +103,13 @@ struct Rounds {
     std::uint8_t threshold_quarters = 4;
     std::uint8_t retries = 0;
     std::uint8_t stop_after_tags = 0;  ///< 0 for never.
+    bool wake = false;                 ///< A Select puts the session's flag back to A before each round.
 };
 
 /// One pass on one physical port. No packet says which antenna saw a tag, so a command never uses two.
 Setup antenna_setup(Antenna antenna, Dbm power, std::uint32_t dwell_ms, std::uint32_t rounds);
-/// Lets only the tags answer that match all of `masks`, and switches off the other Select descriptors.
+/// Lets only the tags answer that match all of `masks`, or as many as fit, and switches off the other Select
+/// descriptors. An empty mask leaves its own unused.
 Setup singulation_setup(const Rounds& rounds, std::span<const Mask> masks);
 /// The reader's own filter on the start of the EPC. Off for an empty one.
 Setup epc_match_setup(const Epc& epc);

@@ -1,5 +1,6 @@
 #include "drivers/indy/wire.h"
 
+#include <cmath>
 #include <utility>
 
 namespace rfidd::indy {
@@ -41,9 +42,19 @@ bool is_plausible(PacketType type, std::size_t words) {
     return (std::to_underlying(type) & 0xCFC0U) == 0 && words <= longest_other_words;
 }
 
+/// For a packet whose RSSI field is empty. The narrow-band level is a small float, and wherever the manual's packets
+/// have both, the RSSI is 110 dB below it.
+Dbm rssi_from_level(std::uint8_t level) {
+    constexpr double db_above_rssi = 110;
+    const double db = 20 * std::log10(std::ldexp(1 + ((level & 0b111U) / 8.0), level >> 3U));
+    return std::round((db - db_above_rssi) * 10) / 10;
+}
+
 std::optional<TagRead> parse_inventory(std::uint8_t flags, Cursor body) {
     constexpr std::size_t pc_and_crc = 4;
-    body.skip(8);  // Time and receiver levels.
+    body.skip(4);  // Time.
+    const std::uint8_t level = body.u8();
+    body.skip(3);  // The wide-band level and the receiver's gain.
     const auto rssi = static_cast<std::int16_t>(body.u16le());
     body.skip(2);  // Perhaps a phase, which no document confirms.
     const std::size_t trailing = pad_bytes(flags) + (has_fast_id(flags) ? usual_tid_words * 2 : 0);
@@ -57,8 +68,8 @@ std::optional<TagRead> parse_inventory(std::uint8_t flags, Cursor body) {
     Cursor tag(checked);
     const Pc pc{tag.u16be()};
     std::optional<TagRead> read = TagRead::from_air(pc, tag.rest());
-    if (read && rssi != 0) {
-        read->rssi = rssi / 10.0;
+    if (read && (rssi != 0 || level != 0)) {
+        read->rssi = rssi != 0 ? rssi / 10.0 : rssi_from_level(level);
     }
     return read;
 }

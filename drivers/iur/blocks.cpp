@@ -76,6 +76,18 @@ std::uint8_t power_level(Dbm power) {
     return static_cast<std::uint8_t>(lowest_power_level + std::max<std::ptrdiff_t>(not_above - 1, 0));
 }
 
+Blocks required_mask(Cfg first, const Mask& mask) {
+    const std::uint8_t and_those_before = first == Cfg::FirstMask ? 0x00 : 0x08;
+    Builder both;
+    both.u8(std::min(mask.bit_count, most_mask_bits)).u8(and_those_before | std::to_underlying(mask.bank));
+    Bytes bytes = both.u16be(mask.bit_offset).bytes(mask.bits);
+    bytes.resize(2 * sizeof(Block));
+    Blocks blocks;
+    std::copy_n(bytes.begin(), sizeof(Block), blocks[first].begin());
+    std::copy_n(bytes.begin() + sizeof(Block), sizeof(Block), blocks[first + 1].begin());
+    return blocks;
+}
+
 Block password_block(Password password, std::span<const std::uint8_t> guarded) {
     constexpr std::size_t access_offset = 8;
     constexpr std::array<std::uint8_t, 6> group_starts{22, 30, 40, 50, 60, 63};

@@ -122,6 +122,23 @@ inline constexpr std::uint16_t forever = 0xFFFF;  ///< In any of those units.
 enum class Mode : std::uint8_t { Host = 0x00, Scan = 0x01, Buffered = 0x80, Notification = 0xC0 };
 Mode mode_of(const Block& interface);
 
+/// The selection masks (5.18). Each takes two blocks.
+inline constexpr int mask_count = 3;
+inline constexpr std::size_t mask_bits_offset = 4;
+inline constexpr std::size_t most_mask_bits = 192;
+inline constexpr std::uint32_t last_mask_pointer = 0xFFFF;
+
+constexpr Cfg first_block_of_mask(int index) {
+    return Cfg::FirstMask + 2 * index;
+}
+
+constexpr Field mask_length(Cfg first) {
+    return Field::byte(first, 0);
+}
+
+/// The two blocks of a mask that a tag must match as well as those before it. A long one is cut short.
+Blocks required_mask(Cfg first, const Mask& mask);
+
 /// IDDIB (11.2).
 inline constexpr std::uint8_t epc_only = 0x00;
 inline constexpr std::uint8_t epc_and_tid = 0x02;

@@ -102,32 +102,45 @@ Task<> Configuration::change_interface(Request request, std::uint8_t new_address
     }
 }
 
+Task<bool> Configuration::borrow(Cfg block, Block bytes) {
+    const auto found = co_await peek(block);
+    if (found && bytes != *found) {
+        users_blocks_.try_emplace(block, *found);
+        co_await write(block, Memory::Ram, bytes);
+        cache_[block] = bytes;
+    }
+    co_return found.has_value();
+}
+
 Task<bool> Configuration::borrow_identifier(bool with_tid) {
-    const auto found = co_await peek(Cfg::Transponder);
-    if (!found) {
+    std::optional<Block> wanted = co_await peek_as_found(Cfg::Transponder);
+    if (!wanted) {
         co_return false;
     }
-    Block wanted = users_block_.value_or(*found);
-    field::identifier.set(wanted, with_tid ? epc_and_tid : epc_only);
+    field::identifier.set(*wanted, with_tid ? epc_and_tid : epc_only);
     if (with_tid) {
-        field::tid_bits.set(wanted, 0);  // All of it: the first bits are the same on a whole roll.
+        field::tid_bits.set(*wanted, 0);  // All of it: the first bits are the same on a whole roll.
     }
-    if (wanted != *found) {
-        users_block_ = users_block_.value_or(*found);
-        co_await write(Cfg::Transponder, Memory::Ram, wanted);
-        cache_[Cfg::Transponder] = wanted;
+    co_return co_await borrow(Cfg::Transponder, *wanted);
+}
+
+Task<std::optional<Block>> Configuration::peek_as_found(Cfg block) {
+    if (users_blocks_.contains(block)) {
+        co_return users_blocks_.at(block);
     }
-    co_return true;
+    co_return co_await peek(block);
+}
+
+Task<> Configuration::give_back(Cfg block) {
+    if (users_blocks_.contains(block)) {
+        co_await borrow(block, users_blocks_.at(block));
+        users_blocks_.erase(block);
+    }
 }
 
 Task<> Configuration::give_back() {
-    if (users_block_) {
-        const auto found = co_await peek(Cfg::Transponder);
-        if (found && found != users_block_) {
-            co_await write(Cfg::Transponder, Memory::Ram, *users_block_);
-            cache_[Cfg::Transponder] = *users_block_;
-        }
-        users_block_.reset();
+    while (!users_blocks_.empty()) {
+        co_await give_back(users_blocks_.begin()->first);
     }
 }
 

@@ -29,10 +29,14 @@ public:
     Task<> change_interface(Request request, std::uint8_t new_address);
     const Blocks& cached() const { return cache_; }
 
-    /// Has tags reported and addressed with their TID, or without, for the driver's own needs and in RAM only. False
-    /// if that needs a login.
+    /// Changes a block for the driver's own needs, in RAM only. False if that needs a login.
+    Task<bool> borrow(Cfg block, Block bytes);
+    /// Has tags reported and addressed with their TID, or without, in the same way.
     Task<bool> borrow_identifier(bool with_tid);
-    /// Undoes that, before anyone else looks at the configuration.
+    /// As `peek`, but what the block held before it was borrowed.
+    Task<std::optional<Block>> peek_as_found(Cfg block);
+    Task<> give_back(Cfg block);
+    /// All of them, before anyone else looks at the configuration.
     Task<> give_back();
 
     /// Notes whether the block now differs from EEPROM, so that a restart would show in it.
@@ -48,8 +52,8 @@ private:
     Blocks cache_;
     std::set<Cfg> unreadable_;
     std::set<Cfg> unsaved_;
-    /// CFG4 as it was before it was borrowed. It outlives `forget`, since a disturbed line does not clear RAM.
-    std::optional<Block> users_block_;
+    /// The borrowed blocks as they were before. They outlive `forget`, since a disturbed line does not clear RAM.
+    Blocks users_blocks_;
 };
 
 }  // namespace rfidd::iur

@@ -67,6 +67,8 @@ Task<Identity> IurDriver::attach() {
     scan_decoder_.reset();
     co_await exchange_.synchronise();
     co_await config_.log_in_again();
+    last_query_.reset();
+    co_await filter_.lift();
 
     // Other requests come between those for information, which spares the exchange its own.
     const auto firmware = FirmwareInfo::parse(co_await exchange_.demand(request::reader_info(Info::Firmware)));

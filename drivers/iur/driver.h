@@ -4,8 +4,8 @@
 
 #include "drivers/common/driver.h"
 #include "drivers/common/family.h"
+#include "drivers/iur/air_filter.h"
 #include "drivers/iur/notifications.h"
-#include "drivers/iur/radio.h"
 #include "drivers/iur/reports.h"
 #include "drivers/iur/requests.h"
 #include "drivers/iur/scan_text.h"
@@ -33,8 +33,12 @@ public:
     // inventory.cpp
     Task<> inventory(const InventoryPlan& plan) override;
 
+    // tag_search.cpp
+    Task<Findings> search(const TagSearch& search) override;
+
     // tag_access.cpp
-    Task<std::vector<TagRead>> find(const TagQuery& query) override;
+    Task<TagQuery> reach(const TagRead& tag) override;
+    Task<> end_access() override;
     Task<Bytes> read(const Target& target, Words words) override;
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override;
     Task<> lock(const Target& target, LockBits bits) override;
@@ -59,6 +63,13 @@ private:
     struct TimerReading {
         std::chrono::milliseconds time_of_day;
         TimePoint taken;
+    };
+
+    struct Round {
+        std::vector<TagRead> tags;
+        Status status = Status::Ok;
+
+        bool is_complete() const;
     };
 
     struct DrivenOutput {
@@ -91,10 +102,13 @@ private:
     Task<bool> deliver(const Reply& reply);
     void listen_on(std::uint16_t port);
 
+    // tag_search.cpp
+    Task<Findings> list_tags(const TagSearch& search, bool exclude_known);
+    Task<Round> list_once(Antenna antenna, bool follows_another);
+    Task<bool> ignores_select(Antenna antenna);
+
     // tag_access.cpp
-    Task<> take_census(std::span<const Antenna> antennas);
-    Task<bool> look_for(const TagQuery& query, std::span<const Antenna> antennas);
-    Task<TagRead> recognise(const TagRead& tag);
+    Task<bool> addresses_by_tid(const TagRead& tag);
     Task<Addressee> approach(const Target& target);
     Task<Reply> conclude(Request request, std::optional<Request> other_layout = std::nullopt);
     Task<Bytes> query_tag(Request request, std::optional<Request> other_layout = std::nullopt);
@@ -140,6 +154,7 @@ private:
     Exchange exchange_;
     Configuration config_{exchange_};
     Radio radio_{exchange_, config_};
+    AirFilter filter_{config_, radio_};
     HardwareInfo hardware_;
 
     TimePoint next_input_poll_;
@@ -150,8 +165,10 @@ private:
     bool inputs_watched_ = false;
     std::map<std::string, DrivenOutput, std::less<>> driven_outputs_;
 
-    std::vector<TagRead> census_;  ///< Every tag that the last `find` saw.
-    Bytes undeleted_records_;      ///< Given to the listener, and perhaps still in the reader's buffer.
+    std::optional<TagQuery> last_query_;  ///< Within one call.
+    bool identifiers_have_tids_ = false;  ///< As last seen. Without a login, nothing else tells.
+
+    Bytes undeleted_records_;  ///< Given to the listener, and perhaps still in the reader's buffer.
     bool left_in_buffer_ = false;
     Duration time_in_pass_{};  ///< Adds up over the pauses of an inventory.
     std::unique_ptr<NotificationPort> notifications_;

@@ -21,9 +21,9 @@ ReadSink IurDriver::to_listener() {
 }
 
 Task<> IurDriver::inventory(const InventoryPlan& plan) {
-    census_.clear();
     const auto error = co_await attempt(read_tags(plan));
     if (!error || !error->disturbs_line()) {
+        co_await filter_.lift();
         co_await radio_.switch_off();
     }
     scan_decoder_.reset();
@@ -67,6 +67,7 @@ Task<> IurDriver::poll(const InventoryPlan& plan) {
     std::size_t reads = 0;
     const ReadSink sink = [&](const TagRead& read) {
         ++reads;
+        filter_.heard(read);
         listener().tag_read(read);
     };
 
@@ -80,6 +81,9 @@ Task<> IurDriver::poll(const InventoryPlan& plan) {
         if (first ? plan.duration || !radio_.tags_are_awake(antennas) : ends_pass && !silence) {
             co_await radio_.wake_tags(antennas);
         }
+        for (const Antenna antenna : plan.masks.empty() ? std::span<const Antenna>() : antennas) {
+            co_await filter_.apply(antenna, plan.masks);
+        }
         if (co_await inventory_round(antennas, sink, !std::exchange(first, false)) == Status::RfWarning) {
             co_await diagnose(antennas, reads > 0);
         }
@@ -91,10 +95,11 @@ Task<> IurDriver::poll(const InventoryPlan& plan) {
     } while (!stopping());
 }
 
-/// Gives the status of the last page.
+/// Gives the status of the last page, or DataFalse if records were lost.
 Task<Status> IurDriver::inventory_round(std::span<const Antenna> antennas, const ReadSink& sink, bool follows_another) {
     const std::uint8_t mask = antenna_mask(antennas);
     Reply page = co_await radio_.ask_tags(request::inventory(mask), follows_another);
+    bool is_whole = true;
     for (std::size_t pages = 1;; ++pages) {
         switch (page.status) {
         case Status::Ok:
@@ -104,6 +109,7 @@ Task<Status> IurDriver::inventory_round(std::span<const Antenna> antennas, const
         case Status::RfWarning:
             if (!parse_inventory(page.data, sink)) {
                 listener().reads_lost(0, "the reader sent inventory records that make no sense");
+                is_whole = false;
             }
             break;
         case Status::NoTransponder:
@@ -116,7 +122,7 @@ Task<Status> IurDriver::inventory_round(std::span<const Antenna> antennas, const
         }
         }
         if (page.status != Status::MoreData) {
-            co_return page.status;
+            co_return is_whole ? page.status : Status::DataFalse;
         }
         if (pages == most_pages) {
             throw Error(Errc::Protocol, "the reader's inventory has no last page");

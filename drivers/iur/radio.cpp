@@ -49,6 +49,7 @@ Task<> Radio::set_output(Request request) {
 
 Task<> Radio::switch_off() {
     kept_on_ = false;
+    just_switched_on_ = false;
     used_since_off_ = false;
     return set_output(request::rf_off());
 }
@@ -57,6 +58,13 @@ Task<> Radio::switch_on(Antenna antenna) {
     last_antenna_ = antenna;
     used_since_off_ = true;
     return set_output(request::rf_on(antenna, mode_ != Mode::Host));
+}
+
+Task<> Radio::turn_to(Antenna antenna) {
+    if (!just_switched_on_ || last_antenna_ != antenna) {
+        co_await switch_on(antenna);
+        just_switched_on_ = true;
+    }
 }
 
 Task<> Radio::release() {
@@ -70,7 +78,8 @@ Task<> Radio::keep_on(Antenna antenna) {
 }
 
 Task<> Radio::rest() {
-    if (!kept_on_) {
+    just_switched_on_ = false;
+    if (!kept_on_ && used_since_off_) {
         co_await switch_off();
     }
 }

@@ -23,6 +23,8 @@ public:
     Task<> switch_off();
     /// Tag commands go out on this antenna.
     Task<> switch_on(Antenna antenna);
+    /// The same, unless it has been done since the last `rest`.
+    Task<> turn_to(Antenna antenna);
     /// Lets a reader that is not in Host mode read by itself.
     Task<> release();
     /// Switches on, and has `rest` leave it so: tags keep what Select and Challenge did only while they have power.
@@ -44,6 +46,7 @@ private:
     Configuration& config_;
     Mode mode_ = Mode::Host;
     bool kept_on_ = false;
+    bool just_switched_on_ = false;
     bool used_since_off_ = false;
     std::optional<Antenna> last_antenna_;
     /// Known before an inventory begins, because nothing may be asked between its pages.

@@ -137,20 +137,18 @@ Row power(Setting setting, std::vector<Antenna> antennas) {
 }
 
 Row selection_mask(std::string key, int index, std::string help) {
-    constexpr std::size_t bits_offset = 4;
-    constexpr std::size_t most_bits = 192;
-    const Cfg first = Cfg::FirstMask + 2 * index;
-    const Field length = Field::byte(first, 0);
+    const Cfg first = first_block_of_mask(index);
+    const Field length = mask_length(first);
     const Field bank = Field::bits(first, 1, 0x03);
     const Field pointer = Field::word(first, 2);
     return {{Param::text(key, 96, std::move(help)), Permission::None},
             {first, first + 1},
             [=](const Blocks& blocks) {
-                const std::size_t bits = std::min<std::size_t>(length.get(blocks), most_bits);
+                const std::size_t bits = std::min<std::size_t>(length.get(blocks), most_mask_bits);
                 const Bytes both = joined_blocks(blocks, first);
                 const std::string text =
                     fmt::format("{}:{}:{}", name_of(static_cast<Bank>(bank.get(blocks))), pointer.get(blocks),
-                                to_hex(ByteView(both).subspan(bits_offset, (bits + 7) / 8)));
+                                to_hex(ByteView(both).subspan(mask_bits_offset, (bits + 7) / 8)));
                 return Value(bits == 0 ? "" : bits % 8 == 0 ? text : fmt::format("{}/{}", text, bits));
             },
             [=, name = std::move(key)](Blocks& blocks, const Value& value) {
@@ -159,14 +157,14 @@ Row selection_mask(std::string key, int index, std::string help) {
                     return;
                 }
                 const Mask mask = Mask::parse(value.text());
-                if (mask.bit_count > most_bits || mask.bit_offset > pointer.mask) {
+                if (mask.bit_count > most_mask_bits || mask.bit_offset > pointer.mask) {
                     throw Error(Errc::InvalidArgument, "{} takes at most {} bits, starting at bit {} at the latest",
-                                name, most_bits, pointer.mask);
+                                name, most_mask_bits, pointer.mask);
                 }
                 length.set(blocks, static_cast<std::uint32_t>(mask.bit_count));
                 bank.set(blocks, std::to_underlying(mask.bank));
                 pointer.set(blocks, mask.bit_offset);
-                overwrite_blocks(blocks, first, bits_offset, mask.bits);
+                overwrite_blocks(blocks, first, mask_bits_offset, mask.bits);
             }};
 }
 

@@ -166,7 +166,7 @@ Rows radio_rows() {
     }
     for (int i = 0; i < 3; ++i) {
         const std::string key = fmt::format("iur.mask{}", i + 1);
-        const Cfg block = Cfg::FirstMask + 2 * i;
+        const Cfg block = first_block_of_mask(i);
         rows.push_back(row::selection_mask(
             key, i, "Tags that the reader selects: empty for all, or BANK:BIT:HEX[/BITS] such as tid:0:E280"));
         rows.push_back(flag(key + "-negated", Field::bits(block, 1, 0x04), "Select the tags that do not match"));

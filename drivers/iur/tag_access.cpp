@@ -1,14 +1,9 @@
-// Finding one tag, and reading, writing, locking and killing it (manual 8.3 to 8.8).
-
-#include <algorithm>
+// Reading, writing, locking and killing one tag (manual 8.3 to 8.8).
 
 #include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
 namespace {
-
-/// A shorter TID names only the chip's model.
-constexpr std::size_t shortest_unique_tid = 8;
 
 std::uint16_t word_address(std::uint32_t word) {
     if (word > 0xFFFF) {
@@ -19,98 +14,36 @@ std::uint16_t word_address(std::uint32_t word) {
 
 }  // namespace
 
-Task<> IurDriver::take_census(std::span<const Antenna> antennas) {
-    census_.clear();
-    const ReadSink sink = [this](const TagRead& read) { census_.push_back(read); };
-    co_await radio_.wake_tags(antennas);
-    const Status status = co_await inventory_round(antennas, sink, false);
+/// Without a login there is no choice: the reader takes what its identifiers end with (5.5).
+Task<bool> IurDriver::addresses_by_tid(const TagRead& tag) {
+    const bool may_choose = (co_await config_.peek(Cfg::Transponder)).has_value();
+    co_return may_choose ? has_serial_number(tag.tid) : identifiers_have_tids_;
+}
+
+/// The reader may well match only the start of an identifier.
+Task<TagQuery> IurDriver::reach(const TagRead& tag) {
+    const bool by_tid = co_await addresses_by_tid(tag);
+    co_return by_tid ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc, .longer_epcs = true};
+}
+
+Task<> IurDriver::end_access() {
+    last_query_.reset();
+    co_await filter_.lift();
     co_await radio_.rest();
-    if (status == Status::RfWarning) {
-        next_diagnosis_ = {};
-        co_await diagnose(antennas, !census_.empty());
-    }
 }
 
-/// Takes the census with TIDs if it can. False if that needs a login.
-Task<bool> IurDriver::look_for(const TagQuery& query, std::span<const Antenna> antennas) {
-    const bool with_tids = co_await config_.borrow_identifier(true);
-    co_await take_census(antennas);
-    // A tag that hides its TID may be left out while the reader asks for one.
-    const auto is_wanted = [&](const TagRead& tag) { return query.epc.empty() || tag.epc == query.epc; };
-    if (with_tids && query.tid.empty() && std::ranges::none_of(census_, is_wanted)) {
-        co_await config_.borrow_identifier(false);
-        co_await take_census(antennas);
-    }
-    co_return with_tids;
-}
-
-Task<std::vector<TagRead>> IurDriver::find(const TagQuery& query) {
-    std::vector<Antenna> antennas = co_await radio_.antennas();
-    if (query.antenna) {
-        antennas = {*query.antenna};
-    }
-    const bool with_tids = co_await look_for(query, antennas);
-    std::vector<TagRead> found = census_;
-    if (!query.tid.empty()) {
-        const std::size_t without_tid = std::erase_if(found, [](const TagRead& tag) { return tag.tid.empty(); });
-        if (!with_tids && without_tid > 0) {
-            throw status_error(Status::LoginRequest);
-        }
-    }
-    co_return found;
-}
-
-/// The census's entry for `tag`. One that comes from a scan, not from `find`, has to be looked for first.
-Task<TagRead> IurDriver::recognise(const TagRead& tag) {
-    const auto is_it = [&](const TagRead& other) { return other.epc == tag.epc && other.tid.starts_with(tag.tid); };
-    if (std::ranges::none_of(census_, is_it)) {
-        std::vector<Antenna> antennas = co_await radio_.antennas();
-        if (tag.antenna && *tag.antenna <= all_antennas.back() && *tag.antenna >= all_antennas.front()) {
-            antennas.push_back(*tag.antenna);
-            antennas = antennas_in(antenna_mask(antennas));
-        }
-        const TagQuery query{tag.epc};
-        co_await look_for(query, antennas);
-    }
-    const auto entry = std::ranges::find_if(census_, is_it);
-    if (entry == census_.end()) {
+/// Turns to the tag's antenna, and has the reader take the identifier that suits the tag.
+Task<Addressee> IurDriver::approach(const Target& target) {
+    const TagRead& tag = target.tag;
+    const bool by_tid = co_await addresses_by_tid(tag);
+    if (by_tid ? tag.tid.empty() : tag.epc.empty() && !tag.pc) {
         throw status_error(Status::NoTransponder);
     }
-    const auto is_twin = [&](const TagRead& other) { return is_it(other) && other.tid != entry->tid; };
-    if (std::ranges::any_of(census_, is_twin)) {
-        throw Error(Errc::Ambiguous, "more than one tag has EPC {}; choose one with the option 'tid'", tag.epc.hex());
-    }
-    TagRead known = *entry;
-    known.antenna = tag.antenna ? tag.antenna : known.antenna;
-    co_return known;
-}
-
-/// Turns to the tag's antenna, and picks an identifier that no other tag answers to. The reader may well match only
-/// the start of one, so a TID is best.
-Task<Addressee> IurDriver::approach(const Target& target) {
-    const TagRead tag = co_await recognise(target.tag);
-    const auto another = [&](auto answers_too) {
-        return std::ranges::any_of(census_, [&](const TagRead& other) {
-            const bool same = other.epc == tag.epc && other.tid == tag.tid;
-            return !same && answers_too(other);
-        });
-    };
-    const bool tid_is_shared = another([&](const TagRead& other) { return other.tid.starts_with(tag.tid); });
-    const bool epc_is_shared = another([&](const TagRead& other) { return other.epc.starts_with(tag.epc); });
-    const bool tid_will_do = !tag.tid.empty() && !tid_is_shared;
-
-    bool by_tid = tid_will_do && (tag.tid.size() >= shortest_unique_tid || epc_is_shared);
-    const bool had_choice = co_await config_.borrow_identifier(by_tid);
-    if (!had_choice) {
-        by_tid = std::ranges::any_of(census_, [](const TagRead& other) { return !other.tid.empty(); });
-    }
-    if (by_tid ? !tid_will_do : epc_is_shared) {
-        throw Error(Errc::Ambiguous, "the reader cannot tell {} from another tag in the field; move that one away{}",
-                    tag.epc.hex(), had_choice ? "" : ", or give the setting iur.password");
-    }
-
+    co_await filter_.lift();
+    co_await config_.borrow_identifier(by_tid);
     const std::vector<Antenna> antennas = co_await radio_.antennas();
-    co_await radio_.switch_on(tag.antenna.value_or(antennas.front()));
+    const bool on_own_port = tag.antenna && std::ranges::count(all_antennas, *tag.antenna) > 0;
+    co_await radio_.turn_to(on_own_port ? *tag.antenna : antennas.front());
     const ByteView id = by_tid ? tag.tid.bytes() : tag.epc.bytes();
     co_return Addressee{{id.begin(), id.end()}, target.password};
 }
@@ -122,7 +55,6 @@ Task<Reply> IurDriver::conclude(Request request, std::optional<Request> other_la
     if (reply.status == Status::LengthError && other_layout) {
         reply = co_await radio_.ask_tags(*std::move(other_layout));
     }
-    co_await radio_.rest();
     if (reply.status == Status::RfWarning) {
         report(RadioState::parse(co_await exchange_.demand(request::diagnostic(Diagnosis::Radio))));
     }

@@ -81,24 +81,23 @@ public:
 
     Task<> inventory(const InventoryPlan& plan) override { return inventory_.run(plan, settings_.fetch(), listener()); }
 
-    Task<std::vector<TagRead>> find(const TagQuery& query) override { return tags_.find(query); }
+    Task<Findings> search(const TagSearch& search) override { return tags_.search(search); }
 
     Task<Bytes> read(const Target& target, Words words) override {
-        const Request request = read_words(tags_.singulation(target), {words.bank, words.first}, words.count);
+        const Request request = read_words(singulation(target), {words.bank, words.first}, words.count);
         co_return co_await tags_.read(target, request, words.count);
     }
 
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override {
-        co_await tags_.write(target, write_words(tags_.singulation(target), {bank, word}, data, block),
-                             data.size() / 2);
+        co_await tags_.write(target, write_words(singulation(target), {bank, word}, data, block), data.size() / 2);
     }
 
     Task<> lock(const Target& target, LockBits bits) override {
-        co_await tags_.call(target, lock_tag(tags_.singulation(target), bits));
+        co_await tags_.call(target, lock_tag(singulation(target), bits));
     }
 
     Task<> kill(const Target& target, Password kill_password) override {
-        co_await tags_.call(target, kill_tag({tags_.singulation(target).mask, kill_password}));
+        co_await tags_.call(target, kill_tag({singulation(target).mask, kill_password}));
     }
 
     std::vector<Setting> settings() const override { return settings_of(settings_.rows()); }

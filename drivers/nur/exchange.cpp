@@ -51,7 +51,7 @@ void Exchange::deliver(const Frame& frame) {
         last_heard_.reset();
         boots_ += Notice{frame.code} == Notice::Boot ? 1 : 0;
         owner_.notified(frame);
-    } else if (awaited_ == Op{frame.code}) {
+    } else if (awaited_ == Op{frame.code} && !(stale_ && std::ranges::equal(*stale_, frame.data))) {
         last_heard_ = std::exchange(awaited_, std::nullopt);
         reply_ = Reply{frame.status, frame.has_tag_data(), Bytes(frame.data.begin(), frame.data.end())};
         owner_.answered(*last_heard_, frame.status);
@@ -95,6 +95,7 @@ Task<Reply> Exchange::send_and_wait(Request request, Patience patience) {
     send(request);
     co_await wait_until([&] { return reply_ || boots_ != boots; }, patience);
     awaited_.reset();
+    stale_.reset();
     if (!reply_) {
         throw Error(Errc::Timeout, "the reader {} command 0x{:02X}; check its power and its cable",
                     boots_ != boots ? "restarted during" : "did not answer", std::to_underlying(request.op));
@@ -103,11 +104,21 @@ Task<Reply> Exchange::send_and_wait(Request request, Patience patience) {
 }
 
 Task<Reply> Exchange::ask(Request request, Patience patience) {
-    // Only its command code ties a reply to a request. Another command in between lets a repeated reply go by.
-    if (last_heard_ == request.op) {
-        co_await send_and_wait({request.op == Op::Ping ? Op::GetMode : Op::Ping}, {});
+    // Only its command code ties a reply to a request. Another command in between lets a repeated reply go by. A read
+    // can do without, if a repeat would either be the right answer or have the wrong size.
+    std::optional<Answered> last = std::exchange(last_read_, std::nullopt);
+    if (last_heard_ == request.op && !(last && last->request == request.data)) {
+        if (last && last->reply.size() != request.reply_size) {
+            stale_ = std::move(last->reply);
+        } else {
+            co_await send_and_wait({request.op == Op::Ping ? Op::GetMode : Op::Ping}, {});
+        }
     }
-    co_return co_await send_and_wait(std::move(request), patience);
+    Reply reply = co_await send_and_wait(request, patience);
+    if (request.reply_size > 0 && reply.status == Status::Ok) {
+        last_read_ = Answered{std::move(request.data), reply.data};
+    }
+    co_return reply;
 }
 
 Task<Bytes> Exchange::call(Request request, Patience patience) {

@@ -65,6 +65,11 @@ public:
     Link& link() const { return link_; }
 
 private:
+    struct Answered {
+        Bytes request;
+        Bytes reply;
+    };
+
     Task<Reply> send_and_wait(Request request, Patience patience);
     Task<> wait_until(std::function<bool()> done, Patience patience);
     void send(const Request& request);
@@ -80,7 +85,9 @@ private:
     Timer frame_overdue_;
     std::optional<Op> awaited_;
     std::optional<Reply> reply_;
-    std::optional<Op> last_heard_;  ///< If the latest frame was the reply to a request.
+    std::optional<Op> last_heard_;       ///< If the latest frame was the reply to a request.
+    std::optional<Answered> last_read_;  ///< If that request changed nothing, and went well.
+    std::optional<Bytes> stale_;         ///< The data by which a repeat of the last reply is known.
     unsigned frames_ = 0;
     unsigned boots_ = 0;
 };

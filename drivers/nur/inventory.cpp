@@ -1,5 +1,7 @@
 #include "drivers/nur/inventory.h"
 
+#include <ranges>
+
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
@@ -12,8 +14,9 @@ constexpr auto wake_interval = 500ms;
 constexpr std::uint32_t target_a = 0;
 constexpr std::uint32_t target_both = 2;
 
-std::size_t hash_of(const Epc& epc) {
-    return std::hash<std::string_view>()({reinterpret_cast<const char*>(epc.bytes().data()), epc.size()});
+template <typename Meaning>
+std::size_t hash_of(const Identifier<Meaning>& id) {
+    return std::hash<std::string_view>()({reinterpret_cast<const char*>(id.bytes().data()), id.size()});
 }
 
 }  // namespace
@@ -28,6 +31,7 @@ Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener
     const auto error = co_await attempt(module_.with(plan.antennas, fetch, std::move(work)));
     listener_ = nullptr;
     seen_with_tid_ = {};
+    lone_tids_ = {};
     if (error) {
         throw Error(*error);
     }
@@ -43,7 +47,7 @@ Request Inventory::start_request(const InventoryPlan& plan) const {
         search.session = setting(Field::Session);
         search.target = setting(Field::Target);
     }
-    for (const Mask& mask : plan.masks) {
+    for (const Mask& mask : plan.masks | std::views::take(most_filters)) {
         search.require(mask);
     }
     return search_continuously(search);
@@ -52,16 +56,43 @@ Request Inventory::start_request(const InventoryPlan& plan) const {
 /// In session 0, which leaves the flags of the other sessions as a paused inventory had them.
 Task<> Inventory::scan(const InventoryPlan& plan, Fetch fetch) {
     if (plan.tid && module_.hardware().features.has(Feature::InventoryRead) && fetch.words == 0) {
-        phase_ = Phase::WithTid;
-        co_await module_.set_fetch({Bank::Tid, 0, usual_tid_words});
-        co_await module_.exchange().ask(reset_to_target(0, true), tag_patience);
-        co_await stream(start_request(plan), Clock::now() + *plan.duration / 2, rounds_a_pass_);
+        co_await scan_part(plan, Phase::TidAlone, *plan.duration / 6);
+        co_await scan_part(plan, Phase::WithTid, *plan.duration / 2);
         co_await module_.set_fetch({});
+        co_await report_twins(*plan.duration / 2);
         phase_ = Phase::WithoutTid;
     }
     // An antenna that fails here fails the stream too, which reports it.
     co_await module_.exchange().ask(reset_to_target(0, true), tag_patience);
     co_await stream(start_request(plan), never, rounds_a_pass_);
+}
+
+Task<> Inventory::scan_part(const InventoryPlan& plan, Phase phase, Duration duration) {
+    phase_ = phase;
+    co_await module_.set_fetch({Bank::Tid, 0, usual_tid_words, phase == Phase::TidAlone});
+    co_await module_.exchange().ask(reset_to_target(0, true), tag_patience);
+    co_await stream(start_request(plan), Clock::now() + duration, rounds_a_pass_);
+}
+
+/// Asks each chip for its EPC that the reader has merged with another. A few are asked however long that takes.
+Task<> Inventory::report_twins(Duration duration) {
+    constexpr std::size_t fewest = 8;
+    constexpr unsigned tries = 3;
+    const TimePoint end = Clock::now() + duration;
+    std::size_t asked = 0;
+    for (const auto& [hash, tid] : std::exchange(lone_tids_, {})) {
+        if (++asked > fewest && Clock::now() > end) {
+            break;
+        }
+        std::optional<TagRead> tag;
+        for (unsigned i = 0; i < tries && !tag; ++i) {
+            tag = co_await module_.identify(tid);
+        }
+        if (tag) {
+            seen_with_tid_.insert(hash_of(tag->epc));
+            listener_->tag_read(*tag);
+        }
+    }
 }
 
 /// In a session that an earlier program has left behind, a tag at rest would answer once and then seem to have gone.
@@ -80,7 +111,7 @@ Task<> Inventory::watch(const InventoryPlan& plan) {
 
 Task<> Inventory::stream(Request start, TimePoint end, std::size_t least_rounds) {
     rounds_ = failed_rounds_ = 0;
-    co_await module_.exchange().call({Op::ClearIdBuffer});
+    co_await module_.prepare_stream();
     const auto error = co_await attempt(follow(std::move(start), end, least_rounds));
     if (!error || !error->disturbs_line()) {
         co_await module_.exchange().call({Op::StopAll}, after_a_round);
@@ -162,12 +193,19 @@ void Inventory::take_status(Status status) {
 
 void Inventory::take_read() {
     read_.tid = {};
+    if (phase_ == Phase::TidAlone) {
+        if (const Tid tid(read_.epc.bytes()); tid.words() == usual_tid_words) {
+            lone_tids_.emplace(hash_of(tid), tid);
+        }
+        return;
+    }
     if (phase_ == Phase::WithTid) {
         if (read_.data.size() != 2 * usual_tid_words) {
             return;
         }
         read_.tid = Tid(read_.data);
         read_.data.clear();
+        lone_tids_.erase(hash_of(read_.tid));
         seen_with_tid_.insert(hash_of(read_.epc));
     } else if (phase_ == Phase::WithoutTid && seen_with_tid_.contains(hash_of(read_.epc))) {
         return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "drivers/common/driver.h"
@@ -20,10 +21,13 @@ public:
     void take(const Frame& frame);
 
 private:
-    /// A tag whose TID is too short drops out of an inventory that reads it, so a scan for TIDs has two halves.
-    enum class Phase { Plain, WithTid, WithoutTid };
+    /// A scan for TIDs has three parts. Of twins, a record with the EPC shows only one; and a tag whose TID is too
+    /// short drops out of an inventory that reads it.
+    enum class Phase { Plain, TidAlone, WithTid, WithoutTid };
 
     Task<> scan(const InventoryPlan& plan, Fetch fetch);
+    Task<> scan_part(const InventoryPlan& plan, Phase phase, Duration duration);
+    Task<> report_twins(Duration duration);
     Task<> watch(const InventoryPlan& plan);
     Task<> stream(Request start, TimePoint end, std::size_t least_rounds);
     Task<> follow(Request start, TimePoint end, std::size_t least_rounds);
@@ -35,8 +39,9 @@ private:
     std::function<bool()> stopping_;
     Listener* listener_ = nullptr;
     Phase phase_ = Phase::Plain;
-    std::unordered_set<std::size_t> seen_with_tid_;  ///< Hashes of EPCs.
-    TagRead read_;                                   ///< Kept for the room in its `data`.
+    std::unordered_set<std::size_t> seen_with_tid_;   ///< Hashes of EPCs.
+    std::unordered_map<std::size_t, Tid> lone_tids_;  ///< By their hash: those that have not come with an EPC.
+    TagRead read_;                                    ///< Kept for the room in its `data`.
     std::size_t rounds_a_pass_ = 1;   ///< One for each antenna: whether a round covers them all is not documented.
     std::size_t rounds_in_pass_ = 0;  ///< It carries over a pause, or frequent calls would let no pass end.
     std::size_t rounds_ = 0;

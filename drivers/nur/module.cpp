@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "drivers/nur/wire/search.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
@@ -29,6 +28,7 @@ bool Hardware::has_sensor(unsigned sensor) const {
 }
 
 Task<> Module::take_over() {
+    id_buffer_is_empty_ = false;
     // The first ping may only complete a broken request, or meet a reader that is busy.
     if (!co_await exchange_.get_in_step(200ms) && !co_await exchange_.get_in_step(500ms) &&
         !co_await exchange_.get_in_step(1s)) {
@@ -225,7 +225,7 @@ Task<> Module::displace(Setup changes, Fetch fetch) {
 Task<> Module::set_fetch(Fetch fetch) {
     if (fetch.words > 0 || fetching_) {
         fetching_ = true;
-        co_await exchange_.call(read_with_inventory(fetch.bank, fetch.first_word, fetch.words));
+        co_await exchange_.call(read_with_inventory(fetch.bank, fetch.first_word, fetch.words, fetch.in_place_of_epc));
         fetching_ = fetch.words > 0;
     }
 }
@@ -244,6 +244,44 @@ Task<Bytes> Module::call_on(std::vector<Antenna> antennas, Request request, Pati
     Bytes data;
     co_await with(std::move(antennas), {}, keep_reply(std::move(request), patience, data));
     co_return data;
+}
+
+Task<SearchResult> Module::run_search(Search search) {
+    if (!std::exchange(id_buffer_is_empty_, false)) {
+        co_await exchange_.call({Op::ClearIdBuffer});
+    }
+    const Reply reply = co_await exchange_.ask(search_once(search), tag_patience);
+    if (reply.status != Status::Ok && reply.status != Status::NoTag && reply.status != Status::BufferFull) {
+        throw status_error(Op::ExtendedInventory, reply.status, reply.data);
+    }
+    SearchResult result{.counts = parse_search_counts(reply.data), .overflowed = reply.status == Status::BufferFull};
+    if (reply.status != Status::NoTag) {
+        const Reply buffer = co_await exchange_.ask(take_id_buffer(), after_a_round);
+        if (buffer.status != Status::Ok && buffer.status != Status::NoTag) {
+            throw status_error(Op::GetIdBufferWithMetadata, buffer.status, buffer.data);
+        }
+        TagRecords records(buffer.data, buffer.has_tag_data);
+        for (TagRead read; records.next(read);) {
+            result.tags.push_back(read);
+        }
+    }
+    id_buffer_is_empty_ = true;
+    co_return result;
+}
+
+Task<std::optional<TagRead>> Module::identify(Tid tid) {
+    const Reply reply = co_await exchange_.ask(trace_for_epc(Mask::tid_prefix(tid)), tag_patience);
+    if (reply.status != Status::Ok) {
+        co_return std::nullopt;
+    }
+    TagRead tag = parse_traced_tag(reply.data);
+    tag.tid = tid;
+    co_return tag;
+}
+
+Task<> Module::prepare_stream() {
+    id_buffer_is_empty_ = false;
+    co_await exchange_.call({Op::ClearIdBuffer});
 }
 
 Task<> Module::restart(Request request, Duration usual_time) {

@@ -7,6 +7,7 @@
 #include "drivers/nur/exchange.h"
 #include "drivers/nur/wire/image.h"
 #include "drivers/nur/wire/pins.h"
+#include "drivers/nur/wire/search.h"
 #include "drivers/nur/wire/setup.h"
 
 namespace rfidd::nur {
@@ -31,6 +32,13 @@ struct Fetch {
     Bank bank = Bank::Tid;
     std::uint32_t first_word = 0;
     std::uint32_t words = 0;
+    bool in_place_of_epc = false;  ///< The reader then merges records by these words, and no longer by EPC.
+};
+
+struct SearchResult {
+    SearchCounts counts;
+    std::vector<TagRead> tags;
+    bool overflowed = false;
 };
 
 /// The reader as the dialogs share it: the way to it, and a copy of its setup that every change goes through.
@@ -63,6 +71,13 @@ public:
     /// One command on these antennas.
     Task<Bytes> call_on(std::vector<Antenna> antennas, Request request, Patience patience);
 
+    /// Runs one extended inventory, and takes its tags out of the ID buffer.
+    Task<SearchResult> run_search(Search search);
+    /// The tag with this TID, but not its PC. Nothing if it does not answer, for whatever reason.
+    Task<std::optional<TagRead>> identify(Tid tid);
+    /// Empties the ID buffer, which a stream then fills at will.
+    Task<> prepare_stream();
+
     /// Sends a command that restarts the reader, waits up to `usual_time` for its boot notification, and finds it
     /// again.
     Task<> restart(Request request, Duration usual_time = 2s);
@@ -86,6 +101,7 @@ private:
     /// What `with` has yet to put back. It outlasts a line fault, so that `take_over` does it.
     Setup displaced_;
     bool fetching_ = false;
+    bool id_buffer_is_empty_ = false;
 };
 
 }  // namespace rfidd::nur

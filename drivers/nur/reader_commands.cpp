@@ -115,7 +115,7 @@ Task<Values> run_extended_inventory(Module& module, const Command::Call& call) {
                        : select == "not-sl" ? Selection::NotSelected
                                             : Selection::All;
 
-    const SearchResult result = co_await run_search(module.exchange(), search);
+    const SearchResult result = co_await module.run_search(search);
     Values values = tag_list_values(result.tags);
     values.insert({{"rounds", result.counts.rounds}, {"collisions", result.counts.collisions}, {"q", result.counts.q}});
     co_return values;

@@ -9,22 +9,15 @@
 
 namespace rfidd::nur {
 
-struct SearchResult {
-    SearchCounts counts;
-    std::vector<TagRead> tags;
-};
-
-/// Runs one extended inventory, and takes its tags out of the ID buffer.
-Task<SearchResult> run_search(Exchange& exchange, Search search);
+/// The reader takes one mask: a TID with a serial number, or else PC and EPC together, which match no longer EPC.
+Singulation singulation(const Target& target);
 
 /// Finds a tag, and then reaches that one alone.
 class TagAccess {
 public:
     explicit TagAccess(Module& module) : module_(module) {}
 
-    Task<std::vector<TagRead>> find(const TagQuery& query);
-    /// Throws Ambiguous if no single mask picks out the target.
-    Singulation singulation(const Target& target) const;
+    Task<Findings> search(const TagSearch& search);
     /// Sends `request` on the antenna that found the target.
     Task<Bytes> call(const Target& target, Request request, Duration air_time = {});
 
@@ -32,12 +25,12 @@ public:
     Task<> write(const Target& target, Request request, std::size_t words);
 
 private:
-    Task<> survey(Search search, std::uint32_t wanted_tid_words);
-    Task<std::vector<TagRead>> look(Search search, std::uint32_t tid_words);
+    Task<> search_here(const TagSearch& search, Findings& findings);
+    Task<std::optional<TagRead>> take_short_cut(const TagQuery& query);
+    Task<Tid> tid_of(Mask mask, unsigned tries);
+    Task<Tid> fetch_tid(const TagQuery& query, const Epc& epc);
 
     Module& module_;
-    TagQuery query_;
-    std::vector<TagRead> found_;
 };
 
 }  // namespace rfidd::nur

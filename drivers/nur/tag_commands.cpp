@@ -65,19 +65,19 @@ CustomCommand custom_command_of(const Command::Call& call) {
 Task<Values> run_block_write(TagAccess& tags, const Command::Call& call) {
     const Bytes data = words_of(call, "data");
     const auto block_words = integer_or<std::uint8_t>(call, "block-words", 2);
-    co_await tags.write(call.target, write_blocks(tags.singulation(call.target), place_of(call), data, block_words),
+    co_await tags.write(call.target, write_blocks(singulation(call.target), place_of(call), data, block_words),
                         data.size() / 2);
     co_return Values();
 }
 
 Task<Values> run_block_erase(TagAccess& tags, const Command::Call& call) {
-    const Request request = erase_words(tags.singulation(call.target), place_of(call), integer_or(call, "count", 1U));
+    const Request request = erase_words(singulation(call.target), place_of(call), integer_or(call, "count", 1U));
     co_await tags.call(call.target, request);
     co_return Values();
 }
 
 Task<Values> run_read_permalocks(TagAccess& tags, const Command::Call& call) {
-    const Request request = read_permalocks(tags.singulation(call.target), Bank::User, integer_or(call, "group", 0U),
+    const Request request = read_permalocks(singulation(call.target), Bank::User, integer_or(call, "group", 0U),
                                             integer_or<std::uint8_t>(call, "count", 1));
     Builder mask;
     for (const std::uint16_t word : parse_permalocks(co_await tags.call(call.target, request))) {
@@ -93,19 +93,19 @@ Task<Values> run_block_permalock(TagAccess& tags, const Command::Call& call) {
         mask.push_back(in.u16be());
     }
     co_await tags.call(call.target,
-                       set_permalocks(tags.singulation(call.target), Bank::User, integer_or(call, "group", 0U), mask));
+                       set_permalocks(singulation(call.target), Bank::User, integer_or(call, "group", 0U), mask));
     co_return Values();
 }
 
 Task<Values> run_custom_read(TagAccess& tags, const Command::Call& call) {
     const unsigned count = integer_or(call, "count", 1U);
-    const Request request = custom_read(tags.singulation(call.target), custom_command_of(call), count);
+    const Request request = custom_read(singulation(call.target), custom_command_of(call), count);
     co_return Values{{"data", to_hex(co_await tags.read(call.target, request, count))}};
 }
 
 Task<Values> run_custom_write(TagAccess& tags, const Command::Call& call) {
     const Bytes data = words_of(call, "data");
-    co_await tags.write(call.target, custom_write(tags.singulation(call.target), custom_command_of(call), data),
+    co_await tags.write(call.target, custom_write(singulation(call.target), custom_command_of(call), data),
                         data.size() / 2);
     co_return Values();
 }
@@ -118,13 +118,13 @@ Task<Values> run_custom_exchange(TagAccess& tags, const Command::Call& call) {
             flags |= option.flag;
         }
     }
-    const Request request = custom_exchange(tags.singulation(call.target), flags, bits_of(call, "data"), reply_bits,
+    const Request request = custom_exchange(singulation(call.target), flags, bits_of(call, "data"), reply_bits,
                                             integer_or<std::uint8_t>(call, "timeout-ms", 20));
     co_return Values{{"data", to_hex(co_await tags.call(call.target, request))}};
 }
 
 Task<Values> run_read_protect(TagAccess& tags, const Command::Call& call) {
-    co_await tags.call(call.target, nxp_read_protect(tags.singulation(call.target), true));
+    co_await tags.call(call.target, nxp_read_protect(singulation(call.target), true));
     co_return Values();
 }
 
@@ -140,18 +140,18 @@ Task<Values> run_read_unprotect(TagAccess& tags, const Command::Call& call) {
 }
 
 Task<Values> run_eas(TagAccess& tags, const Command::Call& call) {
-    co_await tags.call(call.target, nxp_eas(tags.singulation(call.target), flag_of(call, "on")));
+    co_await tags.call(call.target, nxp_eas(singulation(call.target), flag_of(call, "on")));
     co_return Values();
 }
 
 Task<Values> run_read_qt(TagAccess& tags, const Command::Call& call) {
-    const MonzaQt qt = parse_monza_qt(co_await tags.call(call.target, read_monza_qt(tags.singulation(call.target))));
+    const MonzaQt qt = parse_monza_qt(co_await tags.call(call.target, read_monza_qt(singulation(call.target))));
     co_return Values{{"short-range", qt.short_range}, {"public", qt.public_profile}};
 }
 
 Task<Values> run_write_qt(TagAccess& tags, const Command::Call& call) {
     const MonzaQt qt{flag_of(call, "short-range"), flag_of(call, "public")};
-    co_await tags.call(call.target, write_monza_qt(tags.singulation(call.target), qt));
+    co_await tags.call(call.target, write_monza_qt(singulation(call.target), qt));
     co_return Values();
 }
 
@@ -163,12 +163,12 @@ Task<Values> run_untraceable(TagAccess& tags, const Command::Call& call) {
         .tid = index_in(tid_policies(), value_or(call.arguments, "tid-policy", "show")),
         .hide_user = flag_of(call, "hide-user"),
         .range = index_in(range_policies(), value_or(call.arguments, "range", "normal"))};
-    co_await tags.call(call.target, untraceable(tags.singulation(call.target), policy));
+    co_await tags.call(call.target, untraceable(singulation(call.target), policy));
     co_return Values();
 }
 
 Task<Values> run_authenticate(TagAccess& tags, const Command::Call& call) {
-    const Request request = authenticate(tags.singulation(call.target), integer_or<std::uint8_t>(call, "suite", 0),
+    const Request request = authenticate(singulation(call.target), integer_or<std::uint8_t>(call, "suite", 0),
                                          bits_of(call, "message"), integer_or<std::uint16_t>(call, "reply-bits", 0),
                                          integer_or<std::uint16_t>(call, "timeout-ms", 25));
     co_return bit_values(parse_authentication(co_await tags.call(call.target, request)));
@@ -176,7 +176,7 @@ Task<Values> run_authenticate(TagAccess& tags, const Command::Call& call) {
 
 Task<Values> run_read_buffer(TagAccess& tags, const Command::Call& call) {
     const Request request =
-        read_buffer(tags.singulation(call.target), integer_or<std::uint16_t>(call, "first-bit", 0),
+        read_buffer(singulation(call.target), integer_or<std::uint16_t>(call, "first-bit", 0),
                     integer_or<std::uint16_t>(call, "bits", 0), integer_or<std::uint16_t>(call, "timeout-ms", 25));
     co_return bit_values(parse_buffer(co_await tags.call(call.target, request)));
 }
@@ -265,13 +265,13 @@ void add_custom_commands(TagTable& table) {
 void add_chip_commands(TagTable& table) {
     table.alters("nxp-read-protect", "Has an NXP tag give zeros for its EPC and memory", {}, run_read_protect,
                  Permission::None);
-    table
-        .alters("nxp-read-unprotect", "Undoes nxp-read-protect",
-                {Param::password("password", "The tag's access password").required(),
-                 Param::hex("epc", 2, Epc::max_size,
-                            "The start of its true EPC; without it, keep other tags out of the field")},
-                run_read_unprotect, Permission::None)
-        .on_tag = false;
+    Command& unprotect = table.alters(
+        "nxp-read-unprotect", "Undoes nxp-read-protect",
+        {Param::password("password", "The tag's access password").required(),
+         Param::hex("epc", 2, Epc::max_size, "The start of its true EPC; without it, the only tag in the field")},
+        run_read_unprotect, Permission::None);
+    unprotect.on_tag = false;
+    unprotect.on_any_tag = true;
     table.alters("nxp-eas", "Sets or clears an NXP tag's EAS bit",
                  {Param::flag("on", "Set it, or clear it").required()}, run_eas, Permission::None);
     table.asks("read-monza-qt", "Gives a Monza 4QT's range and profile", {}, run_read_qt);

@@ -71,7 +71,7 @@ void append_dictionary(sd_bus_message* message, char value_code, const Values& d
         if (value_code == 'v') {
             const std::size_t kind = value.content().index();
             const std::string type = std::holds_alternative<Value::Rows>(value.content())
-                                         ? "a{sv}"
+                                         ? (value.code() == 's' ? "a{ss}" : "a{sv}")
                                          : (kind > 3 ? "a" : "") + std::string(1, value.code());
             checked(sd_bus_message_open_container(message, 'v', type.c_str()));
             append(message, value);
@@ -99,6 +99,18 @@ void append(sd_bus_message* message, const Value& value) {
             }
         },
         value.content());
+}
+
+void append(sd_bus_message* message, const Argument& argument) {
+    const auto* rows = std::get_if<Value::Rows>(&argument.value.content());
+    if (rows == nullptr || argument.value.code() != 'a') {
+        return append(message, argument.value);
+    }
+    checked(sd_bus_message_open_container(message, 'a', "a{sv}"));
+    for (const Values& row : *rows) {
+        append_dictionary(message, 'v', row);
+    }
+    checked(sd_bus_message_close_container(message));
 }
 
 Value read_basic(sd_bus_message* message, char code) {
@@ -241,7 +253,7 @@ Client::Pending Client::begin(const std::string& path, const std::string& member
     checked(sd_bus_message_new_method_call(bus_.get(), &raw, service, path.c_str(), interface.c_str(), name.c_str()));
     const std::shared_ptr<sd_bus_message> call(raw, sd_bus_message_unref);
     for (const Argument& argument : arguments) {
-        append(raw, argument.value);
+        append(raw, argument);
     }
     const auto keep = [](sd_bus_message* reply, void* pending, sd_bus_error* /*error*/) {
         **static_cast<Pending*>(pending) = to_message(reply);

@@ -20,7 +20,7 @@ std::ostream& operator<<(std::ostream& stream, const Value& value);
 
 namespace rfidd::test {
 
-/// An argument, whose C++ type gives its signature: `2U` is a "u", `Values` an "a{sv}".
+/// An argument, whose C++ type gives its signature: `2U` is a "u", `Values` an "a{sv}", rows an "aa{sv}".
 struct Argument {
     template <typename T>
         requires std::constructible_from<Value, T>

@@ -12,7 +12,9 @@ foreach(family IN LISTS RFIDD_FAMILIES)
   endif()
 endforeach()
 
-rfidd_system_test(conformance_test conformance_inventory_test.cpp conformance_settings_test.cpp conformance_tags_test.cpp)
+rfidd_system_test(conformance_test
+  conformance_apply_test.cpp conformance_choice_test.cpp conformance_inventory_test.cpp conformance_settings_test.cpp
+  conformance_tags_test.cpp)
 
 find_package(pugixml REQUIRED)
 rfidd_system_test(daemon_system_test

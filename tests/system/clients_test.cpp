@@ -36,14 +36,15 @@ TEST_F(Clients, BadInputGetsANamedErrorThatSaysWhatIsWrong) {
     refuses("Tags.Read", {"1234", "usr", 0U, 1U, no_options},
             "unknown bank 'usr'; use one of reserved, epc, tid, user");
     refuses("Tags.Read", {"1234", huge, 0U, 1U, no_options}, "unknown bank");
-    refuses("Tags.Read", {"1234", "user", 0U, 0U, no_options}, "1 to 4096 words");
+    refuses("Tags.Read", {"1234", "user", 0U, 4097U, no_options}, "at most 4096 words");
+    refuses("Tags.Write", {"1234", "user", 0U, "", no_options}, "1 to 4096 words");
     refuses("Tags.Read", {"1234", "user", 0xFFFFFFFFU, 2U, no_options}, "beyond the limit");
     refuses("Tags.Read", {"1234", "user", 0U, 1U, Values{{"pasword", "00000000"}}}, "did you mean 'password'");
     refuses("Tags.Read", {"1234", "user", 0U, 1U, Values{{"password", 1234}}}, "8 hex digits");
     refuses("Tags.Read", {"1234", "user", 0U, 1U, Values{{"antenna", 0}}}, "antenna takes");
     refuses("Tags.Read", {"1234", "user", 0U, 1U, Values{{huge, huge}}}, "unknown option");
     refuses("Tags.Read", {"1234", "user", 0U, 1U, Values{{"tid", Value::Rows{{}}}}}, "has the type");
-    refuses("Tags.Write", {"1234", "user", 0U, huge, no_options}, "1 to 4096 words");
+    refuses("Tags.Write", {"1234", "user", 0U, huge, no_options}, "at most 4096 words");
     refuses("Tags.Write", {"1234", "epc", 0U, "0000", no_options}, "CRC");
     refuses("Tags.WriteEpc", {"1234", "", no_options}, "empty");
     refuses("Tags.Lock", {"1234", Actions{}, no_options}, "no lock action");

@@ -2,27 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "tests/system/families.h"
+#include "tests/system/tag_calls.h"
 
 namespace rfidd::test {
 namespace {
 
-using Actions = std::map<std::string, std::string>;
-
-class TagConformance : public EveryReader {
-protected:
-    Message read(const std::string& epc, const char* bank, unsigned word, unsigned count, const Values& options = {}) {
-        return try_call("Tags.Read", {epc, bank, word, count, options});
-    }
-    Message write(const std::string& epc, const char* bank, unsigned word, const std::string& data,
-                  const Values& options = {}) {
-        return try_call("Tags.Write", {epc, bank, word, data, options});
-    }
-    /// A reader that cannot say why a tag refused, which is also the one with no lock, gives TagFailed.
-    auto refused_with(const std::string& error) {
-        return FailsWith(can("lock") ? error : std::string("TagFailed"), "");
-    }
-};
+class TagConformance : public EveryTagReader {};
 
 TEST_P(TagConformance, ReadsEveryBank) {
     simulator("add " + tag_a + " user=0102030405060708 tid=E2801105200074CC11110001 access=00000000 kill=12345678");
@@ -31,6 +16,39 @@ TEST_P(TagConformance, ReadsEveryBank) {
     EXPECT_EQ(read(tag_a, "tid", 0, 6).text(), "E2801105200074CC11110001");
     EXPECT_EQ(read(tag_a, "reserved", 0, 2).text(), "12345678");
     EXPECT_EQ(read("0x3000 1111 2222-3333:44445555", "epc", 2, 6).text(), tag_a);
+}
+
+TEST_P(TagConformance, ACountOfZeroReadsToTheEndOfTheBank) {
+    for (const int words : {1, 31, 32, 33, 300}) {
+        std::string data;
+        for (int word = 0; word < words; ++word) {
+            data += fmt::format("{:04X}", 0x1000 + word);
+        }
+        simulator("clear");
+        simulator("add " + tag_a + " tid=E200341200000001 kill=12345678 user=" + data);
+        EXPECT_EQ(read(tag_a, "user", 0, 0).text(), data);
+        EXPECT_EQ(read(tag_a, "user", words - 1, 0).text(), data.substr(data.size() - 4));
+        EXPECT_THAT(read(tag_a, "user", words, 0), refused_with("MemoryOverrun"));
+    }
+    EXPECT_EQ(read(tag_a, "tid", 1, 0).text(), "341200000001");
+    EXPECT_EQ(read(tag_a, "reserved", 0, 0).text(), "1234567800000000");
+    EXPECT_THAT(read(tag_a, "epc", 2, 0).text(), ::testing::StartsWith(tag_a));
+    simulator("add " + tag_b + " access=1234ABCD locks=access:lock");
+    EXPECT_THAT(read(tag_b, "reserved", 0, 0), refused_with("MemoryLocked"));
+}
+
+TEST_P(TagConformance, ARangeThatWouldWrapIsRefused) {
+    for (const unsigned count : {0U, 1U, 2U}) {
+        EXPECT_THAT(read(tag_a, "user", 0xFFFF'FFFF, count), FailsWith("InvalidArgument", "words 4294967295 to"));
+    }
+    EXPECT_THAT(write(tag_a, "user", 0xFFFF'FFFF, "11112222"), FailsWith("InvalidArgument", "to 4294967296"));
+}
+
+TEST_P(TagConformance, BytesWithoutTheirLeadingZeroArePadded) {
+    simulator("add " + tag_a + " name=it user=00000000");
+    EXPECT_THAT(write(tag_a, "user", 0, "0x1 0x2 0x3 0x4"), Succeeds());
+    EXPECT_THAT(write_epc("", "0xe2 0x0 0x0 0x1d"), Succeeds());
+    EXPECT_EQ(simulator.tag("it", "user") + " " + simulator.tag("it", "epc"), "01020304 E200001D");
 }
 
 TEST_P(TagConformance, LongReadsAndWritesAreSplit) {

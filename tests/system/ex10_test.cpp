@@ -138,6 +138,39 @@ TEST_F(Ex10, TwinsWhosePcsDifferAreAmbiguous) {
     EXPECT_THAT(try_write(0, "1111"), FailsWith("Ambiguous", ex10_epc));
 }
 
+TEST_F(Ex10, TwinsWithOneIdAreNoticedBeforeAKillIfBothAnswerInTurn) {
+    plug();
+    sim("add " + ex10_other_epc + " kill=11112222");
+    sim("add " + ex10_other_epc + " kill=11112222");
+    EXPECT_THAT(try_call("Tags.Kill", {ex10_other_epc, "11112222", no_options}), FailsWith("Ambiguous", "another"));
+    EXPECT_EQ(sim("changes").at("tags"), "none");
+}
+
+TEST_F(Ex10, AReaderThatMatchesOnlyTheEpcNeverHitsALongerOne) {
+    plug({"--set", "id-match=epc", "--set", "pick=last"});
+    EXPECT_THAT(try_write(0, "1111"), Succeeds());
+    EXPECT_EQ(sim("changes").at("tags"), "a");
+    sim("add " + ex10_epc + "AAAABBBB name=longer kill=11112222");
+    EXPECT_THAT(try_call("Tags.Kill", {ex10_epc, "11112222", no_options}), FailsWith("Ambiguous", "AAAABBBB"));
+    sim("remove a");
+    EXPECT_THAT(try_call("Tags.Kill", {ex10_epc, "11112222", no_options}), FailsWith("NoTag", "longer EPC"));
+    EXPECT_EQ(sim("changes").at("tags"), "none");
+}
+
+TEST_F(Ex10, ALongerEpcIsNotRuledOutByInventoriesThatListPartOfACrowd) {
+    plug({"--set", "id-match=epc", "--tags", "200", "--read-rate", "300"});
+    EXPECT_THAT(try_write(0, "1111"), FailsWith("Ambiguous", "cut short"));
+    EXPECT_EQ(sim("changes").at("tags"), "none");
+}
+
+TEST_F(Ex10, TheOnlyTagIsNotChosenInASessionThatHidesOthers) {
+    plug();
+    set({{"session", 2}});
+    ASSERT_THAT(scan_epcs(), ElementsAre(ex10_epc));
+    sim("add " + ex10_other_epc);
+    EXPECT_THAT(try_call("Tags.Write", {"", "user", 0U, "1111", no_options}), FailsWith("Ambiguous", "session to 0"));
+}
+
 TEST_F(Ex10, ATagThatSitsOutTheInventoryCanStillBeRead) {
     plug();
     set({{"session", 2}});

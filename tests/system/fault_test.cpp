@@ -298,7 +298,9 @@ TEST_P(FaultTest, ALateReplyIsNotTakenForTheNext) {
 
 TEST_P(FaultTest, NoiseNeverChangesTheDataOfARead) {
     connect();
+    // The first calls set the reader up, and so are longer.
     client.finish(begin_read(0));
+    client.finish(begin_read(2));
     const std::uint64_t before = simulator->count("bytes-out");
     client.finish(begin_read(2));
     const std::uint64_t length = simulator->count("bytes-out") - before;

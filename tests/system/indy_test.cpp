@@ -130,14 +130,25 @@ TEST_F(Indy, ASilentRestartIsNoticedBeforeTheNextCommand) {
     EXPECT_EQ(simulator.tag(indy_tag, "words-written"), "0");
 }
 
-TEST_F(Indy, ARepeatedReadWritesNoRegisterButTheCommand) {
+TEST_F(Indy, ARepeatedReadByTidWritesNoRegisterButTheCommand) {
     add(simulator.port());
     set({{"indy.access-retries", 2}});
-    call("Tags.Read", {indy_tag, "user", 0U, 2U, no_options});
+    const Values by_tid{{"tid", simulator.tag(indy_tag, "tid")}};
+    call("Tags.Read", {"", "user", 0U, 2U, by_tid});
     const std::uint64_t writes = simulator.count("register-writes");
-    call("Tags.Read", {indy_tag, "user", 0U, 2U, no_options});
+    call("Tags.Read", {"", "user", 0U, 2U, by_tid});
     EXPECT_EQ(simulator.count("register-writes"), writes + 2);  // Everything is read twice.
     EXPECT_EQ(reg("0A01"), "00000004");
+}
+
+TEST_F(Indy, MinRssiHoldsWhenPacketsHaveOnlyAReceiverLevel) {
+    simulator("set rssi-field 0");
+    simulator("move " + indy_tag + " rssi=-45");
+    simulator("add 1234 rssi=-70");
+    add(simulator.port());
+    const Value::Rows strong = scan({{"min-rssi", -55}, {"duration-ms", 100}});
+    ASSERT_EQ(column(strong, "epc"), Strings{indy_tag});
+    EXPECT_NEAR(strong[0].at("rssi").real(), -45, 1);
 }
 
 TEST_F(Indy, ThePlaceholderIsNoSerialNumberButAnotherIs) {

@@ -128,6 +128,15 @@ TEST_F(Nur, AScanForTidsSeesTwinsAndShortTidsAndLeavesTheReaderAsItWas) {
     }
 }
 
+TEST_F(Nur, AScanForTidsListsEachOfManyTwinsThatTheReaderMerges) {
+    plug();
+    Strings tids;
+    for (int i = 1; i <= 8; ++i) {
+        sim("add " + pallet + " tid=" + tids.emplace_back("E2801105200074CC1111000" + std::to_string(i)));
+    }
+    EXPECT_THAT(column(scan({{"tid", true}, {"duration-ms", 1}}), "tid"), ::testing::UnorderedElementsAreArray(tids));
+}
+
 TEST_F(Nur, AllMasksOfAScanMustMatch) {
     plug({"--tag", pallet + " user=1234", "--tag", carton + " user=1234", "--tag", "300011110000000000000000"});
     const Value::Texts masks{"epc:48:1111", "user:0:1234"};
@@ -149,6 +158,53 @@ TEST_F(Nur, ATidWithoutASerialNumberIsNeverTheMask) {
     sim("add " + pallet);
     EXPECT_THAT(try_write(pallet, {{"tid", "E2001050"}}), FailsWith("Ambiguous", "no serial number"));
     EXPECT_FALSE(was_written(carton));
+}
+
+TEST_F(Nur, RepeatedOperationsTakeFewExchanges) {
+    const std::string tid = "E2801105200074CC11110001";
+    plug({"--tags", "250", "--tag", pallet + " tid=" + tid});
+    const auto exchanges = [&](const char* method, const Client::Arguments& arguments) {
+        call(method, arguments);
+        std::uint64_t fewest = std::numeric_limits<std::uint64_t>::max();
+        for (int i = 0; i < 3; ++i) {  // A sign of life may come in between.
+            const std::uint64_t before = sim().count("frames");
+            call(method, arguments);
+            fewest = std::min(fewest, sim().count("frames") - before);
+        }
+        return fewest;
+    };
+    const Values by_tid{{"tid", tid}};
+    EXPECT_EQ(exchanges("Tags.Read", {pallet, "user", 0U, 4U, no_options}), 4);
+    EXPECT_EQ(exchanges("Tags.Write", {pallet, "user", 0U, "BEEFCAFE", no_options}), 5);
+    EXPECT_EQ(exchanges("Tags.Read", {"", "user", 0U, 4U, by_tid}), 1);
+    EXPECT_EQ(exchanges("Tags.Write", {pallet, "user", 0U, "BEEFCAFE", by_tid}), 3);
+}
+
+TEST_F(Nur, ARepeatedReplyIsNotTakenForTheNextRead) {
+    const std::string tid = "E2801105200074CC11110001";
+    Simulator unit("nur", {"--tag", pallet + " user=111122223333 tid=" + tid});
+    add(unit.port(), {{"driver", "nur"}});
+    const auto read = [&](unsigned word, unsigned count) {
+        return Client::Arguments{"", "user", word, count, Values{{"tid", tid}}};
+    };
+    for (const auto& [word, count, data] : {std::tuple{1U, 1U, "2222"}, std::tuple{1U, 2U, "22223333"}}) {
+        call("Tags.Read", read(0, 3));
+        unit("fault repeat");
+        const Client::Pending first = client.begin(reader, "Tags.Read", read(0, 1));
+        EXPECT_EQ(call("Tags.Read", read(word, count)).text(), data);
+        EXPECT_EQ(client.finish(first).text(), "1111");
+    }
+    EXPECT_EQ(statistic("resyncs"), 0);
+}
+
+TEST_F(Nur, AVendorCommandRefusesTwinsAndReachesTheOneWithTheTid) {
+    const std::string tid = "E2801105200074CC11110001";
+    plug({"--set", "pick=last", "--tag", pallet + " name=one tid=" + tid, "--tag", pallet + " name=two"});
+    EXPECT_THAT(try_call("Vendor.RunCommand", {"block-erase", Values{{"epc", pallet}}}), FailsWith("Ambiguous", "tid"));
+    EXPECT_THAT(try_call("Vendor.RunCommand", {"nxp-read-unprotect", Values{{"password", "11112222"}}}),
+                FailsWith("Ambiguous", "tid"));
+    command("block-erase", {{"epc", pallet}, {"tid", tid}});
+    EXPECT_EQ(sim("changes").at("tags"), "one");
 }
 
 TEST_F(Nur, TheLongestEpcCanBeAddressed) {

@@ -238,6 +238,9 @@ TEST_F(Permissions, WithoutPolkitAMemberDoesNothingPermanentToATag) {
         EXPECT_THAT(try_lock({{area, "permaunlock"}}), refused) << area;
     }
     EXPECT_THAT(try_lock({{"access", "lock"}, {"epc", "permalock"}, {"user", "unlock"}}), refused);
+    const Value::Rows steps{{{"op", "write"}, {"bank", "user"}, {"word", 0}, {"data", "DEAD"}},
+                            {{"op", "lock"}, {"actions", Value::Rows{{{"user", "permalock"}}}}}};
+    EXPECT_THAT(member->try_call(door, "Tags.Apply", {badge, steps, no_options}), refused);
     EXPECT_EQ(simulator()("show badge"), before);
 }
 

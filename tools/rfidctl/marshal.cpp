@@ -50,8 +50,14 @@ void put(sd_bus_message* message, char code, const std::string& text) {
     }
 }
 
-void put(sd_bus_message* /*message*/, char /*code*/, const Value::Rows& /*rows*/) {
-    throw std::logic_error("no call takes rows");
+void put(sd_bus_message* message, const Values& values);
+
+void put(sd_bus_message* message, char /*code*/, const Value::Rows& rows) {
+    checked(sd_bus_message_open_container(message, SD_BUS_TYPE_ARRAY, "a{sv}"));
+    for (const Values& row : rows) {
+        put(message, row);
+    }
+    checked(sd_bus_message_close_container(message));
 }
 
 template <typename T>

@@ -49,7 +49,9 @@ BitString counted_bits(Cursor& in) {
 }  // namespace
 
 Request read_words(const Singulation& tag, Place place, std::size_t count) {
-    return on_tag(Op::Read, tag, sized(words_at(place, count)));
+    Request request = on_tag(Op::Read, tag, sized(words_at(place, count)));
+    request.reply_size = 2 * count;
+    return request;
 }
 
 Request write_words(const Singulation& tag, Place place, ByteView data, bool block) {

@@ -13,6 +13,7 @@ namespace rfidd::nur {
 struct Request {
     Op op = Op::Ping;
     Bytes data;
+    std::size_t reply_size = 0;  ///< Of a good reply's data. Given only for a request that changes nothing.
 };
 
 Bytes encode(const Request& request);

@@ -37,8 +37,12 @@ Dbm rssi_from(Cursor& in) {
 }  // namespace
 
 void Search::require(const Mask& mask) {
-    filters.push_back({.action = filters.empty() ? Filter::assert_or_deassert : Filter::deassert_others, .mask = mask});
+    filters.push_back({.action = mask.select_action(selection == Selection::All), .mask = mask});
     selection = Selection::Selected;
+}
+
+void Search::wake(const Mask& mask) {
+    filters.push_back({.target = session, .action = mask.select_action(true), .mask = mask});
 }
 
 Request search_once(const Search& search) {
@@ -57,13 +61,12 @@ Request reset_to_target(std::uint8_t session, bool to_a) {
     return {Op::ResetToTarget, Builder().u8(session).u8(to_a)};
 }
 
-Request read_with_inventory(Bank bank, std::uint32_t first_word, std::uint32_t count) {
-    constexpr std::uint8_t epc_and_data = 0;
+Request read_with_inventory(Bank bank, std::uint32_t first_word, std::uint32_t count, bool in_place_of_epc) {
     if (count == 0) {
         return {Op::InventoryRead, {0}};
     }
     return {Op::InventoryRead,
-            Builder().u8(true).u8(epc_and_data).u8(std::to_underlying(bank)).u32le(first_word).u8(count)};
+            Builder().u8(true).u8(in_place_of_epc).u8(std::to_underlying(bank)).u32le(first_word).u8(count)};
 }
 
 Request take_id_buffer() {
@@ -136,6 +139,12 @@ TagRead parse_single_tag(ByteView data) {
 Request trace(const Mask& mask, bool continuously) {
     Builder out;
     return {Op::Trace, append_mask(out.u8(trace_without_epc | (continuously ? trace_continuously : 0)), mask)};
+}
+
+Request trace_for_epc(const Mask& mask) {
+    constexpr std::uint8_t once_with_epc = 0;
+    Builder out;
+    return {Op::Trace, append_mask(out.u8(once_with_epc), mask)};
 }
 
 TagRead parse_traced_tag(ByteView data) {

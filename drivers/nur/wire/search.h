@@ -11,16 +11,13 @@
 namespace rfidd::nur {
 
 inline constexpr std::size_t most_filters = 8;
-inline constexpr std::size_t longest_filter_bytes = 31;  ///< Its length in bits is one byte.
 
 /// A Gen2 Select.
 struct Filter {
     static constexpr std::uint8_t selected_flag = 4;  ///< As `target`; 0 to 3 are the sessions.
-    static constexpr std::uint8_t assert_or_deassert = 0;
-    static constexpr std::uint8_t deassert_others = 2;
 
     std::uint8_t target = selected_flag;
-    std::uint8_t action = assert_or_deassert;
+    std::uint8_t action = 0;
     Mask mask;
 };
 
@@ -38,6 +35,8 @@ struct Search {
 
     /// Narrows it to the tags that also match `mask`.
     void require(const Mask& mask);
+    /// Has the tags that match `mask` answer although an earlier round has silenced them, and silences the others.
+    void wake(const Mask& mask);
 };
 
 Request search_once(const Search& search);
@@ -46,7 +45,7 @@ Request search_continuously(const Search& search);
 Request start_stream();
 Request reset_to_target(std::uint8_t session, bool to_a);
 /// Has every inventory read these words of each tag, until it is called with a `count` of 0.
-Request read_with_inventory(Bank bank, std::uint32_t first_word, std::uint32_t count);
+Request read_with_inventory(Bank bank, std::uint32_t first_word, std::uint32_t count, bool in_place_of_epc = false);
 Request take_id_buffer();
 
 /// 7.3.6.
@@ -92,6 +91,8 @@ Request scan_single(std::uint16_t timeout_ms);
 TagRead parse_single_tag(ByteView data);
 
 Request trace(const Mask& mask, bool continuously);
+/// One trace, whose reply has the EPC.
+Request trace_for_epc(const Mask& mask);
 TagRead parse_traced_tag(ByteView data);
 
 }  // namespace rfidd::nur

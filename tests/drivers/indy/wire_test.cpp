@@ -90,11 +90,19 @@ TEST(IndyManual, ReadOfTheEpc) {
                     "end 0"));
 }
 
+// Its level of 6A is 2^13 × 1.25, or 80.2 dB.
 TEST(IndyManual, ReadOfAPasswordFromATagWithNoRssi) {
     EXPECT_THAT(
         decode("0100000002000000 1000000059BA1100 0102050007000000 6BBA11006A940401 0000000030003008 33B2DDD901400000"
                "000039BB01000600 040000006FBA1100 C200000000000000 8765432101000100 020000006FBA1100 00000000"),
-        ElementsAre("begin 10", "tag 3000 300833B2DDD9014000000000 -", "access C2 ok 0 [87654321]", "end 0"));
+        ElementsAre("begin 10", "tag 3000 300833B2DDD9014000000000 -29.8", "access C2 ok 0 [87654321]", "end 0"));
+}
+
+TEST(IndyManual, TheReceiverLevelGivesTheRssiOfAPacketThatHasBoth) {
+    for (const std::string rssi : {"91FE", "0000"}) {
+        EXPECT_THAT(decode("0102050007000000 C7BB4300617D0401" + rssi + "0000 3000AAAABBBBCCCCDDDDEEEEFFFF4A5B"),
+                    ElementsAre("tag 3000 AAAABBBBCCCCDDDDEEEEFFFF -36.7"));
+    }
 }
 
 TEST(IndyManual, WriteOfUserMemory) {
@@ -152,22 +160,22 @@ TEST(IndyRecordings, EveryCaseDecodes) {
         GTEST_SKIP() << "no recordings";
     }
     const std::string b1 = "tag 3000 111122223333444455556666 ";
-    const std::string before = "tag 3000 E2003411B802011504346170 -";
-    const std::string after = "tag 3000 ABCD3411B802011504346170 -";
-    const std::string victim = "tag 3000 35E000112233445566778899 -";
+    const std::string before = "tag 3000 E2003411B802011504346170 ";
+    const std::string after = "tag 3000 ABCD3411B802011504346170 ";
+    const std::string victim = "tag 3000 35E000112233445566778899 ";
     const std::map<std::string, Lines> expected{
         {"A1", {"begin 0F", "tag 3000 E2806995000050031C73A823 -34.2", "end 0"}},
-        {"A2", {"tag 3000 E28068940000501DD13601A8 -", "access C2 ok 0 [E28068940000501DD13601A8]"}},
+        {"A2", {"tag 3000 E28068940000501DD13601A8 -52.3", "access C2 ok 0 [E28068940000501DD13601A8]"}},
         {"A3", {"tag 3000 E2806995000050027F56CE2F -41.8"}},
         {"A4", {"register 0000 020600F0"}},
         {"B1", {"begin 0F", b1 + "-29.0", b1 + "-26.3", b1 + "-24.7", b1 + "-25.7", "end 0"}},
         {"B2", {"begin 0F", "end 0"}},
-        {"B3", {"begin 10", before, "access C2 ok 0 [3000]", "end 0"}},
-        {"B4", {"begin 11", before, "access C3 ok 1 []", "end 0"}},
-        {"B5", {"begin 10", after, "access C2 ok 0 [ABCD]", "end 0"}},
-        {"B6", {"begin 11", after, "access C3 ok 6 []", "end 0"}},
-        {"B7", {"begin 10", victim, "access C2 ok 0 [12345678]", "end 0"}},
-        {"B8", {"begin 13", victim, "access C4 ok 0 []", "end 0"}},
+        {"B3", {"begin 10", before + "-33.5", "access C2 ok 0 [3000]", "end 0"}},
+        {"B4", {"begin 11", before + "-32.3", "access C3 ok 1 []", "end 0"}},
+        {"B5", {"begin 10", after + "-32.3", "access C2 ok 0 [ABCD]", "end 0"}},
+        {"B6", {"begin 11", after + "-31.7", "access C3 ok 6 []", "end 0"}},
+        {"B7", {"begin 10", victim + "-43.8", "access C2 ok 0 [12345678]", "end 0"}},
+        {"B8", {"begin 13", victim + "-41.8", "access C4 ok 0 []", "end 0"}},
     };
     EXPECT_EQ(capture->cases().size(), expected.size());
     for (const test::CaptureCase& recorded : capture->cases()) {

@@ -6,8 +6,6 @@
 namespace rfidd::ctl {
 namespace {
 
-constexpr std::uint32_t shortest_tid_words = 2;
-
 void show_reader(Context& context) {
     const Values& reader = context.reader().properties;
     if (context.printed_json(reader)) {
@@ -27,35 +25,15 @@ void show_reader(Context& context) {
                  {"Capabilities", show(reader, "Capabilities")}});
 }
 
-Bytes read_words(Context& context, const TagChoice& tag, Bank bank, std::uint32_t word, std::uint32_t count) {
-    return parse_hex(
-        context.call("Tags.Read", {Value(tag.epc), Value(name_of(bank)), Value(word), Value(count), tag.options})
-            .text());
-}
-
-/// A tag does not say how long its TID is, and refuses a read past the end. Not every reader can tell why it refused.
-Bytes read_tid(Context& context, const TagChoice& tag) {
-    for (std::uint32_t words = usual_tid_words;; words -= 2) {
-        try {
-            return read_words(context, tag, Bank::Tid, 0, words);
-        } catch (const Failure& failure) {
-            if (words == shortest_tid_words || !(failure.is(Errc::MemoryOverrun) || failure.is(Errc::TagFailed))) {
-                throw;
-            }
-        }
-    }
-}
-
 void show_tag(Context& context) {
-    TagChoice tag = TagChoice::from(context.arguments());
-    const Pc pc{Cursor(read_words(context, tag, Bank::Epc, pc_word, 1)).u16be()};
-    if (tag.epc.empty() && pc.epc_words() > 0) {
-        tag.epc =
-            to_hex(read_words(context, tag, Bank::Epc, first_epc_word, static_cast<std::uint32_t>(pc.epc_words())));
-    }
-    const Bytes tid = read_tid(context, tag);
+    const TagChoice choice = TagChoice::from(context.arguments());
+    const Values tag = context.call("Tags.Apply", {Value(choice.epc), Value(Value::Rows()), choice.options}).values();
+    const Bytes pc_bytes = parse_hex(
+        context.call("Tags.Read", {tag.at("epc"), Value("epc"), Value(pc_word), Value(1U), choice.options}).text());
+    const Pc pc{Cursor(pc_bytes).u16be()};
+    const Bytes tid = tag.at("tid").bytes();
     Values facts = identify_chip(tid);
-    facts.insert({{"epc", tag.epc}, {"pc", pc.bits}, {"tid", to_hex(tid)}});
+    facts.insert({{"epc", tag.at("epc")}, {"pc", pc.bits}, {"tid", to_hex(tid)}});
     add_uri(facts);
     if (context.printed_json(facts)) {
         return;
@@ -64,7 +42,7 @@ void show_tag(Context& context) {
         return facts.contains(code) && !facts.contains(name) ? fmt::format("unknown ({:03X})", facts.at(code).integer())
                                                              : show(facts, name);
     };
-    print_facts({{"EPC", tag.epc},
+    print_facts({{"EPC", show(facts, "epc")},
                  {"GS1 identity", show(facts, "uri")},
                  {"PC", fmt::format("{:04X} ({} bits{})", pc.bits, pc.epc_words() * 16, pc.is_iso() ? ", ISO" : "")},
                  {"TID", to_hex(tid)},

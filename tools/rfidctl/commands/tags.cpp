@@ -32,11 +32,12 @@ void read_memory(Context& context) {
     const Arguments& arguments = context.arguments();
     const std::string bank = bank_argument(arguments);
     const std::uint32_t word = word_argument(arguments);
-    const auto count = static_cast<std::uint32_t>(arguments.integer("COUNT", 1, most_words));
+    const auto count = static_cast<std::uint32_t>(arguments.integer("COUNT", 0, most_words));
     const TagChoice tag = TagChoice::from(arguments);
     const std::string data =
         context.call("Tags.Read", {Value(tag.epc), Value(bank), Value(word), Value(count), tag.options}).text();
-    context.report({{"epc", tag.epc}, {"bank", bank}, {"word", word}, {"count", count}, {"data", data}}, data);
+    const auto words = static_cast<std::uint32_t>(data.size() / 4);
+    context.report({{"epc", tag.epc}, {"bank", bank}, {"word", word}, {"count", words}, {"data", data}}, data);
 }
 
 void write_memory(Context& context) {
@@ -103,7 +104,9 @@ Commands tag_commands() {
     const Option block{"--block", "", "Use Gen2's BlockWrite"};
     return {
         {"read", "Read a tag's memory",
-         TagChoice::with_options({epc, bank, word, Option::required("COUNT", "How many words")}), read_memory},
+         TagChoice::with_options(
+             {epc, bank, word, Option::required("COUNT", "How many words; 0 for the rest of the bank")}),
+         read_memory},
         {"write", "Write a tag's memory",
          TagChoice::with_options(
              {epc, bank, word, Option::required("DATA", "Whole words in hex, or @FILE"), no_verify, block}),

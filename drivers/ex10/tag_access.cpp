@@ -1,0 +1,282 @@
+#include "drivers/ex10/tag_access.h"
+
+#include <set>
+
+#include "drivers/common/tag_reading.h"
+
+namespace rfidd::ex10 {
+namespace {
+
+constexpr auto access_think = 2s;
+constexpr auto time_to_write_a_word = 20ms;  ///< The most that Gen2 allows a tag.
+/// Without power, after which a tag has forgotten that it was read in session 0.
+constexpr auto time_to_wake = 300ms;
+constexpr unsigned unheard_when_asleep = 2;
+constexpr std::size_t most_unusual_ids = 512;
+
+Duration write_think(std::size_t bytes) {
+    return access_think + time_to_write_a_word * static_cast<int>(bytes / 2);
+}
+
+Error partly_written(const Reply& reply) {
+    return Error(
+        Errc::PartialWrite,
+        "the write failed, and part of the data may be on the tag; move it closer and write again (EX10 status "
+        "{:02X})",
+        std::to_underlying(reply.status));
+}
+
+bool has_flags(Pc pc) {
+    return (pc.with_epc_words(0).bits & ~Pc::user_memory_flag) != 0;
+}
+
+std::optional<Pc> pc_in(const Reply& reply) {
+    return reply.ok() ? std::optional(Pc{Cursor(reply.data).u16be()}) : std::nullopt;
+}
+
+Request pc_request(ByteView id) {
+    return request::read_tag(id, 0, Bank::Epc, pc_word, 1);
+}
+
+}  // namespace
+
+Task<Findings> TagAccess::search(const TagSearch& search) {
+    if (!search.known) {
+        co_return co_await find_one(search);
+    }
+    Findings findings = co_await find_others(search);
+    if (search.is_final) {
+        findings.several = co_await gives_two_tids(*search.known);
+    }
+    co_return findings;
+}
+
+Task<Findings> TagAccess::find_one(const TagSearch& search) {
+    const TagQuery& query = search.query;
+    unheard_ = search.is_first ? 0 : unheard_;
+    Findings findings = co_await take_inventories(search);
+    // An inventory lists only part of a crowd, and no tag that its session has silenced.
+    const auto is_it = [&](const TagRead& tag) { return query.may_match(tag); };
+    if (!query.epc.empty() && std::ranges::none_of(findings.tags, is_it)) {
+        std::ranges::move(co_await call_by_name(query.epc, search.rounds, std::nullopt),
+                          std::back_inserter(findings.tags));
+    }
+    if (co_await air_.silences_tags()) {
+        findings.complete_rounds = search.rounds;  // There is no more to be learnt.
+    }
+    co_return findings;
+}
+
+/// A twin with another PC answers to its own name. One with the same Id looks like the known tag in every way.
+Task<Findings> TagAccess::find_others(const TagSearch& search) {
+    const Epc& epc = search.query.epc;
+    if (epc.empty() || search.query.longer_epcs) {
+        co_return co_await take_inventories(search);
+    }
+    Findings findings{.complete_rounds = search.rounds};
+    // Only an inventory shows a PC that nobody would guess.
+    for (unsigned round = 0; search.is_final && round < search.rounds; ++round) {
+        std::ranges::transform(co_await list_tags(), std::back_inserter(findings.tags), &Air::Sighting::read);
+    }
+    const std::optional<Pc> except = search.known->epc == epc ? search.known->pc : std::nullopt;
+    std::ranges::move(co_await call_by_name(epc, search.rounds, except), std::back_inserter(findings.tags));
+    co_return findings;
+}
+
+/// The reader does not say whether an inventory was complete. They count if they list much the same tags, the known one
+/// among them.
+Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
+    if ((search.known || search.query.epc.empty()) && co_await air_.silences_tags()) {
+        throw Error(Errc::Ambiguous,
+                    "other tags cannot be ruled out, since the reader's session silences those that it has read; set "
+                    "session to 0 and target to A");
+    }
+    const auto is_sought = [&](const Air::Sighting& each) {
+        return search.known ? each.read.epc == search.known->epc : search.query.may_match(each.read);
+    };
+    Findings findings;
+    std::set<Bytes> ids;
+    std::size_t sightings = 0;
+    for (unsigned rounds = search.is_first ? 1 : std::max(search.rounds, 2U); rounds > 0; --rounds) {
+        if (unheard_ == unheard_when_asleep) {
+            co_await session_.link().pause(time_to_wake);
+        }
+        const std::vector<Air::Sighting> listed = co_await list_tags();
+        std::ranges::transform(listed, std::back_inserter(findings.tags), &Air::Sighting::read);
+        const bool has_it = std::ranges::any_of(listed, is_sought);
+        if (has_it && !search.known) {
+            co_return findings;
+        }
+        unheard_ = unheard_ == unheard_when_asleep ? unheard_ : has_it ? 0 : unheard_ + 1;
+        std::set<Bytes> now;
+        std::ranges::transform(listed, std::inserter(now, now.end()), &Air::Sighting::id);
+        if (has_it || !search.known) {
+            ++findings.complete_rounds;
+            sightings += now.size();
+        }
+        ids.merge(now);
+    }
+    // Tags that miss one round in five are listed well over two times in three. One inventory, or one tag, shows
+    // nothing.
+    if (ids.size() > 1 ? findings.complete_rounds < 2 || 3 * sightings < 2 * ids.size() * findings.complete_rounds
+                       : search.is_first) {
+        findings.complete_rounds = 0;
+    }
+    co_return findings;
+}
+
+Task<std::vector<Air::Sighting>> TagAccess::list_tags() {
+    std::vector<Air::Sighting> listed = co_await air_.list_tags();
+    for (const Air::Sighting& sighting : listed) {
+        remember(sighting);
+    }
+    co_return listed;
+}
+
+void TagAccess::remember(Air::Sighting sighting) {
+    const TagRead& read = sighting.read;
+    const bool is_usual = !has_flags(*read.pc) && sighting.id == make_id(*read.pc, read.epc, air_.id_order());
+    if (is_usual || std::ranges::count(unusual_, sighting.id, &Air::Sighting::id) > 0) {
+        return;
+    }
+    unusual_.push_front(std::move(sighting));
+    unusual_.resize(std::min(unusual_.size(), most_unusual_ids));
+}
+
+/// Twins with one Id show only if the reader does not always pick the same.
+Task<bool> TagAccess::gives_two_tids(const TagRead& tag) {
+    constexpr unsigned readings = 4;
+    const Request request = request::read_tag(id_of(tag), 0, Bank::Tid, 0, usual_tid_words);
+    std::set<Bytes> tids;
+    for (unsigned i = 0; i < readings; ++i) {
+        if (const Reply reply = co_await session_.ask(request, access_think); reply.status != Status::NoTag) {
+            tids.insert(reply.data);
+        }
+    }
+    co_return tids.size() > 1;
+}
+
+/// Tries the two PCs that nearly all tags have, and the others that this EPC has been seen with.
+Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned rounds, std::optional<Pc> except) {
+    std::set<std::uint16_t> guesses;
+    const auto guess = [&](Pc pc) {
+        guesses.insert({pc.bits, static_cast<std::uint16_t>(pc.bits ^ Pc::user_memory_flag)});
+    };
+    guess(Pc{}.with_epc_words(epc.words()));
+    for (const Air::Sighting& sighting : unusual_) {
+        if (sighting.read.epc == epc) {
+            guess(*sighting.read.pc);
+        }
+    }
+    std::erase_if(guesses, [&](std::uint16_t bits) { return except == Pc{bits}; });
+
+    co_await rf_.require();
+    co_await session_.separate(Opcode::ReadTag, access_think);
+    std::vector<TagRead> found;
+    for (unsigned round = 0; round < rounds && found.empty(); ++round) {
+        for (const std::uint16_t bits : guesses) {
+            // Nothing comes between these. A repeated reply could only say again what is already known.
+            const auto reply =
+                co_await session_.exchange(pc_request(make_id(Pc{bits}, epc, air_.id_order())), access_think);
+            if (!reply) {
+                throw session_.no_reply();
+            }
+            // On a reader that ignores the PC, a longer EPC may have answered.
+            if (const std::optional<Pc> pc = pc_in(*reply); pc && pc->epc_words() == epc.words()) {
+                found.push_back({.epc = epc, .pc = pc});
+            }
+        }
+    }
+    co_return found;
+}
+
+Task<std::optional<Pc>> TagAccess::ask_for_pc(Bytes id, unsigned tries) {
+    co_await rf_.require();
+    co_return pc_in(co_await ask_until_answered(pc_request(id), tries));
+}
+
+/// For a read.
+Task<Reply> TagAccess::ask_until_answered(Request request, unsigned tries) {
+    Reply reply = co_await session_.ask(request, access_think);
+    while (reply.status == Status::NoTag && --tries > 0) {
+        reply = co_await session_.ask(request, access_think);
+    }
+    co_return reply;
+}
+
+/// Finds out, once, whether the tag answers to a wrong PC. Until that is settled, the worse is assumed.
+Task<TagQuery> TagAccess::reach(const TagRead& tag) {
+    constexpr std::uint16_t unheard_of_flags = 0x00DB;
+    constexpr unsigned tries = 8;
+    if (!ignores_pc_ && tag.pc) {
+        const Pc wrong{static_cast<std::uint16_t>(tag.pc->bits ^ unheard_of_flags)};
+        if (co_await ask_for_pc(make_id(wrong, tag.epc, air_.id_order()), tries)) {
+            ignores_pc_ = true;
+        } else if (co_await ask_for_pc(id_of(tag), tries)) {
+            ignores_pc_ = false;
+        }
+    }
+    co_return TagQuery{.epc = tag.epc, .longer_epcs = ignores_pc_.value_or(true)};
+}
+
+Bytes TagAccess::id_of(const TagRead& tag) {
+    const auto sighting = std::ranges::find_if(
+        unusual_, [&tag](const Air::Sighting& other) { return other.read.epc == tag.epc && other.read.pc == tag.pc; });
+    if (sighting != unusual_.end()) {
+        return sighting->id;
+    }
+    const Pc pc = tag.pc.value_or(Pc{}.with_epc_words(tag.epc.words()));
+    Bytes id = make_id(pc, tag.epc, air_.id_order());
+    remember({{.epc = tag.epc, .pc = pc}, id});
+    return id;
+}
+
+/// The envelope's check misses some errors, so only a second reading vouches for the data.
+Task<Bytes> TagAccess::read(const Target& target, Words words) {
+    co_await rf_.require();
+    const Request request = request::read_tag(id_of(target.tag), target.password, words.bank, words.first, words.count);
+    Bytes data = (co_await session_.ask(request, access_think)).value();
+    if (data != (co_await ask_until_answered(request, tries_for_an_answer)).value()) {
+        throw Error(Errc::Protocol,
+                    "two readings of the tag differed; check the cable, and that no two tags have this EPC");
+    }
+    if (data.size() != words.count * 2) {
+        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
+    }
+    co_return data;
+}
+
+Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
+    const Bytes id = id_of(target.tag);
+    const Reply reply =
+        co_await session_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
+    if (reply.status == Status::Failed && data.size() > 2) {
+        // The status does not say how far the write got. Words are written in order, so the first one does.
+        const Reply first =
+            co_await ask_until_answered(request::read_tag(id, target.password, bank, word, 1), tries_for_an_answer);
+        if (first.status == Status::NoTag || (first.ok() && std::ranges::equal(first.data, data.first(2)))) {
+            throw partly_written(reply);
+        }
+    }
+    reply.value();
+}
+
+/// The command for an EPC works out the PC by itself (1.3.10), and may drop its flags. A plain write keeps them.
+Task<> TagAccess::write_epc(const Target& target, Pc pc, const Epc& epc) {
+    const Bytes id = id_of(target.tag);
+    const Bytes data = Builder().u16be(pc.bits).bytes(epc.bytes());
+    const Request request = has_flags(pc) ? request::write_tag(id, target.password, Bank::Epc, pc_word, data)
+                                          : request::write_epc(id, target.password, epc);
+    const Reply reply = co_await session_.ask(request, write_think(data.size()));
+    // A tag that still answers to its old Id is unchanged.
+    if (reply.status == Status::Failed && !co_await ask_for_pc(id, tries_for_an_answer)) {
+        throw partly_written(reply);
+    }
+    reply.value();
+}
+
+Task<> TagAccess::kill(const Target& target, Password kill_password) {
+    (co_await session_.ask(request::kill_tag(id_of(target.tag), kill_password), access_think)).value();
+}
+
+}  // namespace rfidd::ex10

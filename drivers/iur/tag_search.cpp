@@ -1,0 +1,131 @@
+// Looking for one tag, and for others that could be taken for it (manual 8.2).
+
+#include <algorithm>
+
+#include "drivers/common/tag_reading.h"
+#include "drivers/iur/driver.h"
+
+namespace rfidd::iur {
+namespace {
+
+/// The status of a warning hides that of a search cut short. So few tags leave the reader time enough.
+constexpr std::size_t most_tags_under_warning = 8;
+/// Few EPCs are longer than this and start alike, so a Select on the length would cost more than it saves.
+constexpr std::size_t telling_epc_words = 6;
+
+}  // namespace
+
+Task<Findings> IurDriver::search(const TagSearch& search) {
+    const bool wants_tids = !search.known || !search.known->tid.empty() || !search.query.tid.empty();
+    const bool may_choose = co_await config_.borrow_identifier(wants_tids);
+    Findings findings = co_await list_tags(search, !may_choose && !identifiers_have_tids_ && search.can_exclude());
+    const auto first_match = [&] {
+        return std::ranges::find_if(findings.tags, [&](const TagRead& tag) { return search.query.may_match(tag); });
+    };
+
+    if (!search.query.tid.empty()) {
+        const std::size_t without_tid =
+            std::erase_if(findings.tags, [](const TagRead& tag) { return tag.tid.empty(); });
+        if (!may_choose && without_tid > 0) {
+            throw status_error(Status::LoginRequest);
+        }
+    } else if (may_choose && !search.known && !search.is_first && first_match() == findings.tags.end()) {
+        // A tag that hides its TID may be left out while the reader asks for one.
+        co_await config_.borrow_identifier(false);
+        const Findings plain = co_await list_tags(search, false);
+        findings.tags = plain.tags;
+        findings.several = plain.several;
+    }
+
+    // Without TIDs in its identifiers the reader may merge twins. They show once a Select leaves this one out.
+    if (const auto tag = first_match(); !search.known && tag != findings.tags.end() && tag->tid.empty()) {
+        const Target target{*tag};
+        tag->tid = co_await read_tid([&](std::uint32_t words) {
+            return until_answered([this, &target, words] { return read(target, {Bank::Tid, 0, words}); });
+        });
+    }
+    if (!may_choose) {
+        findings.remedy = "give the setting iur.password, without which the reader cannot address a tag by its TID";
+    }
+    co_return findings;
+}
+
+Task<Findings> IurDriver::list_tags(const TagSearch& search, bool exclude_known) {
+    std::vector<Antenna> antennas = co_await radio_.antennas();
+    if (search.query.antenna) {
+        antennas = {*search.query.antenna};
+    }
+    // Tags that the last search has silenced were reported by it.
+    const bool goes_on = search.known && search.query == last_query_ && !exclude_known;
+    if (!goes_on && !radio_.tags_are_awake(antennas)) {
+        co_await filter_.lift();
+        co_await radio_.wake_tags(antennas);
+    }
+    last_query_ = search.query;
+    TagQuery on_air = search.query;
+    on_air.longer_epcs = on_air.longer_epcs || on_air.epc.words() >= telling_epc_words;
+    std::vector<Mask> masks = on_air.masks();
+    if (exclude_known) {
+        masks.insert(masks.end(), 2, search.exclusion());
+    }
+
+    Findings findings{.complete_rounds = search.rounds};
+    bool warned = false;
+    for (const Antenna antenna : antennas) {
+        unsigned complete = 0;
+        for (unsigned round = 0; round < search.rounds; ++round) {
+            co_await filter_.apply(antenna, masks);
+            const Round heard = co_await list_once(antenna, round > 0 || goes_on);
+            findings.add(search.query, heard.tags, exclude_known);
+            warned = warned || heard.status == Status::RfWarning;
+            complete += heard.is_complete() ? 1 : 0;
+            if (!heard.is_complete() || findings.several || (!search.known && !heard.tags.empty())) {
+                break;
+            }
+        }
+        findings.complete_rounds = std::min(findings.complete_rounds, complete);
+        if (exclude_known && findings.several && co_await ignores_select(antenna)) {
+            co_return co_await list_tags(search, filter_.distrust());
+        }
+    }
+    if (warned) {
+        next_diagnosis_ = {};
+        co_await diagnose(antennas, !findings.tags.empty());
+    }
+    co_return findings;
+}
+
+bool IurDriver::Round::is_complete() const {
+    if (status == Status::RfWarning) {
+        return tags.size() <= most_tags_under_warning;
+    }
+    return status != Status::RfCommunication && status != Status::DataFalse;
+}
+
+Task<IurDriver::Round> IurDriver::list_once(Antenna antenna, bool follows_another) {
+    Round round;
+    const ReadSink sink = [&](const TagRead& read) {
+        filter_.heard(read);
+        round.tags.push_back(read);
+    };
+    round.status = co_await inventory_round(std::span(&antenna, 1), sink, follows_another);
+    if (!round.tags.empty()) {
+        identifiers_have_tids_ = std::ranges::any_of(round.tags, [](const TagRead& tag) { return !tag.tid.empty(); });
+    }
+    co_return round;
+}
+
+/// Whether tags answer again and again although Selects have silenced them all.
+Task<bool> IurDriver::ignores_select(Antenna antenna) {
+    const std::vector no_tag(2, Mask{.negated = true});
+    unsigned answered = 0;
+    for (unsigned round = 0; round < tries_for_an_answer && answered < 2; ++round) {
+        co_await filter_.lift();
+        co_await radio_.wake_tags(std::span(&antenna, 1));
+        co_await filter_.apply(antenna, no_tag);
+        answered += (co_await list_once(antenna, false)).tags.empty() ? 0 : 1;
+    }
+    co_return answered == 2;
+}
+
+}  // namespace rfidd::iur
