@@ -36,6 +36,7 @@ target_compile_definitions(docs_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}
 rfidd_system_test(fault_test fault_test.cpp)
 target_link_libraries(fault_test PRIVATE rfidd_daemon)
 add_subdirectory(campaign)
+add_subdirectory(crowd)
 
 rfidd_system_test(service_test permissions_test.cpp shipped_files_test.cpp)
 target_link_libraries(service_test PRIVATE rfidd_drivers)

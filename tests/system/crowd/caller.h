@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tests/support/client.h"
+#include "tests/system/crowd/call.h"
+
+namespace rfidd::test::crowd {
+
+/// Makes the call to org.rfidd1.Tags.
+Answer send(Client& client, const std::string& reader, const Call& call, const std::string& access_password);
+
+}  // namespace rfidd::test::crowd
