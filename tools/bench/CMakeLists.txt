@@ -4,6 +4,7 @@ endif()
 
 add_executable(rfidbench EXCLUDE_FROM_ALL
   access.cpp
+  bare_reader.cpp
   detection.cpp
   fed_reader.cpp
   floor.cpp
@@ -14,6 +15,7 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   stage.cpp
   streaming.cpp
   subscriber.cpp
+  tag_access.cpp
 )
 target_link_libraries(rfidbench PRIVATE test_rig rfidd_drivers PkgConfig::SYSTEMD)
 add_dependencies(rfidbench rfidd rfidsim)

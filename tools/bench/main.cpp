@@ -23,7 +23,8 @@ constexpr auto measures = std::to_array<Measure>({
     {"load", "64 readers at 1,500 reads a second each", measure_load},
     {"latency", "last byte to callback on a quiet reader", measure_latency},
     {"scaling", "the cost of a read with ten times the readers or tags", measure_scaling},
-    {"tag-read", "Tags.Read against the same frames sent straight to the port", measure_tag_read},
+    {"tag-access", "reads and verified writes against the reader's bare commands; also named tag-read",
+     measure_tag_access},
     {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
     {"gap", "how long a tag read interrupts an inventory", measure_gap},
     {"polling", "from a reply to the next request", measure_polling},
@@ -40,7 +41,7 @@ struct Request {
 Request parse_arguments(std::span<char*> arguments) {
     Request request;
     for (std::size_t i = 0; i < arguments.size(); ++i) {
-        const std::string_view word = arguments[i];
+        const std::string_view word = arguments[i] == std::string_view("tag-read") ? "tag-access" : arguments[i];
         const auto value = [&] { return std::string_view(++i < arguments.size() ? arguments[i] : ""); };
         if (word == "--help" || word == "-h") {
             request.help = true;
@@ -48,6 +49,11 @@ Request parse_arguments(std::span<char*> arguments) {
             request.options.bus = value();
             if (request.options.bus != "dbus-daemon" && request.options.bus != "dbus-broker") {
                 throw std::runtime_error("--bus takes dbus-daemon or dbus-broker");
+            }
+        } else if (word == "--daemon") {
+            request.options.daemon = value();
+            if (!std::filesystem::is_regular_file(request.options.daemon)) {
+                throw std::runtime_error("--daemon takes the path of an rfidd");
             }
         } else if (word == "--runs") {
             const std::string_view text = value();
@@ -69,7 +75,7 @@ Request parse_arguments(std::span<char*> arguments) {
 }
 
 void print_help() {
-    fmt::print("Usage: tools/bench/run [--bus dbus-daemon|dbus-broker] [--runs N] [MEASURE...]\n\n");
+    fmt::print("Usage: tools/bench/run [--bus dbus-daemon|dbus-broker] [--runs N] [--daemon PATH] [MEASURE...]\n\n");
     for (const Measure& measure : measures) {
         fmt::print("  {:<12}{}\n", measure.name, measure.help);
     }
@@ -84,17 +90,19 @@ int take_measures(const Request& request) {
     const TimePoint start = Clock::now();
     int missed = 0;
     bool failed = false;
+    std::string attachments;
     for (const Measure& measure : request.chosen) {
         try {
             Report report;
             measure.take(request.options, report);
             missed += report.print();
+            attachments += report.attachment();
         } catch (const std::exception& error) {
             fmt::print(stderr, "rfidbench: {}: {}\n", measure.name, error.what());
             failed = true;
         }
     }
-    fmt::print("\nTargets missed: {}. It took {} s.\n", missed, (Clock::now() - start) / 1s);
+    fmt::print("{}\nTargets missed: {}. It took {} s.\n", attachments, missed, (Clock::now() - start) / 1s);
     return failed ? 2 : std::min(missed, 1);
 }
 

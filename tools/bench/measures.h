@@ -15,10 +15,12 @@ void measure_latency(const Options& options, Report& report);
 void measure_scaling(const Options& options, Report& report);
 
 // access.cpp
-void measure_tag_read(const Options& options, Report& report);
 void measure_wire_bytes(const Options& options, Report& report);
 void measure_gap(const Options& options, Report& report);
 void measure_polling(const Options& options, Report& report);
+
+// tag_access.cpp
+void measure_tag_access(const Options& options, Report& report);
 
 // detection.cpp
 void measure_detection(const Options& options, Report& report);

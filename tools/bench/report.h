@@ -42,6 +42,9 @@ public:
     void add(const std::string& label, double value, const std::string& unit, std::optional<Target> target = {});
     /// For what must never happen: the row shows the sum of all runs, not their median.
     void add_losses(const std::string& label, double count);
+    /// A table of its own, for after all rows.
+    void attach(std::string table) { attachment_ = std::move(table); }
+    const std::string& attachment() const { return attachment_; }
 
     static void print_heading();
     /// Prints Markdown table rows, and gives the number of targets missed.
@@ -59,6 +62,7 @@ private:
     Row& row_for(const Row& blank);
 
     std::vector<Row> rows_;
+    std::string attachment_;
 };
 
 }  // namespace rfidd::bench

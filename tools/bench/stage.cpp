@@ -26,7 +26,7 @@ Descriptor bind_datagrams(const std::string& path) {
 
 }  // namespace
 
-Stage::Stage(const Options& options) : address_("unix:path=" + directory_ / "bus") {
+Stage::Stage(const Options& options) : program_(options.daemon), address_("unix:path=" + directory_ / "bus") {
     const std::string configuration = directory_ / "bus.conf";
     test::write_file(configuration, fmt::format(bus_configuration, address_));
     test::write_file(directory_ / "rfidd.toml", "");
@@ -56,8 +56,8 @@ Strings Stage::broker_command(const std::string& configuration) {
 }
 
 void Stage::start_daemon() {
-    daemon_.emplace(Strings{test::program("rfidd"), "--session", "--probe", "none", "--config",
-                            directory_ / "rfidd.toml", "--state-dir", directory_ / "state"},
+    daemon_.emplace(Strings{program_, "--session", "--probe", "none", "--config", directory_ / "rfidd.toml",
+                            "--state-dir", directory_ / "state"},
                     test::Process::Options{{"DBUS_SESSION_BUS_ADDRESS=" + address_}});
     test::eventually("rfidd", [this] { return daemon_->errors().contains(" is ready") || !daemon_->is_running(); });
     if (!daemon_->is_running()) {

@@ -13,6 +13,7 @@ using test::operator+;
 struct Options {
     std::string bus = "dbus-daemon";
     int runs = 3;
+    std::string daemon = test::program("rfidd");
 };
 
 /// A private bus of either make, a real rfidd on it, and a client for calls.
@@ -37,6 +38,7 @@ private:
     void start_daemon();
 
     test::TemporaryDirectory directory_;
+    std::string program_;
     std::string address_;
     Descriptor journal_;
     std::optional<test::Process> bus_;

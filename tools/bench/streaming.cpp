@@ -1,5 +1,6 @@
 // Reads on their way from the line to a subscriber.
 
+#include <algorithm>
 #include <future>
 
 #include <fmt/core.h>
