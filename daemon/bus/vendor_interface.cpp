@@ -28,6 +28,13 @@ std::vector<Param> all_arguments(const Command& command, const Identity& identit
     return params;
 }
 
+Stakes stakes_of(const Command& command) {
+    if (command.permission == Permission::Destroy || command.permission == Permission::Both) {
+        return Stakes::Irreversible;
+    }
+    return command.alters ? Stakes::Reversible : Stakes::None;
+}
+
 Task<> keep_result(Task<Values> operation, Values& result) {
     result = co_await std::move(operation);
 }
@@ -80,9 +87,7 @@ private:
                    Values& result) {
         Command::Call call{arguments};
         if (request) {
-            const bool destroys = row.permission == Permission::Destroy || row.permission == Permission::Both;
-            call.target =
-                (co_await choose_tag(reader(), *request, destroys ? Stakes::Irreversible : Stakes::Reversible)).target;
+            call.target = (co_await choose_tag(reader(), *request, stakes_of(row))).target;
         }
         // The rows that clients saw may belong to the driver of an earlier connection.
         const Command command = find_command(reader().driver().commands(), row.name);

@@ -91,6 +91,7 @@ public:
     }
     /// If `error` is a fault on the line, the reader is resynchronised before anything else is sent.
     void note(const Error& error);
+    bool is_out_of_step() const { return out_of_step_; }
     /// Gets back in step if `error` is a fault on the line. Throws it if it is not, or if that fails.
     Task<> recover_from(const Error& error);
     /// Runs something that restarts the reader, and attaches again. The object stays while the reader re-enumerates.

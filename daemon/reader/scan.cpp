@@ -45,7 +45,7 @@ Task<Target> target_for(Reader& reader, const TagRead& tag, bool starts_another)
         co_return Target{tag};
     }
     const TagRequest request{.query = {.epc = tag.epc}};
-    co_return (co_await choose_tag(reader, request, Stakes::Reversible)).target;
+    co_return (co_await choose_tag(reader, request, Stakes::None)).target;
 }
 
 Task<bool> matches(Reader& reader, const TagRead& tag, bool starts_another, const Mask& mask) {

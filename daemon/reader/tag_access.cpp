@@ -51,8 +51,8 @@ Task<Bytes> read_to_end(Reader& reader, const Target& target, Bank bank, std::ui
 
 Task<> with_tag_access(Reader& reader, Task<> work) {
     const auto error = co_await attempt(std::move(work));
-    // What has been done to a tag stays done, whatever becomes of this.
-    if (!error || !error->disturbs_line()) {
+    // What has been done to a tag stays done, whatever becomes of this. After a fault, attaching does it.
+    if (!reader.is_out_of_step() && (!error || !error->disturbs_line())) {
         if (const auto problem = co_await attempt(reader.driver().end_access())) {
             reader.note(*problem);
         }
@@ -99,6 +99,11 @@ Task<> at_most_once(Reader& reader, std::string_view what, std::function<Task<>(
         co_return;
     }
     reader.note(*error);
+    if (error->code() == Errc::NoTag) {
+        throw Error(Errc::NoTag,
+                    "the tag was found, but did not answer the {}; it may want its access password, or else: {}", what,
+                    error->what());
+    }
     if (!error->disturbs_line()) {
         throw Error(*error);
     }

@@ -119,29 +119,54 @@ Task<> rule_out_others(Reader& reader, const TagRead& tag, TagSearch search, Com
     }
 }
 
-Error not_found(const TagQuery& query, const std::optional<TagRead>& longer, bool searches_were_complete) {
+/// Blames distance only if nothing else explains it.
+Task<Error> not_found(Reader& reader, TagQuery query, bool searches_were_complete) {
     std::string cause = "move it closer to the antenna, or raise power-dbm";
-    if (longer) {
-        cause = fmt::format("there is a longer EPC that starts the same, {}", longer->epc.hex());
-    } else if (!searches_were_complete) {
+    if (!searches_were_complete) {
         cause = "the field is too crowded for the reader to hear every tag, so take some away";
+    } else if (!query.epc.empty()) {
+        TagSearch wider{query};
+        wider.query.longer_epcs = true;
+        for (const TagRead& tag : (co_await reader.ask(&Driver::search, wider)).tags) {
+            if (wider.query.may_match(tag) && tag.epc != query.epc) {
+                cause = fmt::format("there is a longer EPC that starts the same, {}", tag.epc.hex());
+            }
+        }
     }
-    return Error(Errc::NoTag, "no tag{} answered; {}", label_of(query), cause);
+    co_return Error(Errc::NoTag, "no tag{} answered; {}", label_of(query), cause);
 }
 
-Task<TagQuery> reach_of(Reader& reader, TagRead tag) {
-    TagQuery reach = co_await reader.ask(&Driver::reach, tag);
-    if (reader.identity().has(Capability::ChooseAntenna)) {
-        reach.antenna = tag.antenna;
+Task<std::vector<TagQuery>> ways_to(Reader& reader, TagRead tag) {
+    std::vector<TagQuery> ways = co_await reader.ask(&Driver::reach, tag);
+    for (TagQuery& way : ways) {
+        way.antenna = reader.identity().has(Capability::ChooseAntenna) ? tag.antenna : std::nullopt;
     }
-    co_return reach;
+    co_return ways;
+}
+
+/// Throws Ambiguous if another tag is named too, or is among those that a command reaches.
+Task<> check_alone(Reader& reader, const TagRead& tag, const TagQuery& named, const TagQuery& reach, Stakes stakes) {
+    const bool is_final = stakes == Stakes::Irreversible;
+    const unsigned twin_rounds = is_final ? rounds_for_irreversible : rounds_for_twin;
+    // Only a cloned chip shares a serial number. That is not worth a search before a read, or if the caller gave it.
+    const bool is_trusted = reach.is_one_chip() && (stakes == Stakes::None || (named.is_one_chip() && !is_final));
+    // The search for the named ones leaves out this TID, and with it a clone.
+    const bool may_be_cloned = reach.is_one_chip() && reach.epc.empty() && !named.is_one_chip();
+    const bool reaches_strangers = !is_trusted && (may_be_cloned || !named.includes(reach));
+    if (!named.is_one_chip() && !(reaches_strangers && reach.includes(named))) {
+        const unsigned rounds = named.epc.empty() ? rounds_for_stranger : twin_rounds;
+        co_await rule_out_others(reader, tag, {.query = named, .rounds = rounds, .is_final = is_final}, both_match);
+    }
+    if (reaches_strangers) {
+        const unsigned rounds = reach.is_one_chip() ? twin_rounds : rounds_for_stranger;
+        co_await rule_out_others(reader, tag, {.query = reach, .rounds = rounds, .is_final = is_final}, both_answer);
+    }
 }
 
 }  // namespace
 
 Task<TagRead> find_tag(Reader& reader, TagQuery query) {
     TagSearch search{.query = query, .is_first = true};
-    std::optional<TagRead> longer;
     Rounds rounds(tries_for_an_answer);
     for (; rounds.goes_on(); search = {query, rounds.next()}) {
         const Findings findings = co_await reader.ask(&Driver::search, search);
@@ -149,8 +174,6 @@ Task<TagRead> find_tag(Reader& reader, TagQuery query) {
         for (const TagRead& tag : findings.tags) {
             if (query.may_match(tag)) {
                 named.push_back(tag);
-            } else if (!query.epc.empty() && tag.epc != query.epc && tag.epc.starts_with(query.epc)) {
-                longer = tag;
             }
         }
         if (!named.empty()) {
@@ -165,7 +188,7 @@ Task<TagRead> find_tag(Reader& reader, TagQuery query) {
         }
         rounds.count(findings);
     }
-    throw not_found(query, longer, rounds.is_enough());
+    throw co_await not_found(reader, query, rounds.is_enough());
 }
 
 Task<ChosenTag> choose_tag(Reader& reader, const TagRequest& request, Stakes stakes) {
@@ -180,24 +203,23 @@ Task<ChosenTag> choose_tag(Reader& reader, const TagRequest& request, Stakes sta
                     named.epc.hex());
     }
 
-    const TagQuery reach = co_await reach_of(reader, tag);
-    const bool is_final = stakes == Stakes::Irreversible;
-    const bool reaches_strangers = !reach.is_one_chip() && !named.includes(reach);
-    if (reaches_strangers) {
-        co_await rule_out_others(reader, tag, {.query = reach, .rounds = rounds_for_stranger, .is_final = is_final},
-                                 both_answer);
+    std::optional<Error> refusal;
+    for (const TagQuery& reach : co_await ways_to(reader, tag)) {
+        const auto error = co_await attempt(check_alone(reader, tag, named, reach, stakes));
+        if (!error) {
+            const bool by_tid = has_serial_number(reach.tid) || (reach.epc.empty() && !reach.tid.empty());
+            co_return ChosenTag{reader, {tag, request.password, by_tid}};
+        }
+        if (error->code() != Errc::Ambiguous) {
+            throw Error(*error);
+        }
+        refusal = refusal.value_or(*error);
     }
-    if (!named.is_one_chip() && !(reaches_strangers && reach.includes(named))) {
-        const unsigned rounds = named.epc.empty() ? rounds_for_stranger
-                                : is_final        ? rounds_for_irreversible
-                                                  : rounds_for_twin;
-        co_await rule_out_others(reader, tag, {.query = named, .rounds = rounds, .is_final = is_final}, both_match);
-    }
-    co_return ChosenTag{reader, {tag, request.password}, reach.epc.empty() && !reach.tid.empty()};
+    throw Error(*refusal);
 }
 
 Task<> check_epc_is_free(const ChosenTag& tag, const Epc& epc) {
-    TagQuery reach = co_await reach_of(tag.reader, tag.target.tag);
+    TagQuery reach = (co_await ways_to(tag.reader, tag.target.tag)).front();
     reach.epc = epc;
     co_await rule_out_others(tag.reader, tag.target.tag, {reach, rounds_for_stranger}, epc_is_taken);
 }

@@ -7,15 +7,13 @@
 
 namespace rfidd {
 
-/// What a call does to the tag, which decides how long a twin is looked for.
-enum class Stakes { Reversible, Irreversible };
+/// What a call does to the tag, which decides how long another is looked for.
+enum class Stakes { None, Reversible, Irreversible };
 
 /// A tag that commands reach, and reach alone, for the rest of one turn.
 struct ChosenTag {
     Reader& reader;
     Target target;
-    /// If not, it is addressed by its EPC, and a write can change which tags answer.
-    bool by_tid = false;
 };
 
 /// The one tag that the request names. Throws NoTag or Ambiguous.

@@ -86,7 +86,7 @@ Task<> choose_and_read(Reader& reader, const TagRequest& request, Words words, B
             }
         }
     }
-    const ChosenTag tag = co_await choose_tag(reader, request, Stakes::Reversible);
+    const ChosenTag tag = co_await choose_tag(reader, request, Stakes::None);
     data = co_await read_words(reader, tag.target, words);
 }
 
@@ -163,7 +163,9 @@ Stakes stakes_of(std::span<const TagStep> steps) {
         const auto* lock = std::get_if<LockStep>(&step);
         return std::holds_alternative<KillStep>(step) || (lock != nullptr && lock->bits.is_permanent());
     });
-    return irreversible ? Stakes::Irreversible : Stakes::Reversible;
+    const bool only_reads =
+        std::ranges::all_of(steps, [](const TagStep& step) { return std::holds_alternative<ReadStep>(step); });
+    return irreversible ? Stakes::Irreversible : only_reads ? Stakes::None : Stakes::Reversible;
 }
 
 Task<Bytes> read_tag(Reader& reader, const TagRequest& request, Words words) {

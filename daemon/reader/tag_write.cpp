@@ -75,6 +75,11 @@ Target target_after(Target target, const Change& change) {
     if (overlaps(change.words, Bank::Epc, pc_word, 1)) {
         target.tag.pc = Pc{Cursor(change.data).u16be()};
     }
+    if (change.words.bank == Bank::Tid) {
+        Bytes tid(target.tag.tid.bytes().begin(), target.tag.tid.bytes().end());
+        apply_write(tid, 0, change.words, change.data);
+        target.tag.tid = Tid(tid);
+    }
     return target;
 }
 
@@ -108,7 +113,7 @@ Task<> check_same_chip(ChosenTag& tag) {
 
 Task<> read_back(ChosenTag& tag, const Change& change, bool has_new_epc) {
     Bytes stored;
-    if (tag.by_tid) {
+    if (tag.target.by_tid) {
         Target chip = tag.target;
         if (change.words.bank == Bank::Epc) {
             chip.tag.epc = {};  // That is what is in doubt.
@@ -168,7 +173,7 @@ Task<> prepare_new_epc(ChosenTag& tag, const Epc& epc, WriteManner manner) {
 Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
     Reader& reader = tag.reader;
     const bool has_new_epc = change.epc != tag.target.tag.epc;
-    if (has_new_epc && !tag.by_tid) {
+    if (has_new_epc && !tag.target.by_tid) {
         co_await prepare_new_epc(tag, change.epc, manner);
     }
     const auto error = co_await send(tag, change);
@@ -181,11 +186,11 @@ Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
                         "the write may or may not have happened, so read the tag to find out: {}", error->what());
         }
     }
-    if (error && has_new_epc && !tag.by_tid && !manner.verify && !manner.more_follows) {
+    if (error && has_new_epc && !tag.target.by_tid && !manner.verify && !manner.more_follows) {
         throw Error(Errc::Uncertain, "the write was not confirmed, so read the tag to find out: {}", error->what());
     }
     tag.target = target_after(tag.target, change);
-    const bool must_follow = manner.more_follows && !tag.by_tid && change.may_rename();
+    const bool must_follow = manner.more_follows && !tag.target.by_tid && change.may_rename();
     if (!error && !manner.verify && !must_follow) {
         co_return;
     }

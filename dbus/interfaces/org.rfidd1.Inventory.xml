@@ -35,7 +35,7 @@
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
       | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
       | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` |
-      | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC |
+      | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC, on a reader that can choose by it |
     -->
     <method name="Scan">
       <arg name="options" type="a{sv}" direction="in"/>

@@ -33,8 +33,8 @@ Task<> Driver::detach() {
     co_return;
 }
 
-Task<TagQuery> Driver::reach(const TagRead& tag) {
-    co_return has_serial_number(tag.tid) ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc};
+Task<std::vector<TagQuery>> Driver::reach(const TagRead& tag) {
+    co_return std::vector{has_serial_number(tag.tid) ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc}};
 }
 
 Task<> Driver::end_access() {

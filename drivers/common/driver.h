@@ -36,6 +36,7 @@ struct Target {
     /// As `search` gave it, with the changes that were written since. A read may have just a TID with a serial number.
     TagRead tag;
     Password password = 0;
+    bool by_tid = false;  ///< The way that was chosen goes by its TID, with or without a serial number.
 };
 
 struct Words {
@@ -104,8 +105,9 @@ public:
     /// Looks for tags, whatever their session flags, without telling the listener. The reader filters if it can. Until
     /// a tag is known, it gives TIDs where the reader can address by them or needs them to tell twins apart.
     virtual Task<Findings> search(const TagSearch& search) = 0;
-    /// The tags that answer a command for `tag`. By default its TID, if that has a serial number; else its exact EPC.
-    virtual Task<TagQuery> reach(const TagRead& tag);
+    /// For each way of addressing `tag`, the best first, the tags that would answer. By default there is one: its TID
+    /// if that has a serial number, and else its exact EPC.
+    virtual Task<std::vector<TagQuery>> reach(const TagRead& tag);
     /// After the searches and tag commands of one call, which may keep the field on between them.
     virtual Task<> end_access();
 

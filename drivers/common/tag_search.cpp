@@ -49,9 +49,15 @@ std::vector<Mask> TagQuery::masks() const {
     return all;
 }
 
+/// A chip that shows zeros for its TID does not match them.
+bool TagSearch::can_exclude() const {
+    return known && !known->tid.empty() && known->tid.bytes()[0] != 0 &&
+           !(query.tid.starts_with(known->tid) && known->epc.empty());
+}
+
 Mask TagSearch::exclusion() const {
-    const ByteView tid = known->tid.bytes();
-    Mask mask = Mask::whole_bytes(Bank::Tid, 0, tid.first(std::min<std::size_t>(tid.size(), usual_tid_words * 2)));
+    const TagQuery by = query.tid.starts_with(known->tid) ? TagQuery{.epc = known->epc} : TagQuery{.tid = known->tid};
+    Mask mask = by.masks().front();
     mask.negated = true;
     return mask;
 }

@@ -43,9 +43,9 @@ struct TagSearch {
     /// What follows cannot be undone, so a slow way of noticing a twin is worth its time.
     bool is_final = false;
 
-    bool can_exclude() const { return known && !known->tid.empty(); }
-    /// Leaves out the known tag, by its TID. That shows a twin even to a reader that merges them. If the tag misses
-    /// this Select it passes for its own twin, so send it twice.
+    bool can_exclude() const;
+    /// Leaves out the known tag: by its TID, or by its EPC if it is the TID that is sought. That shows a twin even to a
+    /// reader that merges them. If the tag misses this Select it passes for its own twin, so send it twice.
     Mask exclusion() const;
 };
 

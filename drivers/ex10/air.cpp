@@ -37,10 +37,14 @@ void Air::overhear(const Reply& reply) {
     }
 }
 
+Task<Duration> Air::inventory_time() {
+    co_return inventory_time_step* general::inventory_time.get(co_await rom_.block(Section::General));
+}
+
 /// Gives the time that one inventory takes.
 Task<Duration> Air::prepare() {
     co_await rf_.require();
-    const Duration length = inventory_time_step * general::inventory_time.get(co_await rom_.block(Section::General));
+    const Duration length = co_await inventory_time();
     co_await session_.separate(Opcode::Inventory, length + inventory_margin);
     co_return length;
 }

@@ -29,6 +29,7 @@ public:
     Task<std::vector<Sighting>> list_tags();
     /// With a session or target other than S0 and A, a tag sits out the inventories after the one that read it.
     Task<bool> silences_tags();
+    Task<Duration> inventory_time();
     IdOrder id_order() const { return order_; }
 
 private:

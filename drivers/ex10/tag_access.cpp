@@ -11,6 +11,8 @@ constexpr auto access_think = 2s;
 constexpr auto time_to_write_a_word = 20ms;  ///< The most that Gen2 allows a tag.
 /// Without power, after which a tag has forgotten that it was read in session 0.
 constexpr auto time_to_wake = 300ms;
+/// A Gen2 round takes milliseconds, so a long inventory gives a tag that was missed many more turns.
+constexpr auto time_for_a_round = 200ms;
 constexpr unsigned unheard_when_asleep = 2;
 constexpr std::size_t most_unusual_ids = 512;
 
@@ -75,7 +77,8 @@ Task<Findings> TagAccess::find_others(const TagSearch& search) {
     }
     Findings findings{.complete_rounds = search.rounds};
     // Only an inventory shows a PC that nobody would guess.
-    for (unsigned round = 0; search.is_final && round < search.rounds; ++round) {
+    const unsigned worth = co_await rounds_in_inventory();
+    for (unsigned round = 0; search.is_final && round < search.rounds; round += worth) {
         std::ranges::transform(co_await list_tags(), std::back_inserter(findings.tags), &Air::Sighting::read);
     }
     const std::optional<Pc> except = search.known->epc == epc ? search.known->pc : std::nullopt;
@@ -97,7 +100,8 @@ Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
     Findings findings;
     std::set<Bytes> ids;
     std::size_t sightings = 0;
-    for (unsigned rounds = search.is_first ? 1 : std::max(search.rounds, 2U); rounds > 0; --rounds) {
+    const unsigned worth = co_await rounds_in_inventory();
+    for (unsigned left = search.is_first ? 1 : std::max((search.rounds + worth - 1) / worth, 2U); left > 0; --left) {
         if (unheard_ == unheard_when_asleep) {
             co_await session_.link().pause(time_to_wake);
         }
@@ -122,7 +126,12 @@ Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
                        : search.is_first) {
         findings.complete_rounds = 0;
     }
+    findings.complete_rounds *= worth;
     co_return findings;
+}
+
+Task<unsigned> TagAccess::rounds_in_inventory() {
+    co_return std::max(static_cast<unsigned>(co_await air_.inventory_time() / time_for_a_round), 1U);
 }
 
 Task<std::vector<Air::Sighting>> TagAccess::list_tags() {
@@ -205,7 +214,7 @@ Task<Reply> TagAccess::ask_until_answered(Request request, unsigned tries) {
 }
 
 /// Finds out, once, whether the tag answers to a wrong PC. Until that is settled, the worse is assumed.
-Task<TagQuery> TagAccess::reach(const TagRead& tag) {
+Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     constexpr std::uint16_t unheard_of_flags = 0x00DB;
     constexpr unsigned tries = 8;
     if (!ignores_pc_ && tag.pc) {
@@ -216,7 +225,7 @@ Task<TagQuery> TagAccess::reach(const TagRead& tag) {
             ignores_pc_ = false;
         }
     }
-    co_return TagQuery{.epc = tag.epc, .longer_epcs = ignores_pc_.value_or(true)};
+    co_return std::vector{TagQuery{.epc = tag.epc, .longer_epcs = ignores_pc_.value_or(true)}};
 }
 
 Bytes TagAccess::id_of(const TagRead& tag) {

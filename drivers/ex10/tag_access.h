@@ -14,7 +14,7 @@ public:
     void forget() { ignores_pc_.reset(); }
 
     Task<Findings> search(const TagSearch& search);
-    Task<TagQuery> reach(const TagRead& tag);
+    Task<std::vector<TagQuery>> reach(const TagRead& tag);
     Task<Bytes> read(const Target& target, Words words);
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data);
     Task<> write_epc(const Target& target, Pc pc, const Epc& epc);
@@ -25,6 +25,7 @@ private:
     Task<Findings> find_others(const TagSearch& search);
     Task<Findings> take_inventories(const TagSearch& search);
     Task<std::vector<Air::Sighting>> list_tags();
+    Task<unsigned> rounds_in_inventory();
     Task<bool> gives_two_tids(const TagRead& tag);
     Task<std::vector<TagRead>> call_by_name(const Epc& epc, unsigned rounds, std::optional<Pc> except);
     Task<std::optional<Pc>> ask_for_pc(Bytes id, unsigned tries);

@@ -68,7 +68,7 @@ Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna anten
         mac_.write_blind(Reg::AccessPassword, 0);
     }
     check_status(outcome.status);
-    std::erase_if(outcome.tags, [&](const auto& tag) { return !query.epc.empty() && tag.read.epc != query.epc; });
+    std::erase_if(outcome.tags, [&](const auto& tag) { return !query.may_match(tag.read); });
     co_return std::move(outcome.tags);
 }
 
@@ -153,8 +153,8 @@ Task<Findings> IndyDriver::search(const TagSearch& search) {
     co_return findings;
 }
 
-Task<TagQuery> IndyDriver::reach(const TagRead& tag) {
-    co_return TagQuery{.epc = has_serial_number(tag.tid) ? Epc() : tag.epc, .tid = tag.tid};
+Task<std::vector<TagQuery>> IndyDriver::reach(const TagRead& tag) {
+    co_return std::vector{TagQuery{.epc = tag.epc, .tid = tag.tid}};
 }
 
 /// The tag's CRC stays in the reader and the line has none, so only a second reading vouches for the data.

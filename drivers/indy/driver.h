@@ -23,7 +23,7 @@ public:
 
     // access.cpp
     Task<Findings> search(const TagSearch& search) override;
-    Task<TagQuery> reach(const TagRead& tag) override;
+    Task<std::vector<TagQuery>> reach(const TagRead& tag) override;
     Task<Bytes> read(const Target& target, Words words) override;
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override;
     Task<> lock(const Target& target, LockBits bits) override;

@@ -107,6 +107,10 @@ constexpr Field power(Antenna antenna) {
     return antenna == 1 ? Field::bits(Cfg::Radio, 2, 0x3F) : Field::bits(Cfg::Antennas, 8U + antenna, 0x3F);
 }
 
+constexpr Field rssi_filter(Antenna antenna) {
+    return Field::byte(Cfg::Antennas, antenna - 1U);
+}
+
 constexpr Field persistence_reset(Antenna antenna) {
     return Field::word(Cfg::Persistence, std::size_t{2} * antenna);
 }

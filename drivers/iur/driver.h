@@ -37,7 +37,7 @@ public:
     Task<Findings> search(const TagSearch& search) override;
 
     // tag_access.cpp
-    Task<TagQuery> reach(const TagRead& tag) override;
+    Task<std::vector<TagQuery>> reach(const TagRead& tag) override;
     Task<> end_access() override;
     Task<Bytes> read(const Target& target, Words words) override;
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool block) override;
@@ -108,7 +108,7 @@ private:
     Task<bool> ignores_select(Antenna antenna);
 
     // tag_access.cpp
-    Task<bool> addresses_by_tid(const TagRead& tag);
+    Task<bool> hides_weak_tags();
     Task<Addressee> approach(const Target& target);
     Task<Reply> conclude(Request request, std::optional<Request> other_layout = std::nullopt);
     Task<Bytes> query_tag(Request request, std::optional<Request> other_layout = std::nullopt);

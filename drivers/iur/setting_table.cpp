@@ -158,7 +158,7 @@ Rows radio_rows() {
                 row::power({power, Permission::None}, {antenna}),
                 number(
                     Param::integer(key("min-rssi"), -255, 0, "dBm", "The reader ignores weaker tags; 0 lets all pass"),
-                    Field::byte(Cfg::Antennas, antenna - 1U), -1),
+                    field::rssi_filter(antenna), -1),
                 time_row(
                     key("persistence-ms"), field::persistence_reset(antenna), persistence_unit, 0,
                     "How long a tag stays quiet after it is read; the most means for as long as its session lasts"),

@@ -1,5 +1,7 @@
 // Reading, writing, locking and killing one tag (manual 8.3 to 8.8).
 
+#include <algorithm>
+
 #include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
@@ -14,16 +16,30 @@ std::uint16_t word_address(std::uint32_t word) {
 
 }  // namespace
 
-/// Without a login there is no choice: the reader takes what its identifiers end with (5.5).
-Task<bool> IurDriver::addresses_by_tid(const TagRead& tag) {
-    const bool may_choose = (co_await config_.peek(Cfg::Transponder)).has_value();
-    co_return may_choose ? has_serial_number(tag.tid) : identifiers_have_tids_;
+/// The reader may well match only the start of an identifier. Without a login there is no choice between the two: it
+/// takes what its identifiers end with (5.5).
+Task<std::vector<TagQuery>> IurDriver::reach(const TagRead& tag) {
+    const TagQuery by_tid{.tid = tag.tid};
+    const TagQuery by_epc{.epc = tag.epc, .longer_epcs = true};
+    if (!co_await config_.peek(Cfg::Transponder)) {
+        co_return std::vector{identifiers_have_tids_ ? by_tid : by_epc};
+    }
+    if (has_serial_number(tag.tid)) {
+        co_return std::vector{by_tid};
+    }
+    if (co_await hides_weak_tags()) {
+        throw Error(Errc::Ambiguous,
+                    "{} has no serial number in its TID, so a tag that the reader's min-rssi hides could answer in its "
+                    "place; set iur.antenna1-min-rssi and its like to 0",
+                    tag.epc.hex());
+    }
+    co_return tag.tid.empty() ? std::vector{by_epc} : std::vector{by_epc, by_tid};
 }
 
-/// The reader may well match only the start of an identifier.
-Task<TagQuery> IurDriver::reach(const TagRead& tag) {
-    const bool by_tid = co_await addresses_by_tid(tag);
-    co_return by_tid ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc, .longer_epcs = true};
+Task<bool> IurDriver::hides_weak_tags() {
+    const std::optional<Block> block = co_await config_.peek(Cfg::Antennas);
+    co_return block&& std::ranges::any_of(
+        all_antennas, [&](Antenna antenna) { return field::rssi_filter(antenna).get(*block) != 0; });
 }
 
 Task<> IurDriver::end_access() {
@@ -35,7 +51,8 @@ Task<> IurDriver::end_access() {
 /// Turns to the tag's antenna, and has the reader take the identifier that suits the tag.
 Task<Addressee> IurDriver::approach(const Target& target) {
     const TagRead& tag = target.tag;
-    const bool by_tid = co_await addresses_by_tid(tag);
+    const bool may_choose = (co_await config_.peek(Cfg::Transponder)).has_value();
+    const bool by_tid = may_choose ? target.by_tid || has_serial_number(tag.tid) : identifiers_have_tids_;
     if (by_tid ? tag.tid.empty() : tag.epc.empty() && !tag.pc) {
         throw status_error(Status::NoTransponder);
     }

@@ -35,6 +35,7 @@ Task<Findings> IurDriver::search(const TagSearch& search) {
         const Findings plain = co_await list_tags(search, false);
         findings.tags = plain.tags;
         findings.several = plain.several;
+        last_query_.reset();  // It may have silenced a twin that it did not report.
     }
 
     // Without TIDs in its identifiers the reader may merge twins. They show once a Select leaves this one out.

@@ -107,7 +107,7 @@ Task<Reply> Exchange::ask(Request request, Patience patience) {
     // Only its command code ties a reply to a request. Another command in between lets a repeated reply go by. A read
     // can do without, if a repeat would either be the right answer or have the wrong size.
     std::optional<Answered> last = std::exchange(last_read_, std::nullopt);
-    if (last_heard_ == request.op && !(last && last->request == request.data)) {
+    if (last_heard_ == request.op && !request.risks_repeat && !(last && last->request == request.data)) {
         if (last && last->reply.size() != request.reply_size) {
             stale_ = std::move(last->reply);
         } else {

@@ -130,13 +130,12 @@ void add_inventory_rows(SetupTable& table, const Hardware& hardware) {
     table.number({Field::Rounds},
                  harmless(or_word(Param::integer("nur.rounds", 1, 10, "", "Gen2 rounds in each inventory"), "auto")));
 
-    constexpr std::uint32_t any_length = 0xFF;
     std::vector<std::int64_t> lengths;
     for (std::size_t bytes = 2; bytes <= Epc::max_size; bytes += 2) {
         lengths.push_back(static_cast<std::int64_t>(bytes));
     }
     const Param length = Param::one_of("nur.epc-length", lengths, "bytes", "The reader sees only EPCs of this length");
-    table.number({Field::EpcLength}, harmless(or_word(length, "any")), any_length);
+    table.number({Field::EpcLength}, harmless(or_word(length, "any")), any_epc_length);
 
     for (const auto& [field, name] : {std::pair{Field::InventoryRssi, "inventory"}, std::pair{Field::ReadRssi, "read"},
                                       std::pair{Field::WriteRssi, "write"}}) {

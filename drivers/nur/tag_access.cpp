@@ -12,6 +12,8 @@ constexpr auto word_write_time = 30ms;
 
 Search search_for(const TagSearch& wanted) {
     Search search{.rounds = static_cast<std::uint8_t>(wanted.rounds)};
+    // It takes both a cloned chip and a repeated frame to fool this one, and it comes before every write.
+    search.risks_repeat = wanted.known && wanted.query.is_one_chip() && !wanted.is_final;
     for (const Mask& mask : wanted.query.masks()) {
         search.require(mask);
     }
@@ -27,6 +29,11 @@ unsigned complete_rounds(const SearchResult& result, unsigned asked) {
         return 0;
     }
     return result.counts.rounds > 0 ? std::min<unsigned>(result.counts.rounds, asked) : asked;
+}
+
+/// The tags that these settings keep out of an inventory still answer a read or a trace.
+bool filters_inventories(const Setup& setup) {
+    return setup.number(Field::InventoryRssi) != 0 || setup.number(Field::EpcLength) != any_epc_length;
 }
 
 Mask exact_epc(const TagRead& tag) {
@@ -54,7 +61,7 @@ Task<Findings> TagAccess::search(const TagSearch& search) {
 
 /// The ID buffer keeps one record for each EPC, so a twin shows only once a filter leaves the known tag out.
 Task<> TagAccess::search_here(const TagSearch& search, Findings& findings) {
-    if (search.is_first) {
+    if (search.is_first && !filters_inventories(module_.setup())) {
         if (const auto tag = co_await take_short_cut(search.query)) {
             findings.tags = {*tag};
             co_return;
@@ -67,8 +74,9 @@ Task<> TagAccess::search_here(const TagSearch& search, Findings& findings) {
     const auto tag =
         std::ranges::find_if(findings.tags, [&](const auto& each) { return search.query.may_match(each); });
     if (!search.known && !findings.several && tag != findings.tags.end()) {
-        Task<Tid> reading =
-            search.query.tid.empty() ? tid_of(exact_epc(*tag), tries_for_an_answer) : fetch_tid(search.query, tag->epc);
+        Task<Tid> reading = module_.hardware().features.has(Feature::InventoryRead)
+                                ? fetch_tid({.epc = tag->epc, .tid = search.query.tid})
+                                : tid_of(exact_epc(*tag), tries_for_an_answer);
         tag->tid = co_await std::move(reading);
     }
 }
@@ -89,7 +97,7 @@ Task<std::optional<TagRead>> TagAccess::take_short_cut(const TagQuery& query) {
     co_return tag && tag->epc == query.epc ? tag : std::nullopt;
 }
 
-/// Empty if no tag answers. One that is read-protected does not, to the zeros that it shows.
+/// Empty if no tag answers.
 Task<Tid> TagAccess::tid_of(Mask mask, unsigned tries) {
     try {
         co_return co_await read_tid([&](std::uint32_t words) {
@@ -104,9 +112,9 @@ Task<Tid> TagAccess::tid_of(Mask mask, unsigned tries) {
     co_return Tid();
 }
 
-/// No one mask covers both an EPC and the start of a TID, but an inventory can read the TID of the tag that it finds.
-/// A tag that has fewer words drops out of it.
-Task<Tid> TagAccess::fetch_tid(const TagQuery& query, const Epc& epc) {
+/// By an inventory that reads it, which heeds the same filters as the one that found the tag. A tag that has fewer
+/// words drops out of it.
+Task<Tid> TagAccess::fetch_tid(TagQuery query) {
     const auto given = static_cast<std::uint32_t>(query.tid.words());
     for (const std::uint32_t words : tid_lengths) {
         if (words <= given) {
@@ -114,7 +122,7 @@ Task<Tid> TagAccess::fetch_tid(const TagQuery& query, const Epc& epc) {
         }
         co_await module_.set_fetch({Bank::Tid, 0, words});
         const SearchResult result = co_await module_.run_search(search_for({query, tries_for_an_answer}));
-        const auto tag = std::ranges::find(result.tags, epc, &TagRead::epc);
+        const auto tag = std::ranges::find(result.tags, query.epc, &TagRead::epc);
         if (tag != result.tags.end() && tag->data.size() == std::size_t{words} * 2) {
             co_return Tid(tag->data);
         }

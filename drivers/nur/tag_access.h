@@ -28,7 +28,7 @@ private:
     Task<> search_here(const TagSearch& search, Findings& findings);
     Task<std::optional<TagRead>> take_short_cut(const TagQuery& query);
     Task<Tid> tid_of(Mask mask, unsigned tries);
-    Task<Tid> fetch_tid(const TagQuery& query, const Epc& epc);
+    Task<Tid> fetch_tid(TagQuery query);
 
     Module& module_;
 };

@@ -86,6 +86,24 @@ TEST_P(ChoiceConformance, TheStartOfATidChoosesAmongTwinsButNeverAmongStrangers)
     EXPECT_EQ(changed(), "none");
 }
 
+TEST_P(ChoiceConformance, AChipWithAClonedTidIsNotAlteredInTheNamedOnesPlace) {
+    simulator("set pick first");
+    simulator("add " + tag_b + " name=clone kill=11112222 tid=" + tid_one);
+    simulator("add " + tag_a + " name=it kill=11112222 tid=" + tid_one);
+    // These two address a tag by its EPC, alone or with the TID.
+    const bool is_reached = family_is("indy") || family_is("ex10");
+    EXPECT_EQ(write(tag_a, "user", 0, "CAFE").error, is_reached ? "" : "Ambiguous");
+    EXPECT_EQ(kill(tag_a).error, is_reached ? "" : "Ambiguous");
+    EXPECT_EQ(changed(), is_reached ? "it" : "none");
+}
+
+TEST_P(ChoiceConformance, ALongerEpcIsNamedAsTheReasonForNoTag) {
+    EXPECT_THAT(read(tag_a, "user", 0, 1), FailsWith("NoTag", "closer"));
+    simulator("add " + tag_a + "AAAABBBB");
+    EXPECT_THAT(read(tag_a, "user", 0, 1),
+                FailsWith("NoTag", "longer EPC that starts the same, " + tag_a + "AAAABBBB"));
+}
+
 TEST_P(ChoiceConformance, TwinsInACrowdAreRefused) {
     simulator("generate 250");
     simulator("set read-rate 100");

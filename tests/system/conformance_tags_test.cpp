@@ -96,6 +96,12 @@ TEST_P(TagConformance, AWriteToTheEpcBankFollowsTheTag) {
     EXPECT_EQ(simulator.tag("it", "epc"), "300011112222333344449999");
 }
 
+TEST_P(TagConformance, AWriteToAnUnlockedTidFollowsTheTag) {
+    simulator("add " + tag_a + " tid=E2801105200074CC11110001 locks=tid:unlock");
+    EXPECT_THAT(write(tag_a, "tid", 5, "9999"), Succeeds());
+    EXPECT_EQ(simulator.tag(tag_a, "tid"), "E2801105200074CC11119999");
+}
+
 TEST_P(TagConformance, ALongerEpcWithTheSameStartIsNeverHit) {
     simulator("add " + tag_a + "0001 name=before user=0000 kill=11112222");
     simulator("add " + tag_a + " name=named user=0000 kill=11112222");

@@ -38,10 +38,11 @@ TEST(Docs, TheBusctlLinesOfTheReadmeWork) {
     for (std::string line; std::getline(readme, line);) {
         script += line.starts_with("busctl ") || line.starts_with("R=") ? line + "\n" : "";
     }
-    EXPECT_EQ(std::ranges::count(script, '\n'), 6);
+    EXPECT_EQ(std::ranges::count(script, '\n'), 7);
     const Outcome outcome = demo({"--", "sh", "-ec", script});
     EXPECT_EQ(outcome.status, 0) << outcome.errors;
     EXPECT_THAT(outcome.output, HasSubstr("\"epc\" s \"3074257BF7194E4000001A85\""));
+    EXPECT_THAT(outcome.output, HasSubstr("\"data\" as 1 \"CAFEF00D0000"));
     EXPECT_THAT(outcome.output, HasSubstr("s \"CAFEF00D\""));
 }
 

@@ -163,6 +163,14 @@ TEST_F(Ex10, ALongerEpcIsNotRuledOutByInventoriesThatListPartOfACrowd) {
     EXPECT_EQ(sim("changes").at("tags"), "none");
 }
 
+TEST_F(Ex10, ALongInventoryCountsAsManyRounds) {
+    plug();
+    set({{"ex10.inventory-ms", 1000}});
+    const int polls = std::stoi(status("polls"));
+    EXPECT_THAT(try_call("Tags.Write", {"", "user", 1U, "1111", no_options}), Succeeds());
+    EXPECT_EQ(std::stoi(status("polls")) - polls, 3);
+}
+
 TEST_F(Ex10, TheOnlyTagIsNotChosenInASessionThatHidesOthers) {
     plug();
     set({{"session", 2}});

@@ -64,6 +64,27 @@ TEST_F(IurChoice, WithoutItsPasswordATagThatMissesCommandsGetsItsNewEpc) {
     EXPECT_EQ(simulator().tag("a", "words-written"), "140");
 }
 
+TEST_F(IurChoice, ATagWithNoSerialNumberIsReachedByWhicheverNameIsItsOwn) {
+    plug({"--set", "pick=last"}, "tid=E2001050");
+    sim("add " + epc + "AAAA name=longer");
+    attach();
+    EXPECT_THAT(write(epc), Succeeds());
+    EXPECT_EQ(changed(), "a");
+    sim("add " + other_epc + " tid=E2001050");
+    EXPECT_THAT(write(epc), FailsWith("Ambiguous", "no serial number"));
+    sim("move longer rssi=-70");
+    set({{"iur.antenna1-min-rssi", -55}});
+    EXPECT_THAT(write(epc), FailsWith("Ambiguous", "min-rssi"));
+    EXPECT_EQ(changed(), "none");
+}
+
+TEST_F(IurChoice, ALockThatTheTagIgnoresNamesThePassword) {
+    plug({}, "access=11111111");
+    attach();
+    EXPECT_THAT(try_call("Tags.Lock", {epc, std::map<std::string, std::string>{{"user", "lock"}}, no_options}),
+                FailsWith("NoTag", "access password"));
+}
+
 TEST_F(IurChoice, AnotherBusAddressIsAnotherReader) {
     plug({"--address", "1"});
     attach({{"address", 1}});

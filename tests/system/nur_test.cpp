@@ -160,6 +160,22 @@ TEST_F(Nur, ATidWithoutASerialNumberIsNeverTheMask) {
     EXPECT_FALSE(was_written(carton));
 }
 
+TEST_F(Nur, ATagThatAnInventoryFilterHidesIsNotChosen) {
+    plug({"--set", "pick=first", "--tag", pallet + " name=far rssi=-70"});
+    set({{"nur.inventory-min-rssi", -55}});
+    EXPECT_THAT(try_write(pallet), FailsWith("NoTag", ""));
+    sim("add " + pallet + " name=near rssi=-40");
+    EXPECT_THAT(try_write(pallet), Succeeds());
+    EXPECT_EQ(sim("changes").at("tags"), "near");
+    set({{"nur.inventory-min-rssi", 0}, {"nur.epc-length", 8}});
+    EXPECT_THAT(try_write(pallet), FailsWith("NoTag", ""));
+}
+
+TEST_F(Nur, ATagThatShowsZerosIsNotItsOwnTwin) {
+    plug({"--tag", std::string(24, '0') + " read-protect=1 user=CAFE"});
+    EXPECT_EQ(call("Tags.Read", {"", "user", 0U, 1U, no_options}).text(), "CAFE");
+}
+
 TEST_F(Nur, RepeatedOperationsTakeFewExchanges) {
     const std::string tid = "E2801105200074CC11110001";
     plug({"--tags", "250", "--tag", pallet + " tid=" + tid});
@@ -175,7 +191,7 @@ TEST_F(Nur, RepeatedOperationsTakeFewExchanges) {
     };
     const Values by_tid{{"tid", tid}};
     EXPECT_EQ(exchanges("Tags.Read", {pallet, "user", 0U, 4U, no_options}), 4);
-    EXPECT_EQ(exchanges("Tags.Write", {pallet, "user", 0U, "BEEFCAFE", no_options}), 5);
+    EXPECT_EQ(exchanges("Tags.Write", {pallet, "user", 0U, "BEEFCAFE", no_options}), 6);
     EXPECT_EQ(exchanges("Tags.Read", {"", "user", 0U, 4U, by_tid}), 1);
     EXPECT_EQ(exchanges("Tags.Write", {pallet, "user", 0U, "BEEFCAFE", by_tid}), 3);
 }

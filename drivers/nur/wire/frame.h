@@ -14,6 +14,7 @@ struct Request {
     Op op = Op::Ping;
     Bytes data;
     std::size_t reply_size = 0;  ///< Of a good reply's data. Given only for a request that changes nothing.
+    bool risks_repeat = false;   ///< Better to take a repeat of the last reply for its own than to spend an exchange.
 };
 
 Bytes encode(const Request& request);

@@ -21,7 +21,7 @@ Request extended_inventory(const Search& search, bool continuously) {
     for (const Filter& filter : search.filters) {
         append_mask(out.u8(truncate).u8(filter.target).u8(filter.action), filter.mask);
     }
-    return {Op::ExtendedInventory, out};
+    return {.op = Op::ExtendedInventory, .data = out, .risks_repeat = search.risks_repeat};
 }
 
 Antenna antenna_from(Cursor& in) {

@@ -32,6 +32,7 @@ struct Search {
     std::uint8_t target = 0;
     Selection selection = Selection::All;
     std::vector<Filter> filters;
+    bool risks_repeat = false;  ///< As in Request.
 
     /// Narrows it to the tags that also match `mask`.
     void require(const Mask& mask);

@@ -54,6 +54,7 @@ inline constexpr std::uint32_t link_for_frequency = 1U << 13U;  ///< A tag recor
 }  // namespace op_flag
 
 inline constexpr std::uint8_t every_antenna_in_turn = 0xFF;  ///< As the selected antenna.
+inline constexpr std::uint32_t any_epc_length = 0xFF;
 inline constexpr std::uint8_t custom_region = 0xFE;
 inline constexpr std::uint32_t manual_fields = 0x0003FFFF;
 

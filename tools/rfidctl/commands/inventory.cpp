@@ -38,6 +38,9 @@ void scan(Context& context) {
     const Message found = context.call("Inventory.Scan", {options});
     print_tags(context, found.rows());
     if (found.rows().empty()) {
+        if (options.contains("epc-prefix") || options.contains("masks") || options.contains("min-rssi")) {
+            throw Error(Errc::NoTag, "no tag that passes the filters was found; scan without them, or for longer");
+        }
         throw Error(Errc::NoTag, "no tag was found; hold one closer, or check the antenna and power-dbm");
     }
 }
