@@ -144,8 +144,10 @@ Task<std::vector<TagQuery>> ways_to(Reader& reader, TagRead tag) {
     co_return ways;
 }
 
-/// Throws Ambiguous if another tag is named too, or is among those that a command reaches.
-Task<> check_alone(Reader& reader, const TagRead& tag, const TagQuery& named, const TagQuery& reach, Stakes stakes) {
+/// Throws Ambiguous if another tag is named too. Gives that error if another is only among those that `reach` stands
+/// for, since a different way of addressing may then do.
+Task<std::optional<Error>> check_alone(Reader& reader, const TagRead& tag, const TagQuery& named, const TagQuery& reach,
+                                       Stakes stakes) {
     const bool is_final = stakes == Stakes::Irreversible;
     const unsigned twin_rounds = is_final ? rounds_for_irreversible : rounds_for_twin;
     // Only a cloned chip shares a serial number. That is not worth a search before a read, or if the caller gave it.
@@ -157,10 +159,12 @@ Task<> check_alone(Reader& reader, const TagRead& tag, const TagQuery& named, co
         const unsigned rounds = named.epc.empty() ? rounds_for_stranger : twin_rounds;
         co_await rule_out_others(reader, tag, {.query = named, .rounds = rounds, .is_final = is_final}, both_match);
     }
-    if (reaches_strangers) {
-        const unsigned rounds = reach.is_one_chip() ? twin_rounds : rounds_for_stranger;
-        co_await rule_out_others(reader, tag, {.query = reach, .rounds = rounds, .is_final = is_final}, both_answer);
+    if (!reaches_strangers) {
+        co_return std::nullopt;
     }
+    const unsigned rounds = reach.is_one_chip() ? twin_rounds : rounds_for_stranger;
+    co_return co_await attempt(
+        rule_out_others(reader, tag, {.query = reach, .rounds = rounds, .is_final = is_final}, both_answer));
 }
 
 }  // namespace
@@ -205,7 +209,7 @@ Task<ChosenTag> choose_tag(Reader& reader, const TagRequest& request, Stakes sta
 
     std::optional<Error> refusal;
     for (const TagQuery& reach : co_await ways_to(reader, tag)) {
-        const auto error = co_await attempt(check_alone(reader, tag, named, reach, stakes));
+        const auto error = co_await check_alone(reader, tag, named, reach, stakes);
         if (!error) {
             const bool by_tid = has_serial_number(reach.tid) || (reach.epc.empty() && !reach.tid.empty());
             co_return ChosenTag{reader, {tag, request.password, by_tid}};

@@ -78,6 +78,15 @@ TEST_F(IurChoice, ATagWithNoSerialNumberIsReachedByWhicheverNameIsItsOwn) {
     EXPECT_EQ(changed(), "none");
 }
 
+TEST_F(IurChoice, ATwinThatHasAnsweredIsNotForgottenForAnotherWayOfAddressing) {
+    plug({}, "tid=E2001050");
+    sim("add " + epc + " miss=30");
+    attach();
+    for (int i = 0; i < 20; ++i) {
+        ASSERT_THAT(write(""), FailsWith("Ambiguous", "more than one")) << i;
+    }
+}
+
 TEST_F(IurChoice, ALockThatTheTagIgnoresNamesThePassword) {
     plug({}, "access=11111111");
     attach();

@@ -81,7 +81,7 @@ Request parse_request(const Strings& arguments) {
 
 /// An EX10's inventories take real time even on an unpaced line, and so do the pauses that an IUR is owed.
 std::uint32_t usual_lanes(std::string_view family) {
-    return family == "ex10" ? 128 : family == "iur" ? 64 : 32;
+    return family == "ex10" ? 160 : family == "iur" ? 64 : 32;
 }
 
 bool run_family(const Request& request, const FaultTraits& traits) {
