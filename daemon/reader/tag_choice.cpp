@@ -13,8 +13,7 @@ constexpr unsigned rounds_for_stranger = 8;  // …3 times in a million. This is
 /// A reader may send its Selects only once for all the rounds of a search.
 constexpr unsigned most_rounds_at_once = 3;
 constexpr unsigned most_incomplete_searches = 16;
-/// Both halves of the choice must leave the operation its time.
-constexpr auto longest_search = 8s;
+constexpr auto longest_in_vain = 6s;
 
 /// Counts the complete rounds of a search, and gives up on a field that allows none.
 class Rounds {
@@ -23,16 +22,23 @@ public:
 
     unsigned next() const { return std::min(left_, most_rounds_at_once); }
     bool is_enough() const { return left_ == 0; }
-    bool goes_on() const { return !is_enough() && incomplete_ < most_incomplete_searches && Clock::now() < end_; }
+    bool goes_on() const {
+        return !is_enough() && incomplete_ < most_incomplete_searches && in_vain_ < longest_in_vain;
+    }
     void count(const Findings& findings) {
+        const TimePoint began = std::exchange(counted_at_, Clock::now());
         left_ -= std::min(left_, findings.complete_rounds);
-        incomplete_ += findings.complete_rounds == 0 ? 1 : 0;
+        if (findings.complete_rounds == 0) {
+            ++incomplete_;
+            in_vain_ += counted_at_ - began;
+        }
     }
 
 private:
     unsigned left_;
     unsigned incomplete_ = 0;
-    TimePoint end_ = Clock::now() + longest_search;
+    Duration in_vain_{};
+    TimePoint counted_at_ = Clock::now();
 };
 
 bool are_different(const TagRead& a, const TagRead& b) {

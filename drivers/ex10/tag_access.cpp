@@ -14,6 +14,8 @@ constexpr auto time_to_wake = 300ms;
 /// A Gen2 round takes milliseconds, so a long inventory gives a tag that was missed many more turns.
 constexpr auto time_for_a_round = 200ms;
 constexpr unsigned unheard_when_asleep = 2;
+/// So few fit into any inventory.
+constexpr std::size_t handful_of_tags = 4;
 constexpr std::size_t most_unusual_ids = 512;
 
 Duration write_think(std::size_t bytes) {
@@ -120,10 +122,9 @@ Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
         }
         ids.merge(now);
     }
-    // Tags that miss one round in five are listed well over two times in three. One inventory, or one tag, shows
-    // nothing.
-    if (ids.size() > 1 ? findings.complete_rounds < 2 || 3 * sightings < 2 * ids.size() * findings.complete_rounds
-                       : search.is_first) {
+    // Tags that miss one round in five are listed well over two times in three. One inventory cannot show that.
+    const bool lists_most = findings.complete_rounds > 1 && 3 * sightings >= 2 * ids.size() * findings.complete_rounds;
+    if (search.is_first || (ids.size() > handful_of_tags && !lists_most)) {
         findings.complete_rounds = 0;
     }
     findings.complete_rounds *= worth;
