@@ -1,5 +1,7 @@
 // Several steps on one tag, on every family.
 
+#include <fmt/core.h>
+
 #include "tests/system/tag_calls.h"
 
 namespace rfidd::test {
@@ -106,7 +108,7 @@ TEST_P(ApplyConformance, LaterStepsNeverReachATagThatAlreadyHasTheNewEpc) {
     for (const std::string tid : {"E2801105200074CC11110001", "E2001050"}) {
         simulator("clear");
         simulator("add " + tag_b + " name=other tid=" + (tid.size() > 8 ? "E2801105200074CC11110002" : tid));
-        simulator("add " + tag_a + " name=it tid=" + tid);
+        simulator(fmt::format("add {} name=it tid={}", tag_a, tid));
         const Message answer = apply(tag_a, {epc_step(tag_b), write_step("user", 1, "CAFE")});
         const bool by_tid = can("choose-by-tid") && tid.size() > 8;
         EXPECT_EQ(answer.error, by_tid ? "" : "Ambiguous") << tid;

@@ -25,7 +25,7 @@ TEST_P(TagConformance, ACountOfZeroReadsToTheEndOfTheBank) {
             data += fmt::format("{:04X}", 0x1000 + word);
         }
         simulator("clear");
-        simulator("add " + tag_a + " tid=E200341200000001 kill=12345678 user=" + data);
+        simulator(fmt::format("add {} tid=E200341200000001 kill=12345678 user={}", tag_a, data));
         EXPECT_EQ(read(tag_a, "user", 0, 0).text(), data);
         EXPECT_EQ(read(tag_a, "user", words - 1, 0).text(), data.substr(data.size() - 4));
         EXPECT_THAT(read(tag_a, "user", words, 0), refused_with("MemoryOverrun"));

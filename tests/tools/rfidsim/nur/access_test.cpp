@@ -9,6 +9,7 @@ using NurAccess = NurTest;
 const std::string unsecured = " 02 00000000 09 01 20000000 1000 1111 ";
 const std::string secured = " 03 78563412 09 01 20000000 1000 1111 ";
 const std::string two_user_words = "0A 03 00000000 02 A0A1 A2A3";
+const std::string plain_write = "34" + unsecured + two_user_words;
 
 TEST_F(NurAccess, APrefixCanHitALongerTagThatMatches) {
     field.conditions.pick = gen2::Pick::Last;
@@ -28,7 +29,7 @@ TEST_F(NurAccess, EitherOfTwoTwinsMayBeHit) {
     const auto one = add("1111");
     const auto other = add("1111");
     for (int write = 0; write < 20; ++write) {
-        ASSERT_EQ(ask("34" + unsecured + two_user_words), "34 00 02");
+        ASSERT_EQ(ask(plain_write), "34 00 02");
     }
     EXPECT_GT(one->counters().words_written, 0);
     EXPECT_GT(other->counters().words_written, 0);
@@ -49,7 +50,7 @@ TEST_F(NurAccess, MoreTriesReachATagThatOftenMisses) {
     const auto failures = [this] {
         int count = 0;
         for (int write = 0; write < 100; ++write) {
-            count += ask("34" + unsecured + two_user_words) == "34 22" ? 1 : 0;
+            count += ask(plain_write) == "34 22" ? 1 : 0;
         }
         return count;
     };
