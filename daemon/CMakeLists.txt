@@ -3,42 +3,42 @@ add_library(rfidd_daemon STATIC
   bus/diagnostics_interface.cpp
   bus/firmware_interface.cpp
   bus/gpio_interface.cpp
+  bus/image.cpp
   bus/inventory_interface.cpp
   bus/manager_interface.cpp
   bus/reader_interface.cpp
   bus/reader_object.cpp
   bus/tags_interface.cpp
   bus/vendor_interface.cpp
-  config.cpp
+  config/config.cpp
+  config/port_request.cpp
+  config/reader_id.cpp
+  config/state.cpp
+  config/state_file.cpp
+  config/toml_table.cpp
   daemon.cpp
+  inventory/feed.cpp
+  inventory/filter.cpp
+  inventory/presence.cpp
+  inventory/reports.cpp
+  inventory/tag_table.cpp
   ports/detection.cpp
   ports/manager.cpp
   ports/plan.cpp
   ports/port.cpp
-  ports/reader_id.cpp
-  ports/request.cpp
   ports/tty.cpp
-  reader/feed.cpp
-  reader/filter.cpp
-  reader/image.cpp
-  reader/presence.cpp
   reader/queue.cpp
   reader/reader.cpp
   reader/reader_recovery.cpp
   reader/reader_settings.cpp
-  reader/reports.cpp
-  reader/scan.cpp
   reader/settings.cpp
-  reader/tag_access.cpp
-  reader/tag_choice.cpp
-  reader/tag_request.cpp
-  reader/tag_steps.cpp
-  reader/tag_table.cpp
-  reader/tag_write.cpp
   reader/tracer.cpp
-  state.cpp
-  state_file.cpp
-  toml_table.cpp
+  tags/access.cpp
+  tags/choice.cpp
+  tags/request.cpp
+  tags/scan.cpp
+  tags/steps.cpp
+  tags/write.cpp
 )
 target_link_libraries(rfidd_daemon PUBLIC rfidd_dbus rfidd_drivers rfidd_systemd rfidd_udev
                                    PRIVATE tomlplusplus::tomlplusplus)

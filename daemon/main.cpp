@@ -3,8 +3,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include "base/text.h"
 #include "daemon/daemon.h"
-#include "drivers/common/text.h"
 #include "systemd/log.h"
 
 namespace rfidd {

@@ -1,5 +1,5 @@
 add_library(rfidd_dbus STATIC authority.cpp bus.cpp client.cpp codec.cpp interface.cpp lifeline.cpp name.cpp)
-target_link_libraries(rfidd_dbus PUBLIC rfidd_common PRIVATE rfidd_sdbus_compat)
+target_link_libraries(rfidd_dbus PUBLIC rfidd_contract PRIVATE rfidd_sdbus_compat)
 
 add_library(rfidd_sdbus_compat STATIC compat.cpp)
 target_link_libraries(rfidd_sdbus_compat PUBLIC PkgConfig::SDBUS)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dbus/bus.h"
-#include "drivers/common/setting.h"
+#include "drivers/common/contract/setting.h"
 
 namespace rfidd::dbus {
 

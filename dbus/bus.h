@@ -5,10 +5,10 @@
 #include <memory>
 #include <string>
 
+#include "base/watch.h"
 #include "dbus/client.h"
 #include "dbus/compat.h"
 #include "dbus/lifeline.h"
-#include "drivers/common/watch.h"
 
 namespace rfidd::dbus {
 

@@ -1,6 +1,6 @@
 #include "dbus/client.h"
 
-#include "drivers/common/error.h"
+#include "base/error.h"
 
 namespace rfidd::dbus {
 

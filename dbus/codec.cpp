@@ -8,9 +8,9 @@
 #include <sdbus-c++/Message.h>
 #include <sdbus-c++/Types.h>
 
+#include "base/text.h"
 #include "dbus/compat.h"
-#include "drivers/common/gs1.h"
-#include "drivers/common/text.h"
+#include "drivers/common/gen2/gs1.h"
 
 // NOLINTBEGIN(readability-redundant-string-cstr): only a C string suits both sdbus-c++ 1 and 2
 namespace rfidd::dbus {

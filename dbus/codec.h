@@ -9,9 +9,9 @@
 #include <tuple>
 #include <vector>
 
-#include "drivers/common/descriptor.h"
-#include "drivers/common/sighting.h"
-#include "drivers/common/value.h"
+#include "base/descriptor.h"
+#include "base/value.h"
+#include "drivers/common/gen2/sighting.h"
 
 namespace sdbus {
 class Message;

@@ -2,7 +2,7 @@
 
 #include <sdbus-c++/sdbus-c++.h>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd::dbus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "drivers/common/watch.h"
+#include "base/watch.h"
 
 namespace rfidd::dbus {
 

@@ -2,7 +2,7 @@
 
 #include <sdbus-c++/sdbus-c++.h>
 
-#include "drivers/common/error.h"
+#include "base/error.h"
 
 namespace rfidd::dbus {
 namespace {

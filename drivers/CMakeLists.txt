@@ -17,5 +17,5 @@ configure_file(families.cpp.in families.cpp @ONLY)
 
 list(TRANSFORM RFIDD_FAMILIES PREPEND rfidd_ OUTPUT_VARIABLE family_targets)
 add_library(rfidd_drivers STATIC "${CMAKE_CURRENT_BINARY_DIR}/families.cpp")
-target_link_libraries(rfidd_drivers PUBLIC rfidd_common PRIVATE ${family_targets})
+target_link_libraries(rfidd_drivers PUBLIC rfidd_contract PRIVATE ${family_targets})
 set(RFIDD_FAMILIES ${RFIDD_FAMILIES} PARENT_SCOPE)

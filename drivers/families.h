@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "drivers/common/family.h"
+#include "drivers/common/contract/family.h"
 
 namespace rfidd {
 

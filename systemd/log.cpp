@@ -10,7 +10,7 @@
 
 #include <systemd/sd-journal.h>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 
 namespace rfidd {
 

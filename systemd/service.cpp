@@ -2,7 +2,7 @@
 
 #include <systemd/sd-daemon.h>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd {
 

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "drivers/common/watch.h"
+#include "base/watch.h"
 
 namespace rfidd {
 

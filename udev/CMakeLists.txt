@@ -1,2 +1,2 @@
 add_library(rfidd_udev STATIC monitor.cpp)
-target_link_libraries(rfidd_udev PUBLIC rfidd_common PRIVATE PkgConfig::UDEV)
+target_link_libraries(rfidd_udev PUBLIC rfidd_contract PRIVATE PkgConfig::UDEV)

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/common/family.h"
+#include "drivers/common/contract/family.h"
 
 namespace rfidd {
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <memory>
 
-#include "drivers/common/watch.h"
+#include "base/watch.h"
 #include "udev/device.h"
 
 struct udev;

@@ -1,5 +1,5 @@
+#include "daemon/bus/image.h"
 #include "daemon/bus/reader_part.h"
-#include "daemon/reader/image.h"
 
 namespace rfidd {
 namespace {

@@ -1,5 +1,5 @@
+#include "base/text.h"
 #include "daemon/bus/reader_part.h"
-#include "drivers/common/text.h"
 
 namespace rfidd {
 namespace {

@@ -1,5 +1,5 @@
 #include "daemon/bus/reader_part.h"
-#include "daemon/reader/scan.h"
+#include "daemon/tags/scan.h"
 
 namespace rfidd {
 namespace {

@@ -1,5 +1,5 @@
 #include "daemon/bus/reader_part.h"
-#include "daemon/reader/tag_steps.h"
+#include "daemon/tags/steps.h"
 
 namespace rfidd {
 namespace {

@@ -1,6 +1,6 @@
+#include "base/text.h"
 #include "daemon/bus/reader_part.h"
-#include "daemon/reader/tag_access.h"
-#include "drivers/common/text.h"
+#include "daemon/tags/access.h"
 
 namespace rfidd {
 namespace {

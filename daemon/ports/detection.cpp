@@ -1,6 +1,6 @@
 #include "daemon/ports/detection.h"
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd {
 namespace {

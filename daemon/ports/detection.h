@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "daemon/ports/request.h"
+#include "daemon/config/port_request.h"
 #include "daemon/reader/connection.h"
 
 namespace rfidd {

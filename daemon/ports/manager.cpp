@@ -1,8 +1,8 @@
 #include "daemon/ports/manager.h"
 
+#include "base/text.h"
 #include "daemon/ports/tty.h"
-#include "drivers/common/tcp_link.h"
-#include "drivers/common/text.h"
+#include "drivers/common/link/tcp_link.h"
 #include "systemd/service.h"
 
 namespace rfidd {

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "daemon/config/state_file.h"
 #include "daemon/ports/port.h"
-#include "daemon/state_file.h"
 #include "udev/monitor.h"
 
 namespace rfidd {

@@ -5,9 +5,9 @@
 #include <map>
 #include <set>
 
-#include "daemon/config.h"
-#include "daemon/state.h"
-#include "drivers/common/identity.h"
+#include "daemon/config/config.h"
+#include "daemon/config/state.h"
+#include "drivers/common/contract/identity.h"
 #include "udev/device.h"
 
 namespace rfidd {

@@ -1,7 +1,7 @@
 #include "daemon/ports/port.h"
 
-#include "drivers/common/serial_link.h"
-#include "drivers/common/tcp_link.h"
+#include "drivers/common/link/serial_link.h"
+#include "drivers/common/link/tcp_link.h"
 #include "drivers/families.h"
 
 namespace rfidd {
@@ -14,7 +14,7 @@ constexpr auto revisit_interval = 500ms;
 /// A port that nobody named is given up after so many tries. ModemManager lets go within that time.
 constexpr int most_tries_unnamed = 6;
 /// For a reader to finish its call and fall quiet.
-constexpr auto farewell_patience = 3s;
+constexpr auto stop_patience = 3s;
 
 }  // namespace
 
@@ -23,7 +23,7 @@ Port::Port(Executor executor, PortHost& host, PortPlan plan)
       host_(host),
       plan_(std::move(plan)),
       log_(plan_.name),
-      farewell_(executor_, [this] { link_->cancel("rfidd has let go of it"); }) {
+      stop_timer_(executor_, [this] { link_->cancel("rfidd has let go of it"); }) {
     if (TcpAddress::is_one(plan_.name)) {
         link_ = std::make_unique<TcpLink>(executor_, plan_.name);
     } else {
@@ -40,7 +40,7 @@ void Port::stop(bool gone) {
     if (gone || !serving_) {
         link_->cancel(gone ? "it was unplugged" : "rfidd has let go of it");
     } else if (!stopping_) {
-        farewell_.set(Clock::now() + farewell_patience);
+        stop_timer_.set(Clock::now() + stop_patience);
     }
     stopping_ = true;
     if (reader_) {
@@ -115,10 +115,10 @@ Task<> Port::run() {
         }
         // A port with a reader's own USB id has one, which may still be starting.
         const bool is_something_else = error->code() == Errc::NoReader && plan_.hints.family == nullptr;
-        const bool hopeless = !plan_.named && !reader_ && (is_something_else || tries >= most_tries_unnamed);
+        const bool given_up = !plan_.named && !reader_ && (is_something_else || tries >= most_tries_unnamed);
         // Looking for a device that is not there disturbs nobody.
         const Duration pause = reader_ ? revisit_interval : unplugged ? first_back_off : next_sweep - Clock::now();
-        co_await rest(hopeless ? Duration::max() : pause);
+        co_await rest(given_up ? Duration::max() : pause);
     }
 }
 

@@ -66,7 +66,7 @@ private:
     bool published_ = false;
     std::optional<Error> failure_;
     Condition changed_;
-    Timer farewell_;
+    Timer stop_timer_;
     bool serving_ = false;
     bool retry_ = false;
     bool stopping_ = false;

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "drivers/common/serial_link.h"
+#include "drivers/common/link/serial_link.h"
 
 namespace rfidd {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "drivers/common/driver.h"
-#include "drivers/common/family.h"
+#include "drivers/common/contract/driver.h"
+#include "drivers/common/contract/family.h"
 
 namespace rfidd {
 

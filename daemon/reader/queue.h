@@ -4,8 +4,8 @@
 #include <list>
 #include <optional>
 
+#include "base/task.h"
 #include "dbus/client.h"
-#include "drivers/common/task.h"
 
 namespace rfidd {
 

@@ -27,13 +27,13 @@ Reader::Reader(const Executor& executor, std::string id, std::string port, std::
                        outage_ = "the reader has restarted";
                        out_of_step_ = true;
                        events_.changed();
-                       attend();
+                       reschedule();
                    }
                }),
       tracer_(executor),
-      queue_([this] { attend(); }),
+      queue_([this] { reschedule(); }),
       demand_([this] { demand_changed(); }),
-      slice_timer_(executor, [this] { attend(); }) {}
+      slice_timer_(executor, [this] { reschedule(); }) {}
 
 Reader::State Reader::state() const {
     if (updating_) {
@@ -94,7 +94,7 @@ void Reader::set_updating(bool updating) {
 
 void Reader::retire() {
     retiring_ = true;
-    attend();
+    reschedule();
 }
 
 void Reader::give_up_calls(const Error& reason) {
@@ -169,7 +169,7 @@ Task<Queue::Turn> Reader::take_turn(const Caller& caller, Job job) {
 
 void Reader::later(std::function<Task<>(Driver&)> chore) {
     chores_.push_back(std::move(chore));
-    attend();
+    reschedule();
 }
 
 Task<> Reader::do_chore() {
@@ -197,11 +197,11 @@ void Reader::demand_changed() {
     }
     reports_.set_feeding(demand_.any());
     events_.changed();
-    attend();
+    reschedule();
 }
 
 /// Has the life cycle look at what there is to do.
-void Reader::attend() {
+void Reader::reschedule() {
     if (!connection_.driver) {
         return;
     }
@@ -220,7 +220,7 @@ Task<> Reader::read_tags() {
     reading_ = true;
     feed_.set_looking(true);
     driver().set_stopping(false);
-    attend();
+    reschedule();
     const InventoryPlan plan{.session_is_chosen = is_wanted("session") || is_wanted("target")};
     const auto error = co_await attempt(driver().inventory(plan));
     reading_ = false;
@@ -246,9 +246,9 @@ Task<> Reader::idle() {
     const Duration pause = resting ? rest_until_ - Clock::now() : driver().ping_interval();
     const auto woken = [&] { return has_other_work() || !queue_.empty() || inventory_running() != resting; };
     if (!co_await link().pause(pause, woken) && !resting) {
-        link().set_leisure(true);
+        link().set_batching(true);
         const auto error = co_await attempt(driver().ping());
-        link().set_leisure(false);
+        link().set_batching(false);
         if (error) {
             throw Error(*error);
         }

@@ -3,10 +3,10 @@
 #include <memory>
 #include <string>
 
+#include "daemon/inventory/demand.h"
+#include "daemon/inventory/reports.h"
 #include "daemon/reader/connection.h"
-#include "daemon/reader/demand.h"
 #include "daemon/reader/queue.h"
-#include "daemon/reader/reports.h"
 #include "daemon/reader/settings.h"
 #include "daemon/reader/tracer.h"
 
@@ -138,7 +138,7 @@ private:
     void list_rows();
     void refresh();
     void demand_changed();
-    void attend();
+    void reschedule();
     bool has_other_work() const;
     bool inventory_is_owed() const;
     Values wanted_settings() const { return overlay(profile_.settings, chosen_); }

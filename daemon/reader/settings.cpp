@@ -1,6 +1,6 @@
 #include "daemon/reader/settings.h"
 
-#include "daemon/reader/feed.h"
+#include "daemon/inventory/feed.h"
 #include "drivers/families.h"
 
 namespace rfidd {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "drivers/common/setting.h"
+#include "drivers/common/contract/setting.h"
 
 namespace rfidd {
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <cerrno>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd {
 namespace {

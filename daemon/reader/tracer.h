@@ -3,7 +3,7 @@
 #include <list>
 #include <string>
 
-#include "drivers/common/link.h"
+#include "drivers/common/link/link.h"
 
 namespace rfidd {
 

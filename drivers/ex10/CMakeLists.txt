@@ -1,5 +1,6 @@
-add_library(rfidd_ex10_wire STATIC config.cpp framing.cpp messages.cpp settings.cpp tag_list.cpp)
+add_library(rfidd_ex10_wire STATIC setting_rows.cpp wire/config.cpp wire/frame.cpp wire/messages.cpp wire/tag_list.cpp)
 target_link_libraries(rfidd_ex10_wire PUBLIC rfidd_vocabulary)
 
-add_library(rfidd_ex10 STATIC air.cpp commands.cpp driver.cpp firmware.cpp rf_switch.cpp rom.cpp session.cpp tag_access.cpp)
-target_link_libraries(rfidd_ex10 PUBLIC rfidd_common PRIVATE rfidd_ex10_wire)
+add_library(rfidd_ex10 STATIC driver.cpp exchange.cpp firmware.cpp inventory.cpp reader_commands.cpp rf_switch.cpp
+                              settings.cpp tag_access.cpp)
+target_link_libraries(rfidd_ex10 PUBLIC rfidd_contract PRIVATE rfidd_ex10_wire)

@@ -1,8 +1,8 @@
 
-#include "drivers/common/family.h"
-#include "drivers/ex10/commands.h"
+#include "drivers/common/contract/family.h"
 #include "drivers/ex10/firmware.h"
-#include "drivers/ex10/settings.h"
+#include "drivers/ex10/reader_commands.h"
+#include "drivers/ex10/setting_rows.h"
 #include "drivers/ex10/tag_access.h"
 
 namespace rfidd::ex10 {
@@ -14,11 +14,11 @@ class Ex10Driver final : public Driver {
 public:
     Ex10Driver(Link& link, std::uint8_t address)
         : Driver(link),
-          session_(link, address,
-                   {.unasked = [this](const Reply& reply) { air_.overhear(reply); },
-                    .damage = [this] { listener().bad_frame(); }}) {}
+          exchange_(link, address,
+                    {.unasked = [this](const Reply& reply) { inventory_.overhear(reply); },
+                     .damage = [this] { listener().bad_frame(); }}) {}
 
-    Task<bool> probe(Duration patience) override { return session_.probe(patience); }
+    Task<bool> probe(Duration patience) override { return exchange_.probe(patience); }
 
     Task<Identity> attach() override {
         using enum Capability;
@@ -26,29 +26,29 @@ public:
                           .capabilities = {Reboot, Store, FactoryReset, MeasureAntenna, Firmware, Vendor},
                           .max_read_words = max_access_words,
                           .max_write_words = max_access_words};
-        identity.firmware_version = co_await session_.synchronise();
+        identity.firmware_version = co_await exchange_.synchronise();
         tags_.forget();
         co_await rf_.restore();
         co_await rom_.load();
         identity.antennas = rom_.antennas().all();
-        if (const Reply code = co_await session_.ask_verified(request::plain(Opcode::ProductCode)); code.ok()) {
+        if (const Reply code = co_await exchange_.ask_verified(request::plain(Opcode::ProductCode)); code.ok()) {
             identity.serial_number = parse_text(code.data);
         }
         co_return identity;
     }
 
     Task<> ping() override {
-        co_await session_.ask(request::plain(Opcode::Version));
+        co_await exchange_.ask(request::plain(Opcode::Version));
         if (!rom_.reads_by_itself()) {
             co_await rf_.rest();
         }
     }
 
     Task<> detach() override { return rf_.release(); }
-    Task<> reboot() override { return session_.restart(session_.contact()); }
+    Task<> reboot() override { return exchange_.restart(exchange_.contact()); }
 
     Task<> inventory(const InventoryPlan& plan) override {
-        return air_.inventory(plan, listener(), [this] { return stopping(); });
+        return inventory_.inventory(plan, listener(), [this] { return stopping(); });
     }
 
     Task<Findings> search(const TagSearch& search) override { return tags_.search(search); }
@@ -77,9 +77,9 @@ public:
     Task<Values> measure_antenna(Antenna antenna) override {
         const Request request = request::measure_vswr(rom_.antennas().port_of(antenna));
         co_await rf_.require();
-        Reply reply = co_await session_.ask(request, sweep_think);
+        Reply reply = co_await exchange_.ask(request, sweep_think);
         if (!reply.ok() && co_await rf_.rule_out()) {
-            reply = co_await session_.ask(request, sweep_think);
+            reply = co_await exchange_.ask(request, sweep_think);
         }
         const VswrSweep sweep = parse_vswr(reply.value());
         Value::Reals losses(sweep.ratios.size());
@@ -92,20 +92,20 @@ public:
 
     void check_image(ByteView image) const override { check_image_size(image.size()); }
     Task<> update_firmware(ByteView image, Progress progress) override {
-        return install_firmware(session_, image, std::move(progress));
+        return install_firmware(exchange_, image, std::move(progress));
     }
 
-    std::vector<Command> commands() override { return vendor_commands(session_, rom_, rf_, air_); }
-    std::optional<std::uint8_t> address() const override { return session_.contact().address; }
+    std::vector<Command> commands() override { return vendor_commands(exchange_, rom_, rf_, inventory_); }
+    std::optional<std::uint8_t> address() const override { return exchange_.contact().address; }
 
 private:
-    void receive(ByteView bytes) override { session_.receive(bytes); }
+    void receive(ByteView bytes) override { exchange_.receive(bytes); }
 
-    Session session_;
-    Rom rom_{session_};
-    RfSwitch rf_{session_};
-    Air air_{session_, rom_, rf_};
-    TagAccess tags_{session_, rf_, air_};
+    Exchange exchange_;
+    Rom rom_{exchange_};
+    RfSwitch rf_{exchange_};
+    Inventory inventory_{exchange_, rom_, rf_};
+    TagAccess tags_{exchange_, rf_, inventory_};
 };
 
 std::vector<Setting> widest_settings() {

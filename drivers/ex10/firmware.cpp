@@ -10,7 +10,7 @@ constexpr auto install_patience = 120s;
 constexpr auto stray_reply_time = 200ms;
 
 /// The manual has chunk follow chunk, so nothing is put between them.
-Task<Reply> send_chunk(Session& session, Request chunk, Duration think) {
+Task<Reply> send_chunk(Exchange& session, Request chunk, Duration think) {
     auto reply = co_await session.exchange(std::move(chunk), think);
     if (!reply) {
         throw session.no_reply();
@@ -18,7 +18,7 @@ Task<Reply> send_chunk(Session& session, Request chunk, Duration think) {
     co_return *std::move(reply);
 }
 
-Task<> send_first_chunk(Session& session, ByteView image) {
+Task<> send_first_chunk(Exchange& session, ByteView image) {
     Reply reply = co_await send_chunk(session, request::firmware_chunk(image, 0), erase_think);
     if (reply.status == Status::Nak) {
         // It may be waiting for the rest of an interrupted update, which no command cancels.
@@ -30,7 +30,7 @@ Task<> send_first_chunk(Session& session, ByteView image) {
 
 }  // namespace
 
-Task<> install_firmware(Session& session, ByteView image, Driver::Progress progress) {
+Task<> install_firmware(Exchange& session, ByteView image, Driver::Progress progress) {
     progress("preparing", 0, image.size());
     const std::string old_version = co_await session.synchronise();
 

@@ -4,13 +4,13 @@ namespace rfidd::ex10 {
 
 Task<> RfSwitch::move_to(State state) {
     // A refusal is let pass: if it matters, the next command fails too.
-    co_await session_.ask(request::set_rf(state == State::Working || state == State::HeldOn));
+    co_await exchange_.ask(request::set_rf(state == State::Working || state == State::HeldOn));
     state_ = state;
     moved_at_ = Clock::now();
 }
 
 Task<> RfSwitch::hold(bool on) {
-    (co_await session_.ask(request::set_rf(on))).value();
+    (co_await exchange_.ask(request::set_rf(on))).value();
     state_ = on ? State::HeldOn : State::HeldOff;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/ex10/session.h"
+#include "drivers/ex10/exchange.h"
 
 namespace rfidd::ex10 {
 
@@ -8,7 +8,7 @@ namespace rfidd::ex10 {
 /// transmit or makes it. So it is left alone while the reader finds tags, and once moved, is off when nothing needs it.
 class RfSwitch {
 public:
-    explicit RfSwitch(Session& session) : session_(session) {}
+    explicit RfSwitch(Exchange& session) : exchange_(session) {}
 
     /// A client's wish, which holds until the next one.
     Task<> hold(bool on);
@@ -30,7 +30,7 @@ private:
 
     Task<> move_to(State state);
 
-    Session& session_;
+    Exchange& exchange_;
     State state_ = State::Unknown;
     TimePoint moved_at_;
 };

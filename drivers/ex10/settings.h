@@ -1,33 +1,40 @@
 #pragma once
 
-#include <functional>
-#include <span>
-#include <vector>
+#include <map>
 
-#include "drivers/common/setting.h"
-#include "drivers/ex10/config.h"
+#include "base/value.h"
+#include "drivers/ex10/exchange.h"
+#include "drivers/ex10/wire/config.h"
 
 namespace rfidd::ex10 {
 
-/// A setting, and how it lies in its section's block.
-struct SettingRow {
-    Setting setting;
-    Section section;
-    /// Nothing if the block holds a code that the manual lacks.
-    std::function<std::optional<Value>(ByteView block)> get;
-    /// Takes a checked value. May still throw InvalidArgument.
-    std::function<void(Bytes& block, const Value& value)> set;
+/// The reader's configuration. All of it lives in flash, so a section is written only if it changes.
+class Rom {
+public:
+    explicit Rom(Exchange& session) : exchange_(session) {}
+
+    /// Forgets every section, and reads the one that lists the antennas.
+    Task<> load();
+    const AntennaMap& antennas() const { return antennas_; }
+    /// Asks the reader only the first time.
+    Task<Bytes> block(Section section);
+    /// Whether continuous or spontaneous mode may be on. No I/O.
+    bool reads_by_itself() const;
+
+    Task<Values> get_settings();
+    Task<> set_settings(const Values& values);
+    Task<> reset(Section section);
+
+private:
+    Task<> write(Section section, Bytes wanted);
+    Task<> write_general(Bytes wanted);
+    Task<> reset_general();
+    Contact contact_after(ByteView before, ByteView after) const;
+    Task<> follow(Contact next);
+
+    Exchange& exchange_;
+    std::map<Section, Bytes> blocks_;
+    AntennaMap antennas_;
 };
-
-inline constexpr auto baud_rates = std::to_array<std::uint32_t>({19200, 115200, 9600, 57600, 38400, 4800, 2400, 1200});
-
-/// In the order in which they are applied.
-std::vector<SettingRow> setting_rows(std::span<const Antenna> present);
-
-/// Those of the rows, and the two that no block holds: `region` and `ex10.framing`.
-std::vector<Setting> all_settings(std::span<const Antenna> present);
-
-inline constexpr const char* only_region = "eu";
-inline constexpr const char* framing_key = "ex10.framing";
 
 }  // namespace rfidd::ex10

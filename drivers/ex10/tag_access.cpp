@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "drivers/common/tag_reading.h"
+#include "drivers/common/contract/tag_reading.h"
 
 namespace rfidd::ex10 {
 namespace {
@@ -65,7 +65,7 @@ Task<Findings> TagAccess::find_one(const TagSearch& search) {
         std::ranges::move(co_await call_by_name(query.epc, search.rounds, std::nullopt),
                           std::back_inserter(findings.tags));
     }
-    if (co_await air_.silences_tags()) {
+    if (co_await inventory_.silences_tags()) {
         findings.complete_rounds = search.rounds;  // There is no more to be learnt.
     }
     co_return findings;
@@ -81,7 +81,7 @@ Task<Findings> TagAccess::find_others(const TagSearch& search) {
     // Only an inventory shows a PC that nobody would guess.
     const unsigned worth = co_await rounds_in_inventory();
     for (unsigned round = 0; search.is_final && round < search.rounds; round += worth) {
-        std::ranges::transform(co_await list_tags(), std::back_inserter(findings.tags), &Air::Sighting::read);
+        std::ranges::transform(co_await list_tags(), std::back_inserter(findings.tags), &Inventory::Sighting::read);
     }
     const std::optional<Pc> except = search.known->epc == epc ? search.known->pc : std::nullopt;
     std::ranges::move(co_await call_by_name(epc, search.rounds, except), std::back_inserter(findings.tags));
@@ -91,12 +91,12 @@ Task<Findings> TagAccess::find_others(const TagSearch& search) {
 /// The reader does not say whether an inventory was complete. They count if they list much the same tags, the known one
 /// among them.
 Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
-    if ((search.known || search.query.epc.empty()) && co_await air_.silences_tags()) {
+    if ((search.known || search.query.epc.empty()) && co_await inventory_.silences_tags()) {
         throw Error(Errc::Ambiguous,
                     "other tags cannot be ruled out, since the reader's session silences those that it has read; set "
                     "session to 0 and target to A");
     }
-    const auto is_sought = [&](const Air::Sighting& each) {
+    const auto is_sought = [&](const Inventory::Sighting& each) {
         return search.known ? each.read.epc == search.known->epc : search.query.may_match(each.read);
     };
     Findings findings;
@@ -105,17 +105,17 @@ Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
     const unsigned worth = co_await rounds_in_inventory();
     for (unsigned left = search.is_first ? 1 : std::max((search.rounds + worth - 1) / worth, 2U); left > 0; --left) {
         if (unheard_ == unheard_when_asleep) {
-            co_await session_.link().pause(time_to_wake);
+            co_await exchange_.link().pause(time_to_wake);
         }
-        const std::vector<Air::Sighting> listed = co_await list_tags();
-        std::ranges::transform(listed, std::back_inserter(findings.tags), &Air::Sighting::read);
+        const std::vector<Inventory::Sighting> listed = co_await list_tags();
+        std::ranges::transform(listed, std::back_inserter(findings.tags), &Inventory::Sighting::read);
         const bool has_it = std::ranges::any_of(listed, is_sought);
         if (has_it && !search.known) {
             co_return findings;
         }
         unheard_ = unheard_ == unheard_when_asleep ? unheard_ : has_it ? 0 : unheard_ + 1;
         std::set<Bytes> now;
-        std::ranges::transform(listed, std::inserter(now, now.end()), &Air::Sighting::id);
+        std::ranges::transform(listed, std::inserter(now, now.end()), &Inventory::Sighting::id);
         if (has_it || !search.known) {
             ++findings.complete_rounds;
             sightings += now.size();
@@ -132,21 +132,21 @@ Task<Findings> TagAccess::take_inventories(const TagSearch& search) {
 }
 
 Task<unsigned> TagAccess::rounds_in_inventory() {
-    co_return std::max(static_cast<unsigned>(co_await air_.inventory_time() / time_for_a_round), 1U);
+    co_return std::max(static_cast<unsigned>(co_await inventory_.inventory_time() / time_for_a_round), 1U);
 }
 
-Task<std::vector<Air::Sighting>> TagAccess::list_tags() {
-    std::vector<Air::Sighting> listed = co_await air_.list_tags();
-    for (const Air::Sighting& sighting : listed) {
+Task<std::vector<Inventory::Sighting>> TagAccess::list_tags() {
+    std::vector<Inventory::Sighting> listed = co_await inventory_.list_tags();
+    for (const Inventory::Sighting& sighting : listed) {
         remember(sighting);
     }
     co_return listed;
 }
 
-void TagAccess::remember(Air::Sighting sighting) {
+void TagAccess::remember(Inventory::Sighting sighting) {
     const TagRead& read = sighting.read;
-    const bool is_usual = !has_flags(*read.pc) && sighting.id == make_id(*read.pc, read.epc, air_.id_order());
-    if (is_usual || std::ranges::count(unusual_, sighting.id, &Air::Sighting::id) > 0) {
+    const bool is_usual = !has_flags(*read.pc) && sighting.id == make_id(*read.pc, read.epc, inventory_.id_order());
+    if (is_usual || std::ranges::count(unusual_, sighting.id, &Inventory::Sighting::id) > 0) {
         return;
     }
     unusual_.push_front(std::move(sighting));
@@ -159,7 +159,7 @@ Task<bool> TagAccess::gives_two_tids(const TagRead& tag) {
     const Request request = request::read_tag(id_of(tag), 0, Bank::Tid, 0, usual_tid_words);
     std::set<Bytes> tids;
     for (unsigned i = 0; i < readings; ++i) {
-        if (const Reply reply = co_await session_.ask(request, access_think); reply.status != Status::NoTag) {
+        if (const Reply reply = co_await exchange_.ask(request, access_think); reply.status != Status::NoTag) {
             tids.insert(reply.data);
         }
     }
@@ -173,7 +173,7 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
         guesses.insert({pc.bits, static_cast<std::uint16_t>(pc.bits ^ Pc::user_memory_flag)});
     };
     guess(Pc{}.with_epc_words(epc.words()));
-    for (const Air::Sighting& sighting : unusual_) {
+    for (const Inventory::Sighting& sighting : unusual_) {
         if (sighting.read.epc == epc) {
             guess(*sighting.read.pc);
         }
@@ -181,15 +181,15 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
     std::erase_if(guesses, [&](std::uint16_t bits) { return except == Pc{bits}; });
 
     co_await rf_.require();
-    co_await session_.separate(Opcode::ReadTag, access_think);
+    co_await exchange_.separate(Opcode::ReadTag, access_think);
     std::vector<TagRead> found;
     for (unsigned round = 0; round < rounds && found.empty(); ++round) {
         for (const std::uint16_t bits : guesses) {
             // Nothing comes between these. A repeated reply could only say again what is already known.
             const auto reply =
-                co_await session_.exchange(pc_request(make_id(Pc{bits}, epc, air_.id_order())), access_think);
+                co_await exchange_.exchange(pc_request(make_id(Pc{bits}, epc, inventory_.id_order())), access_think);
             if (!reply) {
-                throw session_.no_reply();
+                throw exchange_.no_reply();
             }
             // On a reader that ignores the PC, a longer EPC may have answered.
             if (const std::optional<Pc> pc = pc_in(*reply); pc && pc->epc_words() == epc.words()) {
@@ -207,9 +207,9 @@ Task<std::optional<Pc>> TagAccess::ask_for_pc(Bytes id, unsigned tries) {
 
 /// For a read.
 Task<Reply> TagAccess::ask_until_answered(Request request, unsigned tries) {
-    Reply reply = co_await session_.ask(request, access_think);
+    Reply reply = co_await exchange_.ask(request, access_think);
     while (reply.status == Status::NoTag && --tries > 0) {
-        reply = co_await session_.ask(request, access_think);
+        reply = co_await exchange_.ask(request, access_think);
     }
     co_return reply;
 }
@@ -220,7 +220,7 @@ Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     constexpr unsigned tries = 8;
     if (!ignores_pc_ && tag.pc) {
         const Pc wrong{static_cast<std::uint16_t>(tag.pc->bits ^ unheard_of_flags)};
-        if (co_await ask_for_pc(make_id(wrong, tag.epc, air_.id_order()), tries)) {
+        if (co_await ask_for_pc(make_id(wrong, tag.epc, inventory_.id_order()), tries)) {
             ignores_pc_ = true;
         } else if (co_await ask_for_pc(id_of(tag), tries)) {
             ignores_pc_ = false;
@@ -230,13 +230,14 @@ Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
 }
 
 Bytes TagAccess::id_of(const TagRead& tag) {
-    const auto sighting = std::ranges::find_if(
-        unusual_, [&tag](const Air::Sighting& other) { return other.read.epc == tag.epc && other.read.pc == tag.pc; });
+    const auto sighting = std::ranges::find_if(unusual_, [&tag](const Inventory::Sighting& other) {
+        return other.read.epc == tag.epc && other.read.pc == tag.pc;
+    });
     if (sighting != unusual_.end()) {
         return sighting->id;
     }
     const Pc pc = tag.pc.value_or(Pc{}.with_epc_words(tag.epc.words()));
-    Bytes id = make_id(pc, tag.epc, air_.id_order());
+    Bytes id = make_id(pc, tag.epc, inventory_.id_order());
     remember({{.epc = tag.epc, .pc = pc}, id});
     return id;
 }
@@ -245,7 +246,7 @@ Bytes TagAccess::id_of(const TagRead& tag) {
 Task<Bytes> TagAccess::read(const Target& target, Words words) {
     co_await rf_.require();
     const Request request = request::read_tag(id_of(target.tag), target.password, words.bank, words.first, words.count);
-    Bytes data = (co_await session_.ask(request, access_think)).value();
+    Bytes data = (co_await exchange_.ask(request, access_think)).value();
     if (data != (co_await ask_until_answered(request, tries_for_an_answer)).value()) {
         throw Error(Errc::Protocol,
                     "two readings of the tag differed; check the cable, and that no two tags have this EPC");
@@ -259,7 +260,7 @@ Task<Bytes> TagAccess::read(const Target& target, Words words) {
 Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
     const Bytes id = id_of(target.tag);
     const Reply reply =
-        co_await session_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
+        co_await exchange_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
     if (reply.status == Status::Failed && data.size() > 2) {
         // The status does not say how far the write got. Words are written in order, so the first one does.
         const Reply first =
@@ -277,7 +278,7 @@ Task<> TagAccess::write_epc(const Target& target, Pc pc, const Epc& epc) {
     const Bytes data = Builder().u16be(pc.bits).bytes(epc.bytes());
     const Request request = has_flags(pc) ? request::write_tag(id, target.password, Bank::Epc, pc_word, data)
                                           : request::write_epc(id, target.password, epc);
-    const Reply reply = co_await session_.ask(request, write_think(data.size()));
+    const Reply reply = co_await exchange_.ask(request, write_think(data.size()));
     // A tag that still answers to its old Id is unchanged.
     if (reply.status == Status::Failed && !co_await ask_for_pc(id, tries_for_an_answer)) {
         throw partly_written(reply);
@@ -286,7 +287,7 @@ Task<> TagAccess::write_epc(const Target& target, Pc pc, const Epc& epc) {
 }
 
 Task<> TagAccess::kill(const Target& target, Password kill_password) {
-    (co_await session_.ask(request::kill_tag(id_of(target.tag), kill_password), access_think)).value();
+    (co_await exchange_.ask(request::kill_tag(id_of(target.tag), kill_password), access_think)).value();
 }
 
 }  // namespace rfidd::ex10

@@ -2,14 +2,14 @@
 
 #include <deque>
 
-#include "drivers/ex10/air.h"
+#include "drivers/ex10/inventory.h"
 
 namespace rfidd::ex10 {
 
 /// Finds a tag and commands it. The reader has no Select, and names a tag by its Id: PC, EPC and CRC.
 class TagAccess {
 public:
-    TagAccess(Session& session, RfSwitch& rf, Air& air) : session_(session), rf_(rf), air_(air) {}
+    TagAccess(Exchange& session, RfSwitch& rf, Inventory& air) : exchange_(session), rf_(rf), inventory_(air) {}
 
     void forget() { ignores_pc_.reset(); }
 
@@ -24,22 +24,22 @@ private:
     Task<Findings> find_one(const TagSearch& search);
     Task<Findings> find_others(const TagSearch& search);
     Task<Findings> take_inventories(const TagSearch& search);
-    Task<std::vector<Air::Sighting>> list_tags();
+    Task<std::vector<Inventory::Sighting>> list_tags();
     Task<unsigned> rounds_in_inventory();
     Task<bool> gives_two_tids(const TagRead& tag);
     Task<std::vector<TagRead>> call_by_name(const Epc& epc, unsigned rounds, std::optional<Pc> except);
     Task<std::optional<Pc>> ask_for_pc(Bytes id, unsigned tries);
     Task<Reply> ask_until_answered(Request request, unsigned tries);
     Bytes id_of(const TagRead& tag);
-    void remember(Air::Sighting sighting);
+    void remember(Inventory::Sighting sighting);
 
-    Session& session_;
+    Exchange& exchange_;
     RfSwitch& rf_;
-    Air& air_;
+    Inventory& inventory_;
     /// Whether the reader selects on an Id's EPC alone, so that a longer EPC answers too. No source says.
     std::optional<bool> ignores_pc_;
     /// The latest Ids that cannot be guessed from their EPC: the PC has flags, or the CRC is wrong.
-    std::deque<Air::Sighting> unusual_;
+    std::deque<Inventory::Sighting> unusual_;
     unsigned unheard_ = 0;  ///< Inventories in a row without the tag that is sought. It stays at two for that call.
 };
 

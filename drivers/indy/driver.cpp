@@ -1,8 +1,8 @@
 #include "drivers/indy/driver.h"
 
-#include "drivers/common/family.h"
-#include "drivers/common/watch.h"
-#include "drivers/indy/status.h"
+#include "base/watch.h"
+#include "drivers/common/contract/family.h"
+#include "drivers/indy/wire/status.h"
 
 namespace rfidd::indy {
 namespace {
@@ -18,19 +18,19 @@ constexpr auto long_dwell = 1500ms;
 
 }  // namespace
 
-IndyDriver::IndyDriver(Link& link) : Driver(link), mac_(link, [this] { listener().bad_frame(); }) {}
+IndyDriver::IndyDriver(Link& link) : Driver(link), exchange_(link, [this] { listener().bad_frame(); }) {}
 
 Task<bool> IndyDriver::probe(Duration patience) {
-    return mac_.interrupt(patience);
+    return exchange_.interrupt(patience);
 }
 
 Task<Identity> IndyDriver::attach() {
-    co_await mac_.synchronise();
+    co_await exchange_.synchronise();
     // The zeros may have completed a write to any register, so all that matter are written again, the dangerous first.
     co_await disarm(most_words_written);
     if (!power_known_) {
-        co_await mac_.apply({{Reg::AntennaPage, 0}});
-        const std::uint32_t tenths = co_await mac_.read(Reg::AntennaPower);
+        co_await exchange_.apply({{Reg::AntennaPage, 0}});
+        const std::uint32_t tenths = co_await exchange_.read(Reg::AntennaPower);
         // Zero is what the zeros leave, not what anyone chose.
         radio_.power = tenths == 0 ? radio_.power : std::min(radio_.power, tenths / 10.0);
         power_known_ = true;
@@ -39,17 +39,17 @@ Task<Identity> IndyDriver::attach() {
     for (std::uint8_t page = 1; page < antenna_pages; ++page) {
         other_antennas.push_back({Reg::AntennaEnabled, 0, page});
     }
-    co_await mac_.apply(other_antennas + antenna_setup(radio_.antennas.front(), radio_.power, radio_.dwell_ms, 0) +
-                        common_setup());
-    radio_.region = co_await mac_.read(Reg::Region);
-    radio_.link_profile = co_await mac_.read(Reg::LinkProfile) & profile_bits;
-    const bool pinned = co_await mac_.read(Reg::FrequencyMode) == fixed_frequency_mode;
-    radio_.frequency_khz = pinned ? std::optional(co_await mac_.read(Reg::FrequencyKhz)) : std::nullopt;
+    co_await exchange_.apply(other_antennas + antenna_setup(radio_.antennas.front(), radio_.power, radio_.dwell_ms, 0) +
+                             common_setup());
+    radio_.region = co_await exchange_.read(Reg::Region);
+    radio_.link_profile = co_await exchange_.read(Reg::LinkProfile) & profile_bits;
+    const bool pinned = co_await exchange_.read(Reg::FrequencyMode) == fixed_frequency_mode;
+    radio_.frequency_khz = pinned ? std::optional(co_await exchange_.read(Reg::FrequencyKhz)) : std::nullopt;
 
-    const std::uint32_t version = co_await mac_.read(Reg::Version);
-    const std::string serial = co_await mac_.serial_number();
+    const std::uint32_t version = co_await exchange_.read(Reg::Version);
+    const std::string serial = co_await exchange_.serial_number();
     // The reader's path hangs on its serial number, and nothing but a second asking vouches for that.
-    if (serial != placeholder_serial && serial != co_await mac_.serial_number()) {
+    if (serial != placeholder_serial && serial != co_await exchange_.serial_number()) {
         throw Error(Errc::Protocol, "the reader gave two different serial numbers");
     }
     co_return Identity{
@@ -72,20 +72,20 @@ Setup IndyDriver::common_setup() const {
 }
 
 Task<> IndyDriver::ping() {
-    co_await mac_.apply(parked_data(1));
+    co_await exchange_.apply(parked_data(1));
 }
 
 Task<> IndyDriver::detach() {
-    co_await mac_.apply(singulation_setup(radio_.rounds, {}) + epc_match_setup({}));
+    co_await exchange_.apply(singulation_setup(radio_.rounds, {}) + epc_match_setup({}));
     co_await run_simple(MacCommand::CarrierOff);
 }
 
 Task<> IndyDriver::reboot() {
-    return mac_.soft_reset();
+    return exchange_.soft_reset();
 }
 
 Task<> IndyDriver::run_simple(MacCommand command) {
-    check_status((co_await mac_.run(command, simple_patience)).status);
+    check_status((co_await exchange_.run(command, simple_patience)).status);
 }
 
 void IndyDriver::check_status(std::uint32_t status) {
@@ -112,9 +112,9 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
         rounds.fixed_q = rounds.fixed_q.value_or(q_for_crowd);
     }
     const Setup range = plan.tid ? range_setup(Bank::Tid, 0, usual_tid_words) : parked_range();
-    co_await mac_.apply(antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
-                        singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() +
-                        parked_data(1));
+    co_await exchange_.apply(antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
+                             singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() +
+                             parked_data(1));
 
     // Within a long dwell, rounds follow each other unannounced.
     constexpr auto round_allowance = 250ms;
@@ -124,7 +124,7 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
     });
     passes.set(dwell == long_dwell ? Clock::now() + round_allowance : never);
     const TimePoint least = Clock::now() + (plan.duration ? dwell : Duration());
-    const auto report = [&](Mac::Outcome::Tag& tag) {
+    const auto report = [&](Exchange::Outcome::Tag& tag) {
         tag.read.antenna = antenna;
         if (tag.access && !access_error(*tag.access, MacCommand::Read) &&
             tag.access->data.size() == usual_tid_words * 2) {
@@ -132,8 +132,8 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
         }
         listener().tag_read(tag.read);
     };
-    co_return co_await mac_.stream(plan.tid ? MacCommand::Read : MacCommand::Inventory, dwell, report,
-                                   [&] { return stopping() && Clock::now() >= least; });
+    co_return co_await exchange_.stream(plan.tid ? MacCommand::Read : MacCommand::Inventory, dwell, report,
+                                        [&] { return stopping() && Clock::now() >= least; });
 }
 
 Task<> IndyDriver::inventory(const InventoryPlan& plan) {
@@ -180,16 +180,17 @@ Task<> IndyDriver::set_settings(const Values& values, bool /*store*/) {
         co_await attach();
     }
     if (wanted.link_profile != radio_.link_profile) {
-        const std::uint32_t others = co_await mac_.read(Reg::LinkProfile) & ~profile_bits;
-        co_await mac_.apply({{Reg::LinkProfile, others | wanted.link_profile}});
+        const std::uint32_t others = co_await exchange_.read(Reg::LinkProfile) & ~profile_bits;
+        co_await exchange_.apply({{Reg::LinkProfile, others | wanted.link_profile}});
         co_await run_simple(MacCommand::ApplyProfile);
     }
     if (wanted.frequency_khz && wanted.frequency_khz != radio_.frequency_khz) {
         co_await run_simple(MacCommand::CarrierOff);
-        co_await mac_.apply({{Reg::FrequencyKhz, *wanted.frequency_khz}, {Reg::FrequencyMode, fixed_frequency_mode}});
+        co_await exchange_.apply(
+            {{Reg::FrequencyKhz, *wanted.frequency_khz}, {Reg::FrequencyMode, fixed_frequency_mode}});
         co_await run_simple(MacCommand::SetFrequency);
     }
-    co_await mac_.apply(antenna_setup(wanted.antennas.front(), wanted.power, wanted.dwell_ms, 0));
+    co_await exchange_.apply(antenna_setup(wanted.antennas.front(), wanted.power, wanted.dwell_ms, 0));
     radio_ = wanted;
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "drivers/common/driver.h"
-#include "drivers/indy/mac.h"
-#include "drivers/indy/radio.h"
+#include "drivers/common/contract/driver.h"
+#include "drivers/indy/exchange.h"
+#include "drivers/indy/settings.h"
 
 namespace rfidd::indy {
 
@@ -34,9 +34,9 @@ public:
     std::vector<Command> commands() override;
 
 private:
-    using Tags = std::vector<Mac::Outcome::Tag>;
+    using Tags = std::vector<Exchange::Outcome::Tag>;
 
-    void receive(ByteView bytes) override { mac_.receive(bytes); }
+    void receive(ByteView bytes) override { exchange_.receive(bytes); }
 
     /// What every command relies on.
     Setup common_setup() const;
@@ -60,7 +60,7 @@ private:
     Task<Values> temperatures();
     Task<Values> last_error();
 
-    Mac mac_;
+    Exchange exchange_;
     Radio radio_;
     bool power_known_ = false;
     std::size_t next_antenna_ = 0;  ///< Kept, so that frequent pauses starve no antenna.

@@ -1,7 +1,7 @@
 #include "drivers/iur/configuration.h"
 
-#include "drivers/iur/reports.h"
-#include "drivers/iur/requests.h"
+#include "drivers/iur/wire/reports.h"
+#include "drivers/iur/wire/requests.h"
 
 namespace rfidd::iur {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <set>
 
-#include "drivers/iur/blocks.h"
 #include "drivers/iur/exchange.h"
+#include "drivers/iur/wire/blocks.h"
 
 namespace rfidd::iur {
 

@@ -2,14 +2,14 @@
 
 #include <memory>
 
-#include "drivers/common/driver.h"
-#include "drivers/common/family.h"
+#include "drivers/common/contract/driver.h"
+#include "drivers/common/contract/family.h"
 #include "drivers/iur/air_filter.h"
 #include "drivers/iur/notifications.h"
-#include "drivers/iur/reports.h"
-#include "drivers/iur/requests.h"
-#include "drivers/iur/scan_text.h"
 #include "drivers/iur/setting_rows.h"
+#include "drivers/iur/wire/reports.h"
+#include "drivers/iur/wire/requests.h"
+#include "drivers/iur/wire/scan_text.h"
 
 namespace rfidd::iur {
 

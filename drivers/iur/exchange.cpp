@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "drivers/iur/requests.h"
+#include "drivers/iur/wire/requests.h"
 
 namespace rfidd::iur {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "drivers/common/link.h"
-#include "drivers/iur/frame.h"
+#include "drivers/common/link/link.h"
+#include "drivers/iur/wire/frame.h"
 
 namespace rfidd::iur {
 

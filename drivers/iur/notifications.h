@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "drivers/common/watch.h"
+#include "base/watch.h"
 #include "drivers/iur/exchange.h"
 
 namespace rfidd::iur {

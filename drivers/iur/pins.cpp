@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "drivers/iur/driver.h"
 
 namespace rfidd::iur {

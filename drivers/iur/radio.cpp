@@ -1,6 +1,6 @@
 #include "drivers/iur/radio.h"
 
-#include "drivers/iur/requests.h"
+#include "drivers/iur/wire/requests.h"
 
 namespace rfidd::iur {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "drivers/common/text.h"
-#include "drivers/iur/reports.h"
+#include "base/text.h"
+#include "drivers/iur/wire/reports.h"
 
 namespace rfidd::iur {
 namespace {

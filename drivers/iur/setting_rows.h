@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "drivers/common/setting.h"
-#include "drivers/iur/blocks.h"
+#include "drivers/common/contract/setting.h"
+#include "drivers/iur/wire/blocks.h"
 
 namespace rfidd::iur {
 

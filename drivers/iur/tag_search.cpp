@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/tag_reading.h"
+#include "drivers/common/contract/tag_reading.h"
 #include "drivers/iur/driver.h"
 
 namespace rfidd::iur {

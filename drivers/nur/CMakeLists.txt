@@ -4,4 +4,4 @@ target_link_libraries(rfidd_nur_wire PUBLIC rfidd_vocabulary)
 
 add_library(rfidd_nur STATIC driver.cpp exchange.cpp firmware.cpp inventory.cpp module.cpp reader_commands.cpp
                              setting_rows.cpp settings.cpp tag_access.cpp tag_commands.cpp)
-target_link_libraries(rfidd_nur PUBLIC rfidd_nur_wire rfidd_common)
+target_link_libraries(rfidd_nur PUBLIC rfidd_nur_wire rfidd_contract)

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "drivers/common/driver.h"
+#include "drivers/common/contract/driver.h"
 #include "drivers/nur/module.h"
 #include "drivers/nur/tag_access.h"
 

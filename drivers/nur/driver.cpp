@@ -1,9 +1,9 @@
 // Nordic ID NUR modules and the readers built on them. docs/readers/nur.md maps the manual to this folder.
 
-#include "drivers/common/driver.h"
+#include "drivers/common/contract/driver.h"
 
-#include "drivers/common/family.h"
-#include "drivers/common/text.h"
+#include "base/text.h"
+#include "drivers/common/contract/family.h"
 #include "drivers/nur/commands.h"
 #include "drivers/nur/firmware.h"
 #include "drivers/nur/inventory.h"

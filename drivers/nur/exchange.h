@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "drivers/common/link.h"
+#include "drivers/common/link/link.h"
 #include "drivers/nur/wire/frame.h"
 
 namespace rfidd::nur {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/common/driver.h"
+#include "drivers/common/contract/driver.h"
 #include "drivers/nur/module.h"
 
 namespace rfidd::nur {

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "drivers/common/driver.h"
+#include "drivers/common/contract/driver.h"
 #include "drivers/nur/module.h"
 #include "drivers/nur/wire/search.h"
 

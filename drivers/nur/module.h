@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "drivers/nur/exchange.h"
 #include "drivers/nur/wire/image.h"
 #include "drivers/nur/wire/pins.h"

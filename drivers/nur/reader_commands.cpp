@@ -1,4 +1,4 @@
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "drivers/nur/commands.h"
 #include "drivers/nur/setting_rows.h"
 #include "drivers/nur/wire/event.h"

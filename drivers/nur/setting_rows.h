@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "drivers/common/setting.h"
+#include "drivers/common/contract/setting.h"
 #include "drivers/nur/module.h"
 #include "drivers/nur/wire/pins.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/tag_reading.h"
+#include "drivers/common/contract/tag_reading.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {

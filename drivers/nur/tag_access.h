@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "drivers/common/driver.h"
+#include "drivers/common/contract/driver.h"
 #include "drivers/nur/module.h"
 #include "drivers/nur/wire/access.h"
 #include "drivers/nur/wire/search.h"

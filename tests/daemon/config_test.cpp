@@ -1,10 +1,10 @@
-#include "daemon/config.h"
+#include "daemon/config/config.h"
 
 #include <gmock/gmock.h>
 
-#include "drivers/common/text_file.h"
+#include "base/text_file.h"
 #include "drivers/families.h"
-#include "tests/support/process.h"
+#include "tools/rig/process.h"
 
 namespace rfidd {
 namespace {

@@ -1,8 +1,8 @@
-#include "daemon/reader/presence.h"
+#include "daemon/inventory/presence.h"
 
 #include <gmock/gmock.h>
 
-#include "daemon/reader/tally.h"
+#include "daemon/tags/tally.h"
 
 namespace rfidd {
 namespace {

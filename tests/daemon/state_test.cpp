@@ -1,9 +1,9 @@
-#include "daemon/state.h"
+#include "daemon/config/state.h"
 
 #include <gmock/gmock.h>
 
 #include "drivers/families.h"
-#include "tests/support/process.h"
+#include "tools/rig/process.h"
 
 namespace rfidd {
 namespace {

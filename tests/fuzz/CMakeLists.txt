@@ -1,4 +1,4 @@
-# Without RFIDD_FUZZ the targets are only compiled, so that they cannot rot. tools/fuzz runs them.
+# Without RFIDD_FUZZ the targets are only compiled, so that they cannot rot. tools/dev/fuzz runs them.
 function(rfidd_fuzzer name source library)
   if(RFIDD_FUZZ)
     add_executable(fuzz_${name} ${source})

@@ -1,6 +1,6 @@
-#include "daemon/config.h"
+#include "daemon/config/config.h"
 
-#include "drivers/common/text_file.h"
+#include "base/text_file.h"
 #include "drivers/families.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -1,6 +1,6 @@
 #include "drivers/nur/wire/image.h"
 
-#include "drivers/common/error.h"
+#include "base/error.h"
 
 // Only NUR's images have a format to check. The input is both the image and what the reader says that it runs.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -1,6 +1,6 @@
-#include "daemon/state.h"
+#include "daemon/config/state.h"
 
-#include "drivers/common/text_file.h"
+#include "base/text_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace rfidd;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/common/bytes.h"
+#include "base/bytes.h"
 
 namespace rfidd::test {
 

@@ -4,7 +4,7 @@
 
 #include <systemd/sd-bus.h>
 
-#include "tests/support/process.h"
+#include "tools/rig/process.h"
 
 namespace rfidd::test {
 namespace {

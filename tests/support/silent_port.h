@@ -8,7 +8,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "drivers/common/descriptor.h"
+#include "base/descriptor.h"
 
 namespace rfidd::test {
 

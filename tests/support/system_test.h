@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "tests/support/rig.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test {
 

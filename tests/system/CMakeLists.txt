@@ -1,6 +1,6 @@
 # rfidd_system_test(NAME file...): tests of the real programs, on a private bus.
 function(rfidd_system_test name)
-  rfidd_test(${name} SOURCES ${ARGN} LIBRARIES test_rig test_support)
+  rfidd_test(${name} SOURCES ${ARGN} LIBRARIES rfidd_rig test_polkit test_support)
   add_dependencies(${name} rfidd rfidsim)
 endfunction()
 

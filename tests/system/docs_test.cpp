@@ -4,7 +4,7 @@
 
 #include <gmock/gmock.h>
 
-#include "tests/support/rig.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test {
 namespace {
@@ -61,7 +61,7 @@ TEST(Docs, TheCppExampleHearsReads) {
 }
 
 TEST(Docs, TheReferencePagesAreUpToDate) {
-    const Outcome outcome = demo({"--", "tools/reference", "--check"});
+    const Outcome outcome = demo({"--", "tools/dev/reference", "--check"});
     EXPECT_EQ(outcome.status, 0) << outcome.errors;
 }
 

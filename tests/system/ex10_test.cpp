@@ -1,4 +1,4 @@
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tests/support/system_test.h"
 
 namespace rfidd::test {

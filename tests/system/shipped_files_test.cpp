@@ -7,7 +7,7 @@
 #include <gmock/gmock.h>
 
 #include "drivers/families.h"
-#include "tests/support/rig.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test {
 namespace {

@@ -1,7 +1,3 @@
-if(NOT TARGET test_rig)
-  add_subdirectory("${PROJECT_SOURCE_DIR}/tests/support" support EXCLUDE_FROM_ALL)
-endif()
-
 add_executable(rfidbench EXCLUDE_FROM_ALL
   access.cpp
   bare_reader.cpp
@@ -17,5 +13,5 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   subscriber.cpp
   tag_access.cpp
 )
-target_link_libraries(rfidbench PRIVATE test_rig rfidd_drivers PkgConfig::SYSTEMD)
+target_link_libraries(rfidbench PRIVATE rfidd_rig rfidd_drivers PkgConfig::SYSTEMD)
 add_dependencies(rfidbench rfidd rfidsim)

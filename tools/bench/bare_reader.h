@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "drivers/common/family.h"
+#include "drivers/common/contract/family.h"
 #include "tools/bench/relay.h"
 #include "tools/bench/stage.h"
 

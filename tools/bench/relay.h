@@ -5,9 +5,9 @@
 #include <thread>
 #include <vector>
 
-#include "drivers/common/bytes.h"
-#include "drivers/common/descriptor.h"
-#include "drivers/common/line.h"
+#include "base/bytes.h"
+#include "base/descriptor.h"
+#include "drivers/common/link/line.h"
 
 namespace rfidd::bench {
 

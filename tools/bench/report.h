@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 
 namespace rfidd::bench {
 

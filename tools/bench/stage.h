@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "tests/support/rig.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::bench {
 

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 
 struct sd_bus;
 struct sd_bus_message;

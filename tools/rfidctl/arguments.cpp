@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/failure.h"
 
 namespace rfidd::ctl {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "drivers/common/clock.h"
-#include "drivers/common/value.h"
+#include "base/clock.h"
+#include "base/value.h"
 
 namespace rfidd::ctl {
 

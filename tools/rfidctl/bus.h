@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 #include "tools/rfidctl/marshal.h"
 
 struct sd_bus;

@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/terminal.h"
 
 namespace rfidd::ctl {

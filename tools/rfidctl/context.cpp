@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/json.h"
 #include "tools/rfidctl/terminal.h"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "drivers/common/error.h"
+#include "base/error.h"
 
 namespace rfidd::ctl {
 

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 
 namespace rfidd::ctl {
 

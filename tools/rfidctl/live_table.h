@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 #include "tools/rfidctl/table.h"
 
 namespace rfidd::ctl {

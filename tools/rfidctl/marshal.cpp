@@ -2,7 +2,7 @@
 
 #include <systemd/sd-bus.h>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/failure.h"
 
 namespace rfidd::ctl {

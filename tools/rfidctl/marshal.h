@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "drivers/common/descriptor.h"
-#include "drivers/common/value.h"
+#include "base/descriptor.h"
+#include "base/value.h"
 
 struct sd_bus_message;
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/arguments.h"
 #include "tools/rfidctl/failure.h"
 #include "tools/rfidctl/prompt.h"

@@ -2,7 +2,7 @@
 
 // Settings and the arguments of vendor commands, which rfidd describes in the same way.
 
-#include "drivers/common/value.h"
+#include "base/value.h"
 
 namespace rfidd::ctl {
 

@@ -5,9 +5,9 @@
 
 #include <array>
 
-#include "drivers/common/descriptor.h"
-#include "drivers/common/text.h"
-#include "drivers/common/text_file.h"
+#include "base/descriptor.h"
+#include "base/text.h"
+#include "base/text_file.h"
 #include "tools/rfidctl/failure.h"
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/terminal.h"

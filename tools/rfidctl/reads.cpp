@@ -3,8 +3,8 @@
 #include <array>
 #include <ctime>
 
-#include "drivers/common/gs1.h"
-#include "drivers/common/text.h"
+#include "base/text.h"
+#include "drivers/common/gen2/gs1.h"
 
 namespace rfidd::ctl {
 namespace {

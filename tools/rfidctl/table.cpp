@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 
 namespace rfidd::ctl {
 namespace {

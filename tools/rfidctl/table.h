@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/common/value.h"
+#include "base/value.h"
 #include "tools/rfidctl/terminal.h"
 
 namespace rfidd::ctl {

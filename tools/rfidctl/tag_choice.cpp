@@ -1,6 +1,6 @@
 #include "tools/rfidctl/tag_choice.h"
 
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/prompt.h"
 
 namespace rfidd::ctl {

@@ -46,11 +46,11 @@ void Replay::receive(ByteView bytes) {
     for (const std::uint8_t byte : bytes) {
         undecided_ += static_cast<char>(byte);
         if (!answer_if_recorded()) {
-            std::size_t hopeless = 0;
-            while (hopeless < undecided_.size() && !starts_a_request(std::string_view(undecided_).substr(hopeless))) {
-                ++hopeless;
+            std::size_t unmatched = 0;
+            while (unmatched < undecided_.size() && !starts_a_request(std::string_view(undecided_).substr(unmatched))) {
+                ++unmatched;
             }
-            give_up(hopeless);
+            give_up(unmatched);
         }
     }
     if (has_fallback_) {

@@ -2,7 +2,7 @@
 
 // The commands that act on one tag (8, 9, 12).
 
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "drivers/nur/wire/frame.h"
 
 namespace rfidd::nur {

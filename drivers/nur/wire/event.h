@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/common/listener.h"
+#include "drivers/common/contract/listener.h"
 #include "drivers/nur/wire/frame.h"
 
 namespace rfidd::nur {

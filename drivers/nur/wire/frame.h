@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "drivers/common/bytes.h"
+#include "base/bytes.h"
 #include "drivers/nur/wire/codes.h"
 
 namespace rfidd::nur {

@@ -6,8 +6,8 @@
 
 #include <boost/crc.hpp>
 
-#include "drivers/common/error.h"
-#include "drivers/common/text.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace rfidd::nur {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "drivers/common/error.h"
-#include "drivers/common/text.h"
+#include "base/error.h"
+#include "base/text.h"
 
 namespace rfidd::nur {
 namespace {

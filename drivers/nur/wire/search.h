@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "drivers/nur/wire/frame.h"
 
 namespace rfidd::nur {

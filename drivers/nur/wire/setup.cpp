@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/common/error.h"
+#include "base/error.h"
 
 namespace rfidd::nur {
 namespace {

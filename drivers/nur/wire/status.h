@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "drivers/common/error.h"
-#include "drivers/common/listener.h"
+#include "base/error.h"
+#include "drivers/common/contract/listener.h"
 #include "drivers/nur/wire/codes.h"
 
 namespace rfidd::nur {

@@ -1,4 +1,4 @@
-#include "drivers/common/gs1.h"
+#include "drivers/common/gen2/gs1.h"
 
 #include <fstream>
 #include <functional>

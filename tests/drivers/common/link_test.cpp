@@ -5,7 +5,7 @@
 #include <boost/asio/io_context.hpp>
 #include <gtest/gtest.h>
 
-#include "drivers/common/serial_link.h"
+#include "drivers/common/link/serial_link.h"
 
 namespace rfidd {
 namespace {

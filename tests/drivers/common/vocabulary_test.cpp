@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "drivers/common/line.h"
-#include "drivers/common/param.h"
-#include "drivers/common/text.h"
+#include "base/text.h"
+#include "drivers/common/contract/param.h"
+#include "drivers/common/link/line.h"
 
 namespace rfidd {
 namespace {

@@ -1,11 +1,10 @@
-#include "drivers/ex10/framing.h"
-
 #include <random>
 
 #include <gtest/gtest.h>
 
-#include "drivers/ex10/config.h"
-#include "drivers/ex10/tag_list.h"
+#include "drivers/ex10/wire/config.h"
+#include "drivers/ex10/wire/frame.h"
+#include "drivers/ex10/wire/tag_list.h"
 
 namespace rfidd::ex10 {
 namespace {

@@ -1,9 +1,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "drivers/ex10/framing.h"
-#include "drivers/ex10/settings.h"
-#include "drivers/ex10/tag_list.h"
+#include "drivers/ex10/setting_rows.h"
+#include "drivers/ex10/wire/frame.h"
+#include "drivers/ex10/wire/tag_list.h"
 
 namespace rfidd::ex10 {
 namespace {

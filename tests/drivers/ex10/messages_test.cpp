@@ -1,9 +1,9 @@
-#include "drivers/ex10/messages.h"
+#include "drivers/ex10/wire/messages.h"
 
 #include <gmock/gmock.h>
 
-#include "drivers/ex10/framing.h"
-#include "drivers/ex10/tag_list.h"
+#include "drivers/ex10/wire/frame.h"
+#include "drivers/ex10/wire/tag_list.h"
 
 namespace rfidd::ex10 {
 namespace {

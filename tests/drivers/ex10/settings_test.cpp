@@ -1,6 +1,6 @@
-#include "drivers/ex10/settings.h"
-
 #include <gmock/gmock.h>
+
+#include "drivers/ex10/setting_rows.h"
 
 namespace rfidd::ex10 {
 namespace {

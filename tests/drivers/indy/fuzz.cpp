@@ -1,4 +1,4 @@
-#include "drivers/indy/status.h"
+#include "drivers/indy/wire/status.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace rfidd;

@@ -1,10 +1,9 @@
-#include "drivers/indy/wire.h"
-
 #include <random>
 
 #include <gmock/gmock.h>
 
-#include "drivers/indy/status.h"
+#include "drivers/indy/wire/frame.h"
+#include "drivers/indy/wire/status.h"
 #include "tests/support/capture.h"
 
 namespace rfidd::indy {

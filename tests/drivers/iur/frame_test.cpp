@@ -1,4 +1,4 @@
-#include "drivers/iur/frame.h"
+#include "drivers/iur/wire/frame.h"
 
 #include <random>
 

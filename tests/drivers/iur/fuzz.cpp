@@ -1,7 +1,7 @@
-#include "drivers/iur/frame.h"
-#include "drivers/iur/records.h"
-#include "drivers/iur/reports.h"
-#include "drivers/iur/scan_text.h"
+#include "drivers/iur/wire/frame.h"
+#include "drivers/iur/wire/records.h"
+#include "drivers/iur/wire/reports.h"
+#include "drivers/iur/wire/scan_text.h"
 
 namespace rfidd::iur {
 namespace {

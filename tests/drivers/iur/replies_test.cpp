@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "drivers/iur/frame.h"
-#include "drivers/iur/records.h"
-#include "drivers/iur/reports.h"
-#include "drivers/iur/scan_text.h"
+#include "drivers/iur/wire/frame.h"
+#include "drivers/iur/wire/records.h"
+#include "drivers/iur/wire/reports.h"
+#include "drivers/iur/wire/scan_text.h"
 #include "tests/support/capture.h"
 
 namespace rfidd::iur {

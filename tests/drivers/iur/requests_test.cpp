@@ -1,4 +1,4 @@
-#include "drivers/iur/requests.h"
+#include "drivers/iur/wire/requests.h"
 
 #include <gmock/gmock.h>
 

@@ -1,8 +1,8 @@
 add_library(test_campaign STATIC campaign.cpp faults.cpp field.cpp lane.cpp soak.cpp switchboard.cpp tally.cpp)
-target_link_libraries(test_campaign PUBLIC test_rig Threads::Threads)
+target_link_libraries(test_campaign PUBLIC rfidd_rig Threads::Threads)
 add_dependencies(test_campaign rfidd rfidsim)
 
-# The long runs, which tools/campaign starts.
+# The long runs, which tools/dev/campaign starts.
 add_executable(campaign main.cpp)
 target_link_libraries(campaign PRIVATE test_campaign)
 set_target_properties(campaign PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")

@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "tests/support/rig.h"
 #include "tests/system/campaign/dice.h"
 #include "tests/system/campaign/switchboard.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test {
 

@@ -1,4 +1,4 @@
-// The long runs. tools/campaign builds and starts this.
+// The long runs. tools/dev/campaign builds and starts this.
 
 #include <algorithm>
 #include <charconv>

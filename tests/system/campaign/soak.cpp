@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
-#include "tests/support/rig.h"
 #include "tests/system/campaign/traits.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <list>
 #include <mutex>
 
-#include "tests/support/client.h"
+#include "tools/rig/client.h"
 
 namespace rfidd::test {
 

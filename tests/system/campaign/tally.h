@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tests/support/process.h"
+#include "tools/rig/process.h"
 
 namespace rfidd::test {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "drivers/common/clock.h"
+#include "base/clock.h"
 
 namespace rfidd::test {
 

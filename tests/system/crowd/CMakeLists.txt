@@ -1,7 +1,7 @@
 add_library(test_crowd STATIC call.cpp caller.cpp crowd.cpp draw_call.cpp field.cpp judge.cpp lane.cpp score.cpp tag.cpp)
-target_link_libraries(test_crowd PUBLIC test_rig Threads::Threads)
+target_link_libraries(test_crowd PUBLIC rfidd_rig Threads::Threads)
 
-# The long runs, which tools/campaign starts.
+# The long runs, which tools/dev/campaign starts.
 add_executable(rfidcrowd main.cpp)
 target_link_libraries(rfidcrowd PRIVATE test_crowd)
 set_target_properties(rfidcrowd PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")

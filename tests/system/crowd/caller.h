@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tests/support/client.h"
 #include "tests/system/crowd/call.h"
+#include "tools/rig/client.h"
 
 namespace rfidd::test::crowd {
 

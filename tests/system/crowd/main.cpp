@@ -1,4 +1,4 @@
-// The long runs. `tools/campaign crowd` builds and starts this.
+// The long runs. `tools/dev/campaign crowd` builds and starts this.
 
 #include <algorithm>
 #include <charconv>
@@ -10,7 +10,7 @@
 namespace rfidd::test::crowd {
 namespace {
 
-constexpr auto usage = R"(Usage: tools/campaign crowd [FAMILY|all] [OPTION...]
+constexpr auto usage = R"(Usage: tools/dev/campaign crowd [FAMILY|all] [OPTION...]
   --seed N         default 1
   --operations N   on each family; default 20000, in fields of 20
   --lanes N        readers side by side; by default as many as the family needs to keep two cores busy

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "tests/support/rig.h"
+#include "tools/rig/rig.h"
 
 namespace rfidd::test::crowd {
 

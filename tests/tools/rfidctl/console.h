@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tests/support/process.h"
+#include "tools/rig/process.h"
 
 namespace rfidd::test {
 

@@ -1,6 +1,6 @@
 #include <sstream>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tests/tools/rfidctl/fixture.h"
 
 namespace rfidd::test {

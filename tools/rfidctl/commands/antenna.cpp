@@ -2,7 +2,7 @@
 #include <array>
 #include <limits>
 
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/command.h"
 #include "tools/rfidctl/table.h"
 

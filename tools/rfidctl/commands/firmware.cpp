@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/stream.h"
 #include "tools/rfidctl/table.h"

@@ -1,4 +1,4 @@
-#include "drivers/common/gen2.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/chips.h"
 #include "tools/rfidctl/reads.h"
 #include "tools/rfidctl/tag_choice.h"

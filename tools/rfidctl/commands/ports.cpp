@@ -5,7 +5,7 @@
 #include <csignal>
 #include <filesystem>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/command.h"
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/overview.h"

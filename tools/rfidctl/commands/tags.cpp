@@ -1,7 +1,7 @@
 #include <limits>
 
-#include "drivers/common/gen2.h"
-#include "drivers/common/text.h"
+#include "base/text.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/table.h"
 #include "tools/rfidctl/tag_choice.h"

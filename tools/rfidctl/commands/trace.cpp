@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "drivers/common/text.h"
+#include "base/text.h"
 #include "tools/rfidctl/stream.h"
 #include "tools/rfidctl/table.h"
 

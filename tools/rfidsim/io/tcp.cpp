@@ -114,7 +114,7 @@ TcpServer::TcpServer(Loop& loop, std::uint16_t port)
     : port_(port),
       client_watch_(loop, [this](int revents) { on_client(revents); }),
       listener_watch_(loop, [this](int) { accept_client(); }),
-      farewell_(loop.clock()),
+      disconnect_notice_(loop.clock()),
       away_(loop.clock()) {}
 
 void TcpServer::open() {
@@ -177,8 +177,8 @@ void TcpServer::accept_client() {
         return;
     }
     drop_client();
-    if (farewell_.running()) {
-        farewell_.stop();
+    if (disconnect_notice_.running()) {
+        disconnect_notice_.stop();
         events.disconnected();
     }
     client_ = std::move(caller);
@@ -211,7 +211,7 @@ void TcpServer::drop_client() {
         client_ = Fd();
         output_blocked_ = false;
         client_watch_.clear();
-        farewell_.start({}, [this] { events.disconnected(); });
+        disconnect_notice_.start({}, [this] { events.disconnected(); });
     }
 }
 

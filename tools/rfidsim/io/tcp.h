@@ -34,7 +34,7 @@ private:
     Fd client_;
     Watch client_watch_;
     Watch listener_watch_;
-    Timer farewell_;
+    Timer disconnect_notice_;
     Timer away_;
 
     bool input_held_ = false;

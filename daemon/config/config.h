@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "daemon/config/port_request.h"
+#include "daemon/reader/settings.h"
+
+namespace rfidd {
+
+enum class ProbeMode { Known, Usb, None };
+
+/// "known", "usb" or "none".
+Param probe_param();
+ProbeMode to_probe_mode(const std::string& checked);
+
+/// One [[reader]] section. It has a port, a serial number or both.
+struct ReaderConfig {
+    PortRequest request;
+    std::string serial;
+    std::optional<bool> inventory;
+    Values settings;
+};
+
+struct Config {
+    ProbeMode probe = ProbeMode::Known;
+    Profile defaults;
+    std::vector<ReaderConfig> readers;
+
+    /// `file`, then the files in conf.d beside it, in the order of their names. An error gives file, line and cause.
+    static Config load(const std::string& file, bool must_exist);
+    /// Adds one file's content.
+    void merge(std::string_view text, const std::string& file);
+
+    /// Among the defaults, another family's own settings do not apply. `section` may be null.
+    Profile profile_for(const Family& family, const ReaderConfig* section) const;
+    bool has_name(std::string_view name) const;
+};
+
+}  // namespace rfidd

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <thread>
+
+#include "base/task.h"
+#include "daemon/config/state.h"
+#include "systemd/log.h"
+
+namespace rfidd {
+
+/// The state, and its file, which is replaced atomically after each change. Syncing to a slow flash disk can take
+/// seconds, so that one step runs on a thread of its own.
+class StateFile {
+public:
+    /// A damaged file is set aside and reported.
+    StateFile(Executor executor, const std::string& directory);
+
+    const State& get() const { return state_; }
+    void change(const std::function<void(State&)>& edit);
+    /// Returns when every change so far is on disk, or has failed to get there.
+    Task<> flushed(TimePoint deadline);
+
+private:
+    void save();
+
+    Executor executor_;
+    std::string path_;
+    Log log_{path_};
+    State state_;
+    std::string saved_;
+    bool saving_ = false;
+    Condition changed_;
+    std::jthread writer_;
+};
+
+}  // namespace rfidd

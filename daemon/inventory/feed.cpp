@@ -1,0 +1,130 @@
+#include "daemon/inventory/feed.h"
+
+namespace rfidd {
+namespace {
+
+/// The API promises at most 200 signals a second. Half that halves the cost of a busy reader, for 5 ms more delay.
+constexpr auto batch_interval = 10ms;
+/// Batches leave on this grid, so that busy readers share their wake-ups.
+using BatchTick = std::chrono::duration<Duration::rep, std::ratio<2, 1000>>;
+constexpr auto congestion_retry = 50ms;
+constexpr std::size_t most_pending = 10'000;
+static_assert(most_pending < TagTable::capacity, "no tag may arrive and be crowded out in one batch");
+
+}  // namespace
+
+Feed::Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics,
+           std::function<bool()> congested)
+    : events_(events),
+      statistics_(statistics),
+      congested_(std::move(congested)),
+      timer_(executor, [this] { flush(); }) {}
+
+void Feed::configure(ReadFilter filter, Duration depart_after) {
+    filter_ = std::move(filter);
+    depart_after_ = depart_after;
+}
+
+void Feed::add(const TagRead& tag) {
+    if (!filter_.passes(tag)) {
+        return;
+    }
+    if (is_full()) {
+        lose(1, "the bus did not take reads as fast as they came");
+        return;
+    }
+    pending_.push_back({tag, std::chrono::system_clock::now()});
+    schedule();
+}
+
+bool Feed::is_full() const {
+    return pending_.size() == most_pending;
+}
+
+void Feed::pass_complete() {
+    presence_.pass_complete();
+    if (!presence_.empty()) {
+        schedule();
+    }
+}
+
+void Feed::lose(std::uint64_t count, std::string_view reason) {
+    statistics_.reads_lost += count;
+    if (const auto known = losses_.find(reason); known != losses_.end()) {
+        known->second += count;
+    } else {
+        losses_.emplace(reason, count);
+    }
+    schedule();
+}
+
+void Feed::set_looking(bool looking) {
+    advance_clock();
+    looking_since_ = looking ? std::optional(Clock::now()) : std::nullopt;
+    ending_ = ending_ && !looking;
+}
+
+void Feed::end() {
+    ending_ = true;
+    flush();
+}
+
+void Feed::schedule() {
+    if (!timer_.armed()) {
+        // After a quiet spell this is in the past.
+        timer_.set(std::chrono::floor<BatchTick>(last_sent_ + batch_interval));
+    }
+}
+
+void Feed::advance_clock() {
+    if (looking_since_) {
+        const TimePoint now = Clock::now();
+        const Duration looked = now - std::exchange(*looking_since_, now);
+        // While reads are being dropped, a tag's absence means nothing.
+        presence_.advance(is_full() ? Duration() : looked);
+    }
+}
+
+bool Feed::flush() {
+    advance_clock();
+    if (congested_()) {
+        timer_.set(Clock::now() + congestion_retry);
+        return pending_.empty();
+    }
+    if (!pending_.empty() && !ending_ && Clock::now() < last_sent_ + batch_interval / 2) {
+        schedule();
+        return false;
+    }
+    Presence::Changes changes;
+    if (!pending_.empty()) {
+        last_sent_ = Clock::now();
+        events_.tags_read(++read_sequence_, pending_);
+        for (const Sighting& read : pending_) {
+            presence_.saw(read, changes);
+        }
+        pending_.clear();
+    }
+    announce(changes);
+    ending_ ? presence_.clear(changes) : presence_.expire(depart_after_, changes);
+    announce(changes);
+    for (const auto& [reason, count] : std::exchange(losses_, {})) {
+        events_.reads_lost(count, reason);
+    }
+    return true;
+}
+
+void Feed::announce(Presence::Changes& changes) {
+    // Departures first: a tag that was crowded out may be back in the same batch.
+    if (!changes.departed.empty()) {
+        events_.tags_departed(++presence_sequence_, changes.departed);
+    }
+    if (!changes.arrived.empty()) {
+        events_.tags_arrived(++presence_sequence_, changes.arrived);
+    }
+    if (changes.crowded_out > 0) {
+        lose(changes.crowded_out, "more than 50,000 tags are present, so the oldest were dropped");
+    }
+    changes = {};
+}
+
+}  // namespace rfidd

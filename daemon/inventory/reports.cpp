@@ -1,0 +1,57 @@
+#include "daemon/inventory/reports.h"
+
+namespace rfidd {
+namespace {
+
+constexpr auto fault_interval = 10s;
+constexpr auto noise_interval = 1s;
+
+}  // namespace
+
+void Reports::tag_read(const TagRead& read) {
+    if (collector_) {
+        ++statistics_.reads;
+        collector_(read);
+    } else if (feeding_) {
+        ++statistics_.reads;
+        feed_.add(read);
+        if (feed_.filter().cannot_judge(read)) {
+            fault(FaultKind::Hardware, "the reader gives no signal strength, so the setting min-rssi has no effect");
+        }
+        // ReadsLost has to wait for the bus, so meanwhile only the log can tell.
+        if (!std::exchange(feed_was_full_, feed_.is_full()) && feed_was_full_) {
+            log_.warning("the bus takes no more signals, so reads are being dropped");
+        }
+    }
+}
+
+void Reports::pass_complete() {
+    if (feeding_ && !collector_) {
+        feed_.pass_complete();
+    }
+}
+
+void Reports::reads_lost(std::uint64_t count, std::string_view reason) {
+    log_.warning("reads were lost: {}", reason);
+    feed_.lose(count, reason);
+}
+
+/// Nobody can tell what a damaged frame held, but while the reader is looking for tags it was most likely reads.
+void Reports::bad_frame() {
+    ++statistics_.bad_frames;
+    if ((feed_.is_looking() || collector_) && Clock::now() >= noise_quiet_until_) {
+        noise_quiet_until_ = Clock::now() + noise_interval;
+        feed_.lose(0, "the line to the reader is noisy");
+    }
+}
+
+void Reports::fault(FaultKind kind, std::string_view message) {
+    static constexpr auto codes = std::to_array({"antenna", "heat", "noise", "hardware"});
+    if (TimePoint& quiet_until = quiet_until_[kind]; Clock::now() >= quiet_until) {
+        quiet_until = Clock::now() + fault_interval;
+        log_.warning("{}", message);
+        events_.fault(codes.at(std::to_underlying(kind)), std::string(message));
+    }
+}
+
+}  // namespace rfidd

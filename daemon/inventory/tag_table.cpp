@@ -1,0 +1,39 @@
+#include "daemon/inventory/tag_table.h"
+
+#include <string_view>
+
+namespace rfidd {
+
+std::size_t TagTable::ByTag::hash(const TagRead& tag) {
+    const auto of = [](ByteView bytes) {
+        return std::hash<std::string_view>()({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+    };
+    return tag.tid.empty() ? of(tag.epc.bytes()) : of(tag.epc.bytes()) + (31 * of(tag.tid.bytes()));
+}
+
+TagTable::Entry& TagTable::touch(const TagRead& tag) {
+    if (const auto known = index_.find(&tag); known != index_.end()) {
+        order_.splice(order_.end(), order_, *known);
+    } else {
+        index_.insert(order_.insert(order_.end(), Entry{.sighting = {.tag = tag}}));
+    }
+    return order_.back();
+}
+
+Sighting TagTable::pop_oldest() {
+    index_.erase(order_.begin());
+    Sighting sighting = std::move(order_.front().sighting);
+    order_.pop_front();
+    return sighting;
+}
+
+std::vector<Sighting> TagTable::sightings() const {
+    std::vector<Sighting> all;
+    all.reserve(order_.size());
+    for (const Entry& entry : order_) {
+        all.push_back(entry.sighting);
+    }
+    return all;
+}
+
+}  // namespace rfidd

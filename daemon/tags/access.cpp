@@ -1,0 +1,114 @@
+#include "daemon/tags/access.h"
+
+namespace rfidd {
+namespace {
+
+constexpr std::uint32_t reserved_words = 4;
+
+Task<Bytes> read_chunk(Reader& reader, const Target& target, Words words, unsigned tries) {
+    Bytes data = co_await until_answered([&] { return reader.ask(&Driver::read, target, words); }, tries);
+    if (data.size() != std::size_t{words.count} * 2) {
+        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
+    }
+    co_return data;
+}
+
+/// A tag refuses a read that goes past the end, so the steps grow while they succeed and shrink when they do not. A
+/// failure that names no cause could be chance, and marks the end only if it comes three times.
+Task<Bytes> read_to_end(Reader& reader, const Target& target, Bank bank, std::uint32_t first, unsigned tries) {
+    constexpr std::uint32_t first_step = 32;
+    constexpr unsigned vague_failures_at_end = 3;
+    Bytes data;
+    unsigned vague_failures = 0;
+    for (std::uint32_t step = first_step, done = 0; first + done < address_space_words;) {
+        if (done > most_words_a_call) {
+            throw Error(Errc::InvalidArgument, "the {} bank has more than {} words from word {} on; give a count",
+                        name_of(bank), most_words_a_call, first);
+        }
+        step = std::min({step, reader.identity().max_read_words, address_space_words - first - done});
+        try {
+            const Bytes part = co_await read_chunk(reader, target, {bank, first + done, step}, tries);
+            data.insert(data.end(), part.begin(), part.end());
+            done += step;
+            step *= 2;
+            vague_failures = 0;
+        } catch (const Error& error) {
+            const bool is_end =
+                step == 1 && (error.code() == Errc::MemoryOverrun || ++vague_failures == vague_failures_at_end);
+            if (!may_be_overrun(error) || (is_end && data.empty())) {
+                throw;
+            }
+            if (is_end) {
+                break;
+            }
+            step = std::max(step / 4, 1U);
+        }
+    }
+    co_return data;
+}
+
+}  // namespace
+
+Task<> with_tag_access(Reader& reader, Task<> work) {
+    const auto error = co_await attempt(std::move(work));
+    // What has been done to a tag stays done, whatever becomes of this. After a fault, attaching does it.
+    if (!reader.is_out_of_step() && (!error || !error->disturbs_line())) {
+        if (const auto problem = co_await attempt(reader.driver().end_access())) {
+            reader.note(*problem);
+        }
+    }
+    if (error) {
+        throw Error(*error);
+    }
+}
+
+Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries) {
+    // Some readers cannot tell a locked password from the end of the bank.
+    if (words.count == 0 && words.bank == Bank::Reserved && words.first < reserved_words) {
+        words.count = reserved_words - words.first;
+    }
+    if (words.count == 0) {
+        co_return co_await read_to_end(reader, target, words.bank, words.first, tries);
+    }
+    Bytes data;
+    for (std::uint32_t done = 0; done < words.count;) {
+        const Words chunk{words.bank, words.first + done,
+                          std::min(words.count - done, reader.identity().max_read_words)};
+        const Bytes part = co_await read_chunk(reader, target, chunk, tries);
+        data.insert(data.end(), part.begin(), part.end());
+        done += chunk.count;
+    }
+    co_return data;
+}
+
+Task<Tid> read_tid(Reader& reader, const Target& target, unsigned tries) {
+    co_return co_await read_tid(
+        [&](std::uint32_t words) { return read_chunk(reader, target, {Bank::Tid, 0, words}, tries); });
+}
+
+Task<Tid> tid_of(ChosenTag& tag) {
+    if (tag.target.tag.tid.empty()) {
+        tag.target.tag.tid = co_await read_tid(tag.reader, tag.target);
+    }
+    co_return tag.target.tag.tid;
+}
+
+Task<> at_most_once(Reader& reader, std::string_view what, std::function<Task<>()> start) {
+    const auto error = co_await attempt(until_answered(std::move(start)));
+    if (!error) {
+        co_return;
+    }
+    reader.note(*error);
+    if (error->code() == Errc::NoTag) {
+        throw Error(Errc::NoTag,
+                    "the tag was found, but did not answer the {}; it may want its access password, or else: {}", what,
+                    error->what());
+    }
+    if (!error->disturbs_line()) {
+        throw Error(*error);
+    }
+    throw Error(error->code() == Errc::Gone ? Errc::Gone : Errc::Uncertain,
+                "the {} may or may not have happened, and was not repeated: {}", what, error->what());
+}
+
+}  // namespace rfidd

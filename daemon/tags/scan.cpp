@@ -1,0 +1,172 @@
+#include "daemon/tags/scan.h"
+
+#include "daemon/tags/access.h"
+#include "daemon/tags/tally.h"
+
+namespace rfidd {
+namespace {
+
+constexpr auto default_scan = 500ms;
+constexpr auto longest_scan = 20'000ms;
+constexpr std::size_t most_masks = 8;
+/// A tag that has left costs a reader's whole time-out for each.
+constexpr unsigned tries_for_each_tag = 3;
+constexpr std::size_t longest_prefix_on_air = 24;
+
+Task<> run_for(Reader& reader, const InventoryPlan& plan, Tally& tally) {
+    Driver& driver = reader.driver();
+    Timer timer(reader.link().executor(), [&driver] { driver.set_stopping(true); });
+    timer.set(Clock::now() + *plan.duration);
+    driver.set_stopping(false);
+    reader.reports().set_collector([&tally](const TagRead& tag) { tally.add(tag); });
+    const auto error = co_await attempt(driver.inventory(plan));
+    reader.reports().set_collector(nullptr);
+    if (error) {
+        throw Error(*error);
+    }
+}
+
+/// Nothing if the tag has left, cannot be told from another, or has no such memory.
+template <typename T>
+Task<std::optional<T>> unless_refused(Task<T> reading) {
+    try {
+        co_return co_await std::move(reading);
+    } catch (const Error& error) {
+        if (error.disturbs_line() || error.code() == Errc::ReaderFault) {
+            throw;
+        }
+    }
+    co_return std::nullopt;
+}
+
+/// The scan has shown which tags are there, so only one that a longer EPC could answer for has to be chosen.
+Task<Target> target_for(Reader& reader, const TagRead& tag, bool starts_another) {
+    if (!starts_another || has_serial_number(tag.tid)) {
+        co_return Target{tag};
+    }
+    const TagRequest request{.query = {.epc = tag.epc}};
+    co_return (co_await choose_tag(reader, request, Stakes::None)).target;
+}
+
+Task<bool> matches(Reader& reader, const TagRead& tag, bool starts_another, const Mask& mask) {
+    if (const std::optional<bool> shown = mask.matches(tag)) {
+        co_return *shown;
+    }
+    const std::uint32_t first = mask.bit_offset / 16;
+    const auto count = static_cast<std::uint32_t>(((mask.bit_offset % 16) + mask.bit_count + 15) / 16);
+    const Target target = co_await target_for(reader, tag, starts_another);
+    co_return mask.matches(co_await read_words(reader, target, {mask.bank, first, count}, tries_for_each_tag), first);
+}
+
+Task<Tid> fetch_tid(Reader& reader, const TagRead& tag, bool starts_another) {
+    const Target target = co_await target_for(reader, tag, starts_another);
+    co_return co_await read_tid(reader, target, tries_for_each_tag);
+}
+
+/// Does, tag by tag, what the reader could not do on the air. `found` is in the order of its EPCs.
+Task<> complete(Reader& reader, std::vector<Sighting>& found, std::span<const Mask> masks, bool tid) {
+    std::vector<Sighting> kept;
+    for (auto entry = found.begin(); entry != found.end(); ++entry) {
+        TagRead& tag = entry->tag;
+        const auto next = std::find_if(entry, found.end(), [&](const auto& each) { return each.tag.epc != tag.epc; });
+        const bool starts_another = next != found.end() && next->tag.epc.starts_with(tag.epc);
+        bool wanted = true;
+        for (const Mask& mask : masks) {
+            wanted = wanted && co_await unless_refused(matches(reader, tag, starts_another, mask)) == true;
+        }
+        if (wanted && tid && tag.tid.empty()) {
+            tag.tid = (co_await unless_refused(fetch_tid(reader, tag, starts_another))).value_or(Tid());
+        }
+        if (wanted) {
+            kept.push_back(*entry);
+        }
+    }
+    found = std::move(kept);
+}
+
+/// The tally checks the whole prefix anyway, so its start will do, and a reader that has no room for it loses nothing.
+std::vector<Mask> masks_on_air(const ScanRequest& request) {
+    std::vector<Mask> masks = request.masks;
+    if (const auto& prefix = request.filter.prefix) {
+        const ByteView start = ByteView(prefix->bits).first(std::min(prefix->bits.size(), longest_prefix_on_air));
+        masks.push_back(Mask::epc_prefix(Epc(start)));
+    }
+    return masks;
+}
+
+/// A tag that gave its TID in some reads and not in others has two entries by now.
+void sort_and_merge(std::vector<Sighting>& found) {
+    const auto less = [](ByteView a, ByteView b) { return std::ranges::lexicographical_compare(a, b); };
+    std::ranges::sort(found, [&](const Sighting& a, const Sighting& b) {
+        return a.tag.epc != b.tag.epc ? less(a.tag.epc.bytes(), b.tag.epc.bytes())
+                                      : less(b.tag.tid.bytes(), a.tag.tid.bytes());
+    });
+    std::vector<Sighting> merged;
+    for (Sighting& entry : found) {
+        if (!merged.empty() && merged.back().tag.epc == entry.tag.epc &&
+            merged.back().tag.tid.starts_with(entry.tag.tid)) {
+            merged.back().count += entry.count;
+        } else {
+            merged.push_back(std::move(entry));
+        }
+    }
+    found = std::move(merged);
+}
+
+}  // namespace
+
+ScanRequest ScanRequest::parse(const Identity& identity, const Values& options) {
+    const std::vector<Param> params{
+        Param::integer("duration-ms", 1, longest_scan.count(), "ms", "How long to look"),
+        Param::antennas(identity.antennas, "The antennas to use"),
+        ReadFilter::prefix_param(),
+        ReadFilter::min_rssi_param(),
+        Param::texts("masks", "Select criteria, each BANK:BIT:HEX[/BITS]"),
+        Param::flag("tid", "Also read each tag's TID"),
+    };
+    const Values given = check_all(params, options, "option");
+    ScanRequest request{
+        .duration = std::chrono::milliseconds(value_or(given, "duration-ms", default_scan.count()).integer()),
+        .filter = ReadFilter::from(given),
+        .tid = value_or(given, "tid", false).flag()};
+    if (const Value* antennas = find(given, "antennas")) {
+        request.filter.antennas = antennas->integers<Antenna>();
+    }
+    if (const Value* masks = find(given, "masks")) {
+        std::ranges::transform(masks->texts(), std::back_inserter(request.masks), Mask::parse);
+    }
+    if (request.masks.size() > most_masks) {
+        throw Error(Errc::InvalidArgument, "a scan takes at most {} masks, not {}", most_masks, request.masks.size());
+    }
+    return request;
+}
+
+Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
+    const std::span<const Mask> masks = request.masks;
+    const std::size_t on_air = std::min(masks.size(), reader.identity().max_masks);
+    InventoryPlan plan{request.duration, request.filter.antennas, masks_on_air(request), request.tid};
+    if (!plan.antennas.empty() && !reader.identity().has(Capability::ChooseAntenna)) {
+        const Values settings = co_await reader.current_settings();
+        if (!std::ranges::includes(settings.at("antennas").integers<Antenna>(), std::exchange(plan.antennas, {}))) {
+            throw Error(Errc::NotSupported, "this reader scans only with antennas that its setting 'antennas' has on");
+        }
+    }
+    Tally tally(request.filter);
+    if (const auto error = co_await attempt(run_for(reader, plan, tally))) {
+        co_await reader.recover_from(*error);
+        plan.duration = std::min<Duration>(request.duration, default_scan);
+        co_await run_for(reader, plan, tally);
+    }
+    if (tally.dropped() > 0) {
+        reader.reports().reads_lost(tally.dropped(), "a scan saw more than 50,000 tags, so the oldest were dropped");
+    }
+    std::vector<Sighting> found = tally.sightings();
+    sort_and_merge(found);
+    if (std::ranges::any_of(found, [&](const Sighting& entry) { return request.filter.cannot_judge(entry.tag); })) {
+        throw Error(Errc::NotSupported, "this reader gives no signal strength; leave out the option 'min-rssi'");
+    }
+    co_await with_tag_access(reader, complete(reader, found, masks.subspan(on_air), request.tid));
+    co_return found;
+}
+
+}  // namespace rfidd

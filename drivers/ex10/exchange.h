@@ -1,0 +1,89 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "drivers/common/link/link.h"
+#include "drivers/ex10/wire/frame.h"
+
+namespace rfidd::ex10 {
+
+/// What it takes to reach the reader.
+struct Contact {
+    std::optional<LineSettings> line;  ///< Nothing on TCP.
+    std::uint8_t address = factory_address;
+
+    bool operator==(const Contact&) const = default;
+};
+
+/// Requests and their replies, one at a time.
+///
+/// A reply names only its command. So that a repeated one cannot pass for the next, `ask` never sends the same command
+/// twice running: it puts a request for the version between them, whose reply comes after any stray.
+class Exchange {
+public:
+    /// The manual gives no times. This is ample for a command that needs neither the air nor the flash.
+    static constexpr Duration usual_think = 500ms;
+
+    struct Hooks {
+        std::function<void(const Reply&)> unasked;
+        std::function<void()> damage;
+    };
+
+    Exchange(Link& link, std::uint8_t address, Hooks hooks);
+
+    void receive(ByteView bytes);
+
+    /// Asks in both framings at once, and keeps the one that is answered.
+    Task<bool> probe(Duration patience);
+    /// Gets in step from any state, and gives the firmware version.
+    Task<std::string> synchronise();
+
+    /// Throws Timeout or Protocol if there is no reply.
+    Task<Reply> ask(Request request, Duration think = usual_think);
+    /// As `ask`, for a request that changes nothing, and asked twice: the bare framing has no check, and the envelope's
+    /// XOR misses the same bit flipped in two bytes.
+    Task<Reply> ask_verified(Request request, Duration think = usual_think);
+
+    // The parts of `ask`, for a run of one command, or one that may go unanswered.
+    Task<> separate(Opcode next, Duration think = usual_think);
+    Task<std::optional<Reply>> exchange(Request request, Duration think);
+    /// Why the last `exchange` gave nothing.
+    Error no_reply() const;
+
+    /// Reboots the reader, and waits until it answers at `next`.
+    Task<> restart(Contact next);
+    /// Waits for a reader that may be restarting.
+    Task<> await_return(Duration patience);
+    /// Moves to `contact`, and tells whether the reader is there.
+    Task<bool> answers_at(Contact contact);
+
+    Contact contact() const { return {link_.line(), address_}; }
+    Framing framing() const { return framing_.value_or(Framing::Envelope); }
+    Link& link() const { return link_; }
+
+private:
+    void take(Decoded decoded, Framing framing);
+    bool is_awaited(const Reply& reply) const;
+    void await(Opcode opcode);
+    void move_to(const Contact& contact);
+    Decoder& decoder();
+    Task<std::optional<Reply>> greet();
+    Task<> knock(Duration patience, bool& answered);
+
+    Link& link_;
+    std::uint8_t address_;
+    Hooks hooks_;
+    std::optional<Framing> framing_;
+    EnvelopeDecoder envelope_;
+    BareDecoder bare_;
+
+    Opcode last_sent_ = Opcode::Version;
+    bool waiting_ = false;
+    std::optional<Reply> reply_;
+    bool saw_nak_ = false;
+    bool saw_damage_ = false;
+};
+
+}  // namespace rfidd::ex10
