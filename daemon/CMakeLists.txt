@@ -27,10 +27,10 @@ add_library(rfidd_daemon STATIC
   ports/plan.cpp
   ports/port.cpp
   ports/tty.cpp
+  reader/kept_settings.cpp
   reader/queue.cpp
   reader/reader.cpp
   reader/reader_recovery.cpp
-  reader/reader_settings.cpp
   reader/settings.cpp
   reader/tracer.cpp
   tags/access.cpp

@@ -15,7 +15,7 @@ public:
 private:
     Task<dbus::Rows> list_settings(const Caller& /*caller*/) {
         dbus::Rows rows;
-        std::ranges::transform(reader().setting_rows(), std::back_inserter(rows), &Setting::describe);
+        std::ranges::transform(reader().settings().rows(), std::back_inserter(rows), &Setting::describe);
         co_return rows;
     }
 
@@ -25,12 +25,12 @@ private:
         const Values given =
             check_all(std::array{Param::flag("store", "Also write the reader's flash")}, options, "option");
         const bool store = value_or(given, "store", false).flag();
-        const Values checked = check_settings(reader().setting_rows(), values);
+        const Values checked = check_settings(reader().settings().rows(), values);
         if (store) {
             require(Capability::Store, "flash for its settings; put them in the configuration file");
         }
-        co_await authorize(
-            caller, permission_for(reader().setting_rows(), checked) | (store ? Permission::Manage : Permission::None));
+        co_await authorize(caller, permission_for(reader().settings().rows(), checked) |
+                                       (store ? Permission::Manage : Permission::None));
         co_return co_await reader().run(caller, {.cost = 5s}, apply(checked, store));
     }
 
@@ -53,7 +53,7 @@ private:
     }
 
     Task<> reset() {
-        reader().reset_settings();
+        reader().settings().reset();
         co_await reader().driver().factory_reset();
     }
 };

@@ -24,9 +24,8 @@ Reader::Reader(const Executor& executor, std::string id, std::string port, std::
       reports_(feed_, events_, statistics_, log_,
                [this] {
                    if (!restarting_) {
-                       outage_ = "the reader has restarted";
-                       out_of_step_ = true;
-                       events_.changed();
+                       step_ = Step::Out;
+                       show_outage("the reader has restarted");
                        reschedule();
                    }
                }),
@@ -35,41 +34,37 @@ Reader::Reader(const Executor& executor, std::string id, std::string port, std::
       demand_([this] { demand_changed(); }),
       slice_timer_(executor, [this] { reschedule(); }) {}
 
-Reader::State Reader::state() const {
-    if (updating_) {
-        return State::Updating;
-    }
-    if (outage_) {
-        return State::Recovering;
-    }
-    if (identity().in_bootloader) {
-        return State::Bootloader;
-    }
-    return refusal_ ? State::Failed : State::Ready;
+void Reader::enter(State state, std::string reason) {
+    state_ = state;
+    state_reason_ = std::move(reason);
+    events_.changed();
 }
 
-std::string Reader::state_reason() const {
-    switch (state()) {
-    case State::Recovering:
-        return *outage_;
-    case State::Updating:
-        return "its firmware is being updated";
-    case State::Bootloader:
-        return "it runs its boot loader, and needs a firmware update";
-    case State::Failed:
-        return *refusal_;
-    case State::Ready:
-        break;
+void Reader::show_outage(std::string reason) {
+    if (state_ != State::Updating) {
+        enter(State::Recovering, std::move(reason));
     }
-    return {};
+}
+
+/// Enters the state of a reader that answers.
+void Reader::settle() {
+    if (state_ == State::Updating) {
+        events_.changed();
+    } else if (identity().in_bootloader) {
+        enter(State::Bootloader, "it runs its boot loader, and needs a firmware update");
+    } else if (const auto& refusal = settings_.refusal()) {
+        enter(State::Failed, *refusal);
+    } else {
+        enter(State::Ready, {});
+    }
 }
 
 void Reader::check_state(Needs needs) const {
-    if (updating_) {
+    if (state_ == State::Updating) {
         throw Error(Errc::Busy, "the reader's firmware is being updated");
     }
-    if ((identity().in_bootloader && needs != Needs::Contact) || (refusal_ && needs == Needs::Radio)) {
-        throw Error(Errc::ReaderFault, "the reader is in the state '{}': {}", name_of(state()), state_reason());
+    if ((identity().in_bootloader && needs != Needs::Contact) || (settings_.refusal() && needs == Needs::Radio)) {
+        throw Error(Errc::ReaderFault, "the reader is in the state '{}': {}", name_of(state_), state_reason_);
     }
 }
 
@@ -87,9 +82,41 @@ void Reader::set_port(std::string port) {
 }
 
 void Reader::set_updating(bool updating) {
-    updating_ = updating;
-    updating ? queue_.close(Error(Errc::Busy, "the reader's firmware is being updated")) : queue_.reopen();
-    events_.changed();
+    if (updating) {
+        queue_.close(Error(Errc::Busy, "the reader's firmware is being updated"));
+        enter(State::Updating, "its firmware is being updated");
+        return;
+    }
+    queue_.reopen();
+    state_ = State::Recovering;
+    step_ == Step::In ? settle() : show_outage("it has not come back from its firmware update");
+}
+
+void Reader::set_profile(Profile profile) {
+    const bool inventory = profile.inventory;
+    settings_.set_profile(std::move(profile));
+    demand_.set_configured(inventory);
+}
+
+Task<> Reader::configure() {
+    co_await settings_.restore(driver(), identity().in_bootloader);
+    command_rows_ = driver().commands();
+    if (const auto& refusal = settings_.refusal()) {
+        log_.error("{}", *refusal);
+        feed_.end();
+    }
+    refresh();
+    settle();
+}
+
+Task<> Reader::change_settings(const Values& values, bool store) {
+    co_await settings_.change(driver(), values, store);
+    refresh();
+    settle();
+}
+
+Task<Values> Reader::current_settings() {
+    co_return settings_.shown(co_await ask(&Driver::get_settings));
 }
 
 void Reader::retire() {
@@ -107,8 +134,7 @@ Task<> Reader::adopt(Connection connection) {
     connection_ = std::move(connection);
     driver().set_listener(reports_);
     link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
-    out_of_step_ = false;
-    unreachable_.reset();
+    step_ = Step::In;
     if (const auto error = co_await attempt(configure())) {
         drop_connection(error->what());
         throw Error(*error);
@@ -129,20 +155,19 @@ void Reader::drop_connection(const std::string& reason) {
     link().set_tap(nullptr);
     connection_.driver.reset();
     connection_.link = nullptr;
-    outage_ = reason;
-    events_.changed();
+    show_outage(reason);
 }
 
 Task<> Reader::work() {
     while (!retiring_) {
         const bool may_read = inventory_running() && Clock::now() >= rest_until_;
         std::optional<Error> error;
-        if (unreachable_) {
-            throw Error(*unreachable_);
+        if (step_ == Step::Lost) {
+            throw Error(Errc::Gone, "{}", state_reason_);
         }
-        if (out_of_step_) {
+        if (step_ == Step::Out) {
             co_await resynchronise();
-        } else if (settings_stale_) {
+        } else if (settings_.is_stale()) {
             error = co_await attempt(configure());
         } else if (!chores_.empty()) {
             error = co_await attempt(do_chore());
@@ -188,7 +213,7 @@ bool Reader::inventory_is_owed() const {
 }
 
 bool Reader::has_other_work() const {
-    return retiring_ || out_of_step_ || settings_stale_ || !chores_.empty();
+    return retiring_ || is_out_of_step() || settings_.is_stale() || !chores_.empty();
 }
 
 void Reader::demand_changed() {
@@ -221,7 +246,7 @@ Task<> Reader::read_tags() {
     feed_.set_looking(true);
     driver().set_stopping(false);
     reschedule();
-    const InventoryPlan plan{.session_is_chosen = is_wanted("session") || is_wanted("target")};
+    const InventoryPlan plan{.session_is_chosen = settings_.has("session") || settings_.has("target")};
     const auto error = co_await attempt(driver().inventory(plan));
     reading_ = false;
     feed_.set_looking(false);

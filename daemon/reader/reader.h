@@ -6,8 +6,8 @@
 #include "daemon/inventory/demand.h"
 #include "daemon/inventory/reports.h"
 #include "daemon/reader/connection.h"
+#include "daemon/reader/kept_settings.h"
 #include "daemon/reader/queue.h"
-#include "daemon/reader/settings.h"
 #include "daemon/reader/tracer.h"
 
 namespace rfidd {
@@ -91,7 +91,7 @@ public:
     }
     /// If `error` is a fault on the line, the reader is resynchronised before anything else is sent.
     void note(const Error& error);
-    bool is_out_of_step() const { return out_of_step_; }
+    bool is_out_of_step() const { return step_ != Step::In; }
     /// Gets back in step if `error` is a fault on the line. Throws it if it is not, or if that fails.
     Task<> recover_from(const Error& error);
     /// Runs something that restarts the reader, and attaches again. The object stays while the reader re-enumerates.
@@ -99,8 +99,6 @@ public:
     /// `values` have been checked. They are restored after every recovery.
     Task<> change_settings(const Values& values, bool store);
     Task<Values> current_settings();
-    /// Forgets what clients have set.
-    void reset_settings() { chosen_.clear(); }
     void set_updating(bool updating);
 
     const std::string& id() const { return id_; }
@@ -109,16 +107,16 @@ public:
     const Identity& identity() const { return connection_.identity; }
     const std::optional<LineSettings>& line() const { return line_; }
     std::optional<std::uint8_t> address() const { return address_; }
-    const std::vector<Setting>& setting_rows() const { return setting_rows_; }
     /// For their descriptions. To run one, take it from the driver.
     const std::vector<Command>& command_rows() const { return command_rows_; }
-    State state() const;
-    std::string state_reason() const;
+    State state() const { return state_; }
+    const std::string& state_reason() const { return state_reason_; }
     bool is_restarting() const { return restarting_; }
-    bool inventory_running() const { return demand_.any() && !refusal_ && !identity().in_bootloader; }
+    bool inventory_running() const { return demand_.any() && !settings_.refusal() && !identity().in_bootloader; }
 
     ReaderEvents& events() { return events_; }
     const Statistics& statistics() const { return statistics_; }
+    KeptSettings& settings() { return settings_; }
     Queue& queue() { return queue_; }
     Demand& demand() { return demand_; }
     Feed& feed() { return feed_; }
@@ -127,6 +125,9 @@ public:
     Log& log() { return log_; }
 
 private:
+    /// Whether host and reader are in step. `Lost` means that attaching again has failed, so the port must detect it.
+    enum class Step { In, Out, Lost };
+
     Task<> work();
     Task<> read_tags();
     Task<> idle();
@@ -135,14 +136,14 @@ private:
     Task<> attach_if_it_answers(Error first_failure);
     Task<> attach_again();
     Task<> configure();
-    void list_rows();
+    void enter(State state, std::string reason);
+    void show_outage(std::string reason);
+    void settle();
     void refresh();
     void demand_changed();
     void reschedule();
     bool has_other_work() const;
     bool inventory_is_owed() const;
-    Values wanted_settings() const { return overlay(profile_.settings, chosen_); }
-    bool is_wanted(const std::string& key) const { return profile_.settings.contains(key) || chosen_.contains(key); }
     void drop_connection(const std::string& reason);
 
     std::string id_;
@@ -155,24 +156,18 @@ private:
     Tracer tracer_;
     Queue queue_;
     Demand demand_;
+    KeptSettings settings_{feed_};
 
     Connection connection_;
     std::optional<LineSettings> line_;
     std::optional<std::uint8_t> address_;
-    std::vector<Setting> setting_rows_;
     std::vector<Command> command_rows_;
-    Profile profile_;
-    Values chosen_;  ///< What clients have set, over the profile.
 
     std::list<std::function<Task<>(Driver&)>> chores_;
-    std::optional<std::string> outage_;   ///< Why it is recovering.
-    std::optional<std::string> refusal_;  ///< Why its settings could not be applied.
-    /// Why resynchronising failed. If that was within a call, `serve` does not try it again, but leaves it to the port.
-    std::optional<Error> unreachable_;
-    bool out_of_step_ = false;
-    bool settings_stale_ = false;
+    State state_ = State::Ready;
+    std::string state_reason_;
+    Step step_ = Step::In;
     bool restarting_ = false;
-    bool updating_ = false;
     bool retiring_ = false;
 
     bool reading_ = false;

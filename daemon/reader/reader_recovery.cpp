@@ -14,7 +14,7 @@ void Reader::note(const Error& error) {
     if (error.disturbs_line()) {
         log_.debug("out of step: {}", error.what());
         statistics_.timeouts += error.code() == Errc::Timeout ? 1 : 0;
-        out_of_step_ = true;
+        step_ = std::max(step_, Step::Out);
     }
 }
 
@@ -27,7 +27,7 @@ Task<> Reader::recover_from(const Error& error) {
         throw Error(error);
     }
     // The fault may have been a restart, after which the settings can be refused.
-    if (refusal_ || identity().in_bootloader) {
+    if (settings_.refusal() || identity().in_bootloader) {
         throw Error(error);
     }
 }
@@ -37,11 +37,11 @@ Task<> Reader::resynchronise() {
     co_await link().pause(last_resync_ + shortest_resync_interval - Clock::now());
     // The fault that brought us here may hit the first try as well.
     if (const auto error = co_await attempt(attach_again())) {
-        outage_ = error->what();
-        events_.changed();
-        unreachable_ = co_await attempt(attach_if_it_answers(*error));
-        if (unreachable_) {
-            throw Error(*unreachable_);
+        show_outage(error->what());
+        if (const auto failure = co_await attempt(attach_if_it_answers(*error))) {
+            step_ = Step::Lost;
+            show_outage(failure->what());
+            throw Error(*failure);
         }
     }
     last_resync_ = Clock::now();
@@ -56,25 +56,23 @@ Task<> Reader::attach_if_it_answers(Error first_failure) {
 }
 
 Task<> Reader::attach_again() {
-    out_of_step_ = true;
+    step_ = Step::Out;
     Identity found = co_await driver().attach();
     if (!is_same(family(), found)) {
         throw Error(Errc::Protocol, "another reader answers on this port");
     }
     connection_.identity = std::move(found);
     // Cleared first, because the reader may restart again while it is being configured.
-    out_of_step_ = false;
+    step_ = Step::In;
     if (const auto error = co_await attempt(configure())) {
-        out_of_step_ = true;
+        step_ = Step::Out;
         throw Error(*error);
     }
-    unreachable_.reset();
 }
 
 Task<> Reader::restart(Task<> operation) {
     restarting_ = true;
-    outage_ = "the reader is restarting";
-    events_.changed();
+    show_outage("the reader is restarting");
     const auto failure = co_await attempt(std::move(operation));
     const auto lost = co_await attempt(resynchronise());
     restarting_ = false;

@@ -1,0 +1,60 @@
+#include "daemon/reader/kept_settings.h"
+
+namespace rfidd {
+
+void KeptSettings::set_profile(Profile profile) {
+    // What the configuration has just changed wins over what a client once set.
+    std::erase_if(chosen_, [&](const auto& entry) {
+        const Value* now = find(profile.settings, entry.first);
+        const Value* before = find(profile_.settings, entry.first);
+        return now != nullptr && (before == nullptr || *before != *now);
+    });
+    stale_ = stale_ || profile.settings != profile_.settings;
+    profile_ = std::move(profile);
+}
+
+Task<> KeptSettings::restore(Driver& driver, bool in_bootloader) {
+    stale_ = false;
+    rows_ = with_daemon_settings(driver.settings());
+    if (in_bootloader) {
+        co_return;
+    }
+    const auto error = co_await attempt(change(driver, {}, false));
+    if (error && error->disturbs_line()) {
+        throw Error(*error);
+    }
+    if (error) {
+        refusal_ = fmt::format("its settings cannot be applied: {}", error->what());
+    }
+    rows_ = with_daemon_settings(driver.settings());  // A login may have opened more of them.
+}
+
+Task<> KeptSettings::change(Driver& driver, const Values& values, bool store) {
+    // A reader that has refused needs all its settings, not only the one that mends it.
+    const bool everything = values.empty() || refusal_;
+    const Values changes = with_covered_settings(rows_, values);
+    const Values all = check_settings(rows_, overlay(wanted(), changes));
+    const Values for_driver = without_daemon_settings(everything ? all : values);
+    if (!for_driver.empty() || store) {
+        co_await driver.set_settings(for_driver, store);
+    }
+    chosen_ = overlay(chosen_, changes);
+    const Values own = overlay(daemon_defaults(), all);
+    feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
+    refusal_.reset();
+}
+
+Values KeptSettings::shown(const Values& from_driver) const {
+    const Values known = overlay(daemon_defaults(), wanted());
+    Values values;
+    for (const Setting& row : rows_) {
+        const std::string& key = row.param.name;
+        const Value* value = find(daemon_defaults().contains(key) ? known : from_driver, key);
+        if (value != nullptr && !row.param.is_secret) {
+            values[key] = row.param.typed(*value);
+        }
+    }
+    return values;
+}
+
+}  // namespace rfidd

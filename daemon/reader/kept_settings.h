@@ -1,0 +1,43 @@
+#pragma once
+
+#include "daemon/inventory/feed.h"
+#include "daemon/reader/settings.h"
+#include "drivers/common/contract/driver.h"
+
+namespace rfidd {
+
+/// What the configuration and clients have asked of one reader. It is applied again after every recovery.
+class KeptSettings {
+public:
+    /// The daemon's own settings are those of `feed`.
+    explicit KeptSettings(Feed& feed) : feed_(feed) {}
+
+    void set_profile(Profile profile);
+    /// Whether the profile has changed since the last `restore`.
+    bool is_stale() const { return stale_; }
+    /// Forgets what clients have set.
+    void reset() { chosen_.clear(); }
+
+    /// Applies everything. Throws only a fault on the line: any other error becomes the `refusal`.
+    Task<> restore(Driver& driver, bool in_bootloader);
+    /// `values` have been checked.
+    Task<> change(Driver& driver, const Values& values, bool store);
+    /// What a client gets to see: those of the driver's values that are no secret, and the daemon's own.
+    Values shown(const Values& from_driver) const;
+
+    const std::vector<Setting>& rows() const { return rows_; }
+    const std::optional<std::string>& refusal() const { return refusal_; }
+    bool has(const std::string& key) const { return profile_.settings.contains(key) || chosen_.contains(key); }
+
+private:
+    Values wanted() const { return overlay(profile_.settings, chosen_); }
+
+    Feed& feed_;
+    std::vector<Setting> rows_;
+    Profile profile_;
+    Values chosen_;  ///< What clients have set, over the profile.
+    std::optional<std::string> refusal_;
+    bool stale_ = false;
+};
+
+}  // namespace rfidd
