@@ -16,6 +16,18 @@ std::string_view name_of(Errc code) {
     return names.at(std::to_underlying(code));
 }
 
+Error Error::in_step() const {
+    Error copy = *this;
+    copy.in_step_ = true;
+    return copy;
+}
+
+Error Error::after(std::string_view progress) const {
+    Error longer(code_, "{}, and then: {}", progress, what());
+    longer.in_step_ = in_step_;
+    return longer;
+}
+
 std::string describe_errno(int number) {
     return std::generic_category().message(number);
 }

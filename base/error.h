@@ -45,10 +45,17 @@ public:
     Errc code() const { return code_; }
 
     /// Whether host and reader may now be out of step.
-    bool disturbs_line() const { return code_ == Errc::Timeout || code_ == Errc::Protocol || code_ == Errc::Gone; }
+    bool disturbs_line() const {
+        return !in_step_ && (code_ == Errc::Timeout || code_ == Errc::Protocol || code_ == Errc::Gone);
+    }
+    /// The same error, for one that arose between two exchanges and so says nothing about the line.
+    Error in_step() const;
+    /// The same error, with what had been done before it.
+    Error after(std::string_view progress) const;
 
 private:
     Errc code_;
+    bool in_step_ = false;
 };
 
 /// The system's wording for an errno value.

@@ -26,6 +26,12 @@ void defer(const Executor& executor, std::function<void()> callback);
 /// Runs `task` and gives its error, if any. C++ allows no co_await in a catch block, so cleaning up takes this.
 Task<std::optional<Error>> attempt(Task<> task);
 
+/// For `attempt`, which takes a task with no result.
+template <typename T>
+Task<> keep_result(Task<T> task, T& result) {
+    result = co_await std::move(task);
+}
+
 Task<> sleep_for(Duration duration);
 
 /// Lets coroutines wait for one another. It must outlive its waiters.

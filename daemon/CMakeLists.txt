@@ -28,11 +28,13 @@ add_library(rfidd_daemon STATIC
   ports/port.cpp
   ports/tty.cpp
   reader/kept_settings.cpp
-  reader/queue.cpp
+  reader/pulses.cpp
   reader/reader.cpp
-  reader/reader_recovery.cpp
+  reader/reader_turns.cpp
   reader/settings.cpp
   reader/tracer.cpp
+  scheduler/scheduler.cpp
+  scheduler/turns.cpp
   tags/access.cpp
   tags/choice.cpp
   tags/request.cpp

@@ -19,7 +19,7 @@ private:
         co_return rows;
     }
 
-    Task<Values> get_settings(const Caller& caller) { return reader().run(caller, {}, reader().current_settings()); }
+    Task<Values> get_settings(const Caller& caller) { return run(caller, {}, reader().current_settings()); }
 
     Task<Values> set_settings(const Caller& caller, const Values& values, const Values& options) {
         const Values given =
@@ -29,17 +29,15 @@ private:
         if (store) {
             require(Capability::Store, "flash for its settings; put them in the configuration file");
         }
-        co_await authorize(caller, permission_for(reader().settings().rows(), checked) |
-                                       (store ? Permission::Manage : Permission::None));
-        co_return co_await reader().run(caller, {.cost = 5s}, apply(checked, store));
+        const Permission permission =
+            permission_for(reader().settings().rows(), checked) | (store ? Permission::Manage : Permission::None);
+        co_return co_await run(caller, {.claim = {Reach::Change}, .cost = 5s}, apply(checked, store), permission);
     }
 
     Task<Values> apply(const Values& values, bool store) {
-        if (const auto error = co_await attempt(reader().change_settings(values, store))) {
-            // Setting is harmless to repeat: a driver writes only what differs.
-            co_await reader().recover_from(*error);
-            co_await reader().change_settings(values, store);
-        }
+        reader().turns().current().commit();
+        // Setting is harmless to repeat: a driver writes only what differs.
+        co_await reader().with_second_try([&] { return reader().change_settings(values, store); });
         Values taken = co_await reader().current_settings();
         std::erase_if(taken, [&](const auto& entry) { return !values.contains(entry.first); });
         co_return taken;
@@ -48,12 +46,12 @@ private:
     Task<> factory_reset(const Caller& caller, const Values& options) {
         check_all({}, options, "option");
         require(Capability::FactoryReset, "factory reset");
-        co_await authorize(caller, Permission::Manage);
-        co_await reader().run(caller, {.cost = 10s}, reader().restart(reset()));
+        co_await run(caller, {.claim = {Reach::Everything}, .cost = 10s}, reader().restart(reset()),
+                     Permission::Manage);
     }
 
     Task<> reset() {
-        reader().settings().reset();
+        reader().settings().set_chosen({});
         co_await reader().driver().factory_reset();
     }
 };

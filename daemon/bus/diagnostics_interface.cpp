@@ -12,13 +12,13 @@ public:
     }
 
 private:
-    Task<Values> get_health(const Caller& caller) { return reader().run(caller, {}, reader().ask(&Driver::health)); }
+    Task<Values> get_health(const Caller& caller) { return run(caller, {}, reader().ask(&Driver::health)); }
 
     Task<Values> measure_antenna(const Caller& caller, Antenna antenna) {
         require(Capability::MeasureAntenna, "way to measure an antenna");
         Param::antenna(reader().identity().antennas, "").check(antenna);
-        co_return co_await reader().run(caller, {Reader::Needs::Radio, 5s},
-                                        reader().ask(&Driver::measure_antenna, antenna));
+        co_return co_await run(caller, {{Reach::Air}, Reader::Needs::Radio, 5s},
+                               reader().ask(&Driver::measure_antenna, antenna));
     }
 };
 

@@ -20,15 +20,21 @@ private:
 
     Task<> update(const Caller& caller, Descriptor& source, const Values& options) {
         check_all({}, options, "option");
+        auto turn = std::make_unique<Turn>(reader().turns(), caller);
         co_await authorize(caller, Permission::Manage);
         reader().check_state(Reader::Needs::Contact);
-        if (copies_.use_count() > most_copies) {
+        if (copies_ == most_copies) {
             throw Error(Errc::Busy, "other images are being copied for this reader");
         }
-        const auto counted = copies_;
-        Bytes image = co_await copy_image(std::move(source), caller.deadline - 4s);
-        Queue::Turn turn = co_await reader().take_turn(caller, {Reader::Needs::Contact, 0s});
+        Bytes image;
+        ++copies_;
+        const auto error = co_await attempt(copy_and_wait(*turn, std::move(source), image));
+        --copies_;
+        if (error) {
+            throw Error(*error);
+        }
         reader().driver().check_image(image);
+        turn->commit();
         reader().link().set_deadline(never);
         reader().log().info("updating the firmware, with an image of {} bytes", image.size());
         show("preparing", 0);
@@ -36,9 +42,14 @@ private:
         spawn(bus().executor(), flash(shared_from_this(), std::move(turn), std::move(image)));
     }
 
+    Task<> copy_and_wait(Turn& turn, Descriptor source, Bytes& image) {
+        image = co_await copy_image(std::move(source), turn.caller().deadline - 4s);
+        co_await reader().take_turn(turn, {{Reach::Everything}, Reader::Needs::Contact, 0s});
+    }
+
     /// Outlives the call, so it holds on to this interface and to the turn.
-    Task<> flash([[maybe_unused]] std::shared_ptr<Interface> self, Queue::Turn turn, Bytes image) {
-        const Queue::Turn held = std::move(turn);
+    Task<> flash([[maybe_unused]] std::shared_ptr<Interface> self, std::unique_ptr<Turn> turn, Bytes image) {
+        const std::unique_ptr<Turn> held = std::move(turn);
         const Driver::Progress progress = [this](std::string_view phase, std::size_t done, std::size_t total) {
             const std::size_t percent =
                 phase == "writing" && total > 0 ? std::min(done, total) * 100 / total : percent_;
@@ -68,7 +79,7 @@ private:
     std::uint8_t percent_ = 0;
     std::string last_result_;
     std::function<void(const bool&, const std::string&)> finished_;
-    std::shared_ptr<void> copies_ = std::make_shared<char>();  ///< Each call that is copying holds one reference.
+    int copies_ = 0;
 };
 
 }  // namespace

@@ -16,9 +16,7 @@ private:
     static constexpr auto longest_pulse = 3'600'000ms;
     static constexpr std::size_t longest_pin_name = 64;
 
-    Task<dbus::Levels> get_pins(const Caller& caller) {
-        return reader().run(caller, {}, reader().ask(&Driver::get_pins));
-    }
+    Task<dbus::Levels> get_pins(const Caller& caller) { return run(caller, {}, reader().ask(&Driver::get_pins)); }
 
     Task<> set_pin(const Caller& caller, const std::string& pin, bool level, const Values& options) {
         const Param duration =
@@ -31,22 +29,12 @@ private:
         if (const Value* milliseconds = find(given, duration.name)) {
             pulse = std::chrono::milliseconds(milliseconds->integer());
         }
-        co_await reader().run(caller, {}, drive(pin, level, pulse));
+        const auto start = [&] {
+            const bool by_reader = reader().identity().has(Capability::TimedOutput);
+            return reader().pulses().set_pin(reader().driver(), pin, level, pulse, by_reader);
+        };
+        co_await run(caller, {}, reader().with_second_try(start));
     }
-
-    Task<> drive(const std::string& pin, bool level, std::optional<Duration> pulse) {
-        const bool by_reader = reader().identity().has(Capability::TimedOutput);
-        co_await reader().ask(&Driver::set_pin, pin, level, by_reader ? pulse : std::nullopt);
-        pulses_.erase(pin);
-        if (pulse && !by_reader) {
-            const auto end = [this, pin, level] {
-                reader().later([pin, level](Driver& driver) { return driver.set_pin(pin, !level, std::nullopt); });
-            };
-            pulses_.try_emplace(pin, bus().executor(), end).first->second.set(Clock::now() + *pulse);
-        }
-    }
-
-    std::map<std::string, Timer> pulses_;  ///< Of a reader that cannot time them itself.
 };
 
 }  // namespace

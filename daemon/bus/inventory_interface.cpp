@@ -24,27 +24,30 @@ public:
 private:
     Task<std::vector<Sighting>> scan_once(const Caller& caller, const Values& options) {
         const ScanRequest request = ScanRequest::parse(reader().identity(), options);
-        co_return co_await reader().run(caller, {Reader::Needs::Radio, request.duration + 1s}, scan(reader(), request));
+        const Claim claim{.reach = Reach::Air, .admits = Reach::Change, .stands_in = request.is_plain()};
+        co_return co_await run(caller, {claim, Reader::Needs::Radio, request.duration + 1s}, scan(reader(), request));
     }
 
     Task<> start(const Caller& caller, const Values& options) {
         const Values given =
             check_all(std::array{Param::flag("detach", "Go on after the caller has left")}, options, "option");
-        reader().queue().check_not_reserved(caller);
-        reader().check_state(Reader::Needs::Radio);
-        value_or(given, "detach", false).flag() ? reader().demand().set_detached(true) : reader().demand().add(caller);
-        co_return;
+        co_await in_order(caller, [&] {
+            reader().turns().check_not_reserved(caller);
+            reader().check_state(Reader::Needs::Radio);
+            value_or(given, "detach", false).flag() ? reader().demand().set_detached(true)
+                                                    : reader().demand().add(caller);
+        });
     }
 
     Task<> stop(const Caller& caller) {
-        reader().demand().remove(caller.client->name());
-        co_return;
+        return in_order(caller, [&] { reader().demand().remove(caller.client->name()); });
     }
 
     Task<> stop_detached(const Caller& caller) {
-        reader().queue().check_not_reserved(caller);
-        reader().demand().set_detached(false);
-        co_return;
+        return in_order(caller, [&] {
+            reader().turns().check_not_reserved(caller);
+            reader().demand().set_detached(false);
+        });
     }
 
     Task<std::tuple<std::uint64_t, std::vector<Sighting>>> get_present(const Caller& /*caller*/) {

@@ -27,6 +27,7 @@ public:
         property("StateReason", [this] { return reader().state_reason(); });
         method("Acquire", &ReaderInterface::acquire);
         method("Release", &ReaderInterface::release);
+        method("Revoke", &ReaderInterface::revoke);
         method("Reboot", &ReaderInterface::reboot);
         method("GetStatistics", &ReaderInterface::get_statistics, {}, {"statistics"});
         method("Trace", &ReaderInterface::trace, {}, {"pipe"});
@@ -35,18 +36,29 @@ public:
 
 private:
     Task<> acquire(const Caller& caller) {
-        const Queue::Turn turn = co_await reader().take_turn(caller, {Reader::Needs::Contact, 0s});
-        reader().queue().reserve(caller);
+        Turn turn(reader().turns(), caller);
+        co_await reader().take_turn(turn, {{Reach::Everything}, Reader::Needs::Contact, 0s});
+        reader().turns().reserve(caller);
     }
 
     Task<> release(const Caller& caller) {
-        reader().queue().release(caller);
-        co_return;
+        return in_order(caller, [&] {
+            reader().turns().check_not_reserved(caller);
+            reader().turns().end_reservation();
+        });
+    }
+
+    Task<> revoke(const Caller& caller) {
+        Turn turn(reader().turns(), caller);
+        co_await authorize(caller, Permission::Manage);
+        co_await turn.await_order();
+        reader().turns().end_reservation();
     }
 
     Task<> reboot(const Caller& caller) {
         require(Capability::Reboot, "command to reboot");
-        co_await reader().run(caller, {Reader::Needs::Contact, 10s}, reader().restart(reader().tell(&Driver::reboot)));
+        co_await run(caller, {{Reach::Everything}, Reader::Needs::Contact, 10s},
+                     reader().restart(reader().tell(&Driver::reboot)));
     }
 
     Task<Values> get_statistics(const Caller& /*caller*/) {

@@ -17,6 +17,20 @@ protected:
         return dbus::authorize(bus(), caller, permission);
     }
 
+    /// Runs `operation` on the wire. The call has its place in line while it is being authorised.
+    template <typename T>
+    Task<T> run(const Caller& caller, Reader::Job job, Task<T> operation, Permission permission = Permission::None) {
+        Turn turn(reader_->turns(), caller);
+        co_await authorize(caller, permission);
+        co_return co_await reader_->run(turn, job, std::move(operation));
+    }
+    /// Runs `action`, which needs no wire, after the caller's earlier calls.
+    Task<> in_order(const Caller& caller, std::function<void()> action) {
+        Turn turn(reader_->turns(), caller);
+        co_await turn.await_order();
+        action();
+    }
+
     /// Throws NotSupported, saying that the reader `lacks`, unless it has `capability`.
     void require(Capability capability, std::string_view lacks) const {
         if (!reader_->identity().has(capability)) {

@@ -16,14 +16,18 @@ public:
     }
 
 private:
-    static constexpr Reader::Job reading{Reader::Needs::Radio, 2s};
-    static constexpr Reader::Job altering{Reader::Needs::Radio, 5s};
+    /// Work in several pieces lets other clients look at tags in between, but not change the one that it has chosen.
+    static Reader::Job job_for(Reach reach, bool is_in_pieces) {
+        return {
+            {reach, is_in_pieces ? Reach::Air : Reach::Reader}, Reader::Needs::Radio, reach == Reach::Air ? 2s : 5s};
+    }
 
     Task<std::string> read(const Caller& caller, const std::string& epc, const std::string& bank, std::uint32_t word,
                            std::uint32_t count, const Values& options) {
         const TagRequest request = TagRequest::parse(reader().identity(), epc, options, false);
         const Words words = parse_range(bank, word, count);
-        co_return to_hex(co_await reader().run(caller, reading, read_tag(reader(), request, words)));
+        const Reader::Job job = job_for(Reach::Air, count == 0 || count > reader().identity().max_read_words);
+        co_return to_hex(co_await run(caller, job, read_tag(reader(), request, words)));
     }
 
     Task<> write(const Caller& caller, const std::string& epc, const std::string& bank, std::uint32_t word,
@@ -45,8 +49,9 @@ private:
     Task<Values> apply(const Caller& caller, const std::string& epc, const dbus::Rows& rows, const Values& options) {
         const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
         const std::vector<TagStep> steps = parse_steps(rows);
-        co_await permit(caller, steps);
-        const Applied applied = co_await reader().run(caller, altering, apply_steps(reader(), request, steps));
+        const Permission permission = check_steps(steps);
+        const Applied applied =
+            co_await run(caller, job_for(Reach::Change, false), apply_steps(reader(), request, steps), permission);
         co_return Values{{"epc", applied.epc.hex()}, {"tid", applied.tid.hex()}, {"data", applied.data}};
     }
 
@@ -62,15 +67,18 @@ private:
     }
 
     Task<> alter(const Caller& caller, const TagRequest& request, TagStep step) {
-        co_await permit(caller, std::span(&step, 1));
-        co_await reader().run(caller, altering, alter_tag(reader(), request, step));
+        const Permission permission = check_steps(std::span(&step, 1));
+        const auto* write = std::get_if<WriteStep>(&step);
+        const bool is_in_pieces = write != nullptr && write->words.count > reader().identity().max_write_words;
+        co_await run(caller, job_for(Reach::Change, is_in_pieces), alter_tag(reader(), request, step), permission);
     }
 
-    Task<> permit(const Caller& caller, std::span<const TagStep> steps) const {
+    /// Throws unless the reader can do them, and gives the permission that they take.
+    Permission check_steps(std::span<const TagStep> steps) const {
         if (std::ranges::any_of(steps, [](const TagStep& step) { return std::holds_alternative<LockStep>(step); })) {
             require(Capability::Lock, "command to lock a tag");
         }
-        co_await authorize(caller, stakes_of(steps) == Stakes::Irreversible ? Permission::Destroy : Permission::None);
+        return stakes_of(steps) == Stakes::Irreversible ? Permission::Destroy : Permission::None;
     }
 };
 

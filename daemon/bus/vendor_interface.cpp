@@ -35,10 +35,6 @@ Stakes stakes_of(const Command& command) {
     return command.alters ? Stakes::Reversible : Stakes::None;
 }
 
-Task<> keep_result(Task<Values> operation, Values& result) {
-    result = co_await std::move(operation);
-}
-
 class VendorInterface final : public ReaderPart {
 public:
     VendorInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Vendor", std::move(owner)) {
@@ -73,13 +69,14 @@ private:
         } else if (row.on_any_tag && !checked.contains("epc")) {
             request = TagRequest();
         }
+        Turn turn(reader().turns(), caller);
         co_await authorize(caller, row.permission);
         if (!row.needs_force.empty() && !value_or(checked, "force", false).flag()) {
             throw Error(Errc::InvalidArgument, "{} runs only with the option 'force': {}", name, row.needs_force);
         }
-        const Reader::Job job{row.on_tag ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
+        const Reader::Job job{{Reach::Change}, row.on_tag ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
         Values result;
-        co_await reader().run(caller, job, with_tag_access(reader(), execute(row, checked, request, result)));
+        co_await reader().run(turn, job, execute(row, checked, request, result));
         co_return result;
     }
 

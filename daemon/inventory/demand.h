@@ -12,6 +12,7 @@ public:
     explicit Demand(std::function<void()> on_change) : on_change_(std::move(on_change)) {}
 
     bool any() const { return configured_ || detached_ || !clients_.empty(); }
+    bool is_detached() const { return detached_; }
 
     void add(const dbus::Caller& caller) {
         const std::string name = caller.client->name();

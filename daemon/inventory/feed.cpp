@@ -61,7 +61,6 @@ void Feed::lose(std::uint64_t count, std::string_view reason) {
 void Feed::set_looking(bool looking) {
     advance_clock();
     looking_since_ = looking ? std::optional(Clock::now()) : std::nullopt;
-    ending_ = ending_ && !looking;
 }
 
 void Feed::end() {
@@ -105,7 +104,7 @@ bool Feed::flush() {
         pending_.clear();
     }
     announce(changes);
-    ending_ ? presence_.clear(changes) : presence_.expire(depart_after_, changes);
+    std::exchange(ending_, false) ? presence_.clear(changes) : presence_.expire(depart_after_, changes);
     announce(changes);
     for (const auto& [reason, count] : std::exchange(losses_, {})) {
         events_.reads_lost(count, reason);

@@ -9,25 +9,42 @@ constexpr auto noise_interval = 1s;
 }  // namespace
 
 void Reports::tag_read(const TagRead& read) {
-    if (collector_) {
-        ++statistics_.reads;
-        collector_(read);
+    statistics_.reads += scan_ != nullptr || feeding_ ? 1 : 0;
+    if (scan_ != nullptr) {
+        scan_->tag_read(read);
+        overhear(read);
     } else if (feeding_) {
-        ++statistics_.reads;
-        feed_.add(read);
+        own_tid_words_ = read.tid.words();
+        feed(read);
         if (feed_.filter().cannot_judge(read)) {
             fault(FaultKind::Hardware, "the reader gives no signal strength, so the setting min-rssi has no effect");
-        }
-        // ReadsLost has to wait for the bus, so meanwhile only the log can tell.
-        if (!std::exchange(feed_was_full_, feed_.is_full()) && feed_was_full_) {
-            log_.warning("the bus takes no more signals, so reads are being dropped");
         }
     }
 }
 
+void Reports::overhear(TagRead read) {
+    // Presence tells tags apart by EPC and TID, so the same tag must not come with a TID and without.
+    read.tid = own_tid_words_ == 0 ? Tid() : read.tid;
+    if (feeding_ && read.tid.words() == own_tid_words_ && own_antennas_.passes(read) &&
+        !feed_.filter().cannot_judge(read)) {
+        feed(read);
+    }
+}
+
+void Reports::feed(const TagRead& read) {
+    feed_.add(read);
+    // ReadsLost has to wait for the bus, so meanwhile only the log can tell.
+    if (!std::exchange(feed_was_full_, feed_.is_full()) && feed_was_full_) {
+        log_.warning("the bus takes no more signals, so reads are being dropped");
+    }
+}
+
 void Reports::pass_complete() {
-    if (feeding_ && !collector_) {
+    if (scan_ != nullptr) {
+        scan_->pass_complete();
+    } else if (feeding_) {
         feed_.pass_complete();
+        hooks_.pass_complete();
     }
 }
 
@@ -39,7 +56,7 @@ void Reports::reads_lost(std::uint64_t count, std::string_view reason) {
 /// Nobody can tell what a damaged frame held, but while the reader is looking for tags it was most likely reads.
 void Reports::bad_frame() {
     ++statistics_.bad_frames;
-    if ((feed_.is_looking() || collector_) && Clock::now() >= noise_quiet_until_) {
+    if ((feed_.is_looking() || scan_ != nullptr) && Clock::now() >= noise_quiet_until_) {
         noise_quiet_until_ = Clock::now() + noise_interval;
         feed_.lose(0, "the line to the reader is noisy");
     }

@@ -9,14 +9,21 @@ namespace rfidd {
 /// Takes what a driver reports unasked to where it belongs.
 class Reports final : public Listener {
 public:
-    using Collector = std::function<void(const TagRead&)>;
+    struct Hooks {
+        std::function<void()> rebooted;
+        std::function<void()> pass_complete;  ///< Of the inventory, not of a scan.
+    };
 
-    Reports(Feed& feed, const ReaderEvents& events, Statistics& statistics, Log& log, std::function<void()> on_reboot)
-        : feed_(feed), events_(events), statistics_(statistics), log_(log), on_reboot_(std::move(on_reboot)) {}
+    Reports(Feed& feed, const ReaderEvents& events, Statistics& statistics, Log& log, Hooks hooks)
+        : feed_(feed), events_(events), statistics_(statistics), log_(log), hooks_(std::move(hooks)) {}
 
-    /// Reads go to the feed while the inventory runs, to a collector during a scan, and otherwise nowhere.
+    /// Whether anyone wants the inventory, and on which antennas. None stands for all.
     void set_feeding(bool feeding) { feeding_ = feeding; }
-    void set_collector(Collector collector) { collector_ = std::move(collector); }
+    void set_antennas(std::vector<Antenna> antennas) { own_antennas_.antennas = std::move(antennas); }
+    /// While there is a scan it gets the reads and passes, and the inventory overhears the reads.
+    void set_scan(Listener* scan) { scan_ = scan; }
+    /// Gives the inventory a read that was made for a call, as if it had made it itself.
+    void overhear(TagRead read);
 
     void tag_read(const TagRead& read) override;
     void pass_complete() override;
@@ -25,19 +32,23 @@ public:
     void bad_frame() override;
     void fault(FaultKind kind, std::string_view message) override;
     void advice(std::string_view message) override { log_.warning("{}", message); }
-    void rebooted() override { on_reboot_(); }
+    void rebooted() override { hooks_.rebooted(); }
     void pin_changed(std::string_view pin, bool level) override { events_.pin_changed(std::string(pin), level); }
     void event(std::string_view name, const Values& values) override { events_.vendor(std::string(name), values); }
 
 private:
+    void feed(const TagRead& read);
+
     Feed& feed_;
     const ReaderEvents& events_;
     Statistics& statistics_;
     Log& log_;
-    std::function<void()> on_reboot_;
+    Hooks hooks_;
     bool feeding_ = false;
     bool feed_was_full_ = false;
-    Collector collector_;
+    Listener* scan_ = nullptr;
+    ReadFilter own_antennas_;
+    std::size_t own_tid_words_ = 0;
     std::map<FaultKind, TimePoint> quiet_until_;
     TimePoint noise_quiet_until_;
 };

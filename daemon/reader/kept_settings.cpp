@@ -3,12 +3,17 @@
 namespace rfidd {
 
 void KeptSettings::set_profile(Profile profile) {
-    // What the configuration has just changed wins over what a client once set.
-    std::erase_if(chosen_, [&](const auto& entry) {
-        const Value* now = find(profile.settings, entry.first);
+    // What the configuration has just changed wins over what a client once set, also for the keys that it covers.
+    Values changes = profile.settings;
+    std::erase_if(changes, [&](const auto& entry) {
         const Value* before = find(profile_.settings, entry.first);
-        return now != nullptr && (before == nullptr || *before != *now);
+        return before != nullptr && *before == entry.second;
     });
+    // A reader that has not been attached yet has no rows.
+    for (const auto& [key, value] :
+         with_covered_settings(rows_.empty() && !chosen_.empty() ? every_setting() : rows_, changes)) {
+        chosen_.erase(key);
+    }
     stale_ = stale_ || profile.settings != profile_.settings;
     profile_ = std::move(profile);
 }

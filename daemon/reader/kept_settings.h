@@ -15,8 +15,10 @@ public:
     void set_profile(Profile profile);
     /// Whether the profile has changed since the last `restore`.
     bool is_stale() const { return stale_; }
-    /// Forgets what clients have set.
-    void reset() { chosen_.clear(); }
+    const Profile& profile() const { return profile_; }
+    /// What clients have set, over the profile.
+    const Values& chosen() const { return chosen_; }
+    void set_chosen(Values chosen) { chosen_ = std::move(chosen); }
 
     /// Applies everything. Throws only a fault on the line: any other error becomes the `refusal`.
     Task<> restore(Driver& driver, bool in_bootloader);
@@ -35,7 +37,7 @@ private:
     Feed& feed_;
     std::vector<Setting> rows_;
     Profile profile_;
-    Values chosen_;  ///< What clients have set, over the profile.
+    Values chosen_;
     std::optional<std::string> refusal_;
     bool stale_ = false;
 };

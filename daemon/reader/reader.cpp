@@ -3,11 +3,8 @@
 namespace rfidd {
 namespace {
 
-/// Calls interrupt an inventory at once, until they have kept it from a full slice for this long.
-constexpr auto longest_starvation = 250ms;
-constexpr auto full_slice = 100ms;
-/// After a fault of the reader's own, such as heat.
-constexpr auto inventory_rest = 1s;
+constexpr auto shortest_resync_interval = 100ms;
+constexpr auto probe_patience = 300ms;
 
 }  // namespace
 
@@ -22,17 +19,22 @@ Reader::Reader(const Executor& executor, std::string id, std::string port, std::
       log_(port_, id_),
       feed_(executor, events_, statistics_, std::move(bus_congested)),
       reports_(feed_, events_, statistics_, log_,
-               [this] {
-                   if (!restarting_) {
-                       step_ = Step::Out;
-                       show_outage("the reader has restarted");
-                       reschedule();
-                   }
-               }),
+               {.rebooted =
+                    [this] {
+                        if (!restarting_) {
+                            step_ = std::max(step_, Step::Out);
+                            show_outage("the reader has restarted");
+                            plan();
+                        }
+                    },
+                .pass_complete =
+                    [this] {
+                        turns_.pass_complete();
+                        inventory_works();
+                    }}),
       tracer_(executor),
-      queue_([this] { reschedule(); }),
-      demand_([this] { demand_changed(); }),
-      slice_timer_(executor, [this] { reschedule(); }) {}
+      turns_(executor, [this] { wake(); }),
+      demand_([this] { demand_changed(); }) {}
 
 void Reader::enter(State state, std::string reason) {
     state_ = state;
@@ -54,6 +56,8 @@ void Reader::settle() {
         enter(State::Bootloader, "it runs its boot loader, and needs a firmware update");
     } else if (const auto& refusal = settings_.refusal()) {
         enter(State::Failed, *refusal);
+    } else if (!setbacks_.lasting.empty()) {
+        enter(State::Failed, setbacks_.lasting);
     } else {
         enter(State::Ready, {});
     }
@@ -83,11 +87,13 @@ void Reader::set_port(std::string port) {
 
 void Reader::set_updating(bool updating) {
     if (updating) {
-        queue_.close(Error(Errc::Busy, "the reader's firmware is being updated"));
+        turns_.close(Error(Errc::Busy, "the reader's firmware is being updated"));
         enter(State::Updating, "its firmware is being updated");
         return;
     }
-    queue_.reopen();
+    if (!retiring_) {
+        turns_.reopen();
+    }
     state_ = State::Recovering;
     step_ == Step::In ? settle() : show_outage("it has not come back from its firmware update");
 }
@@ -96,6 +102,12 @@ void Reader::set_profile(Profile profile) {
     const bool inventory = profile.inventory;
     settings_.set_profile(std::move(profile));
     demand_.set_configured(inventory);
+}
+
+void Reader::restore(Wishes wishes) {
+    settings_.set_profile(std::move(wishes.profile));
+    settings_.set_chosen(std::move(wishes.chosen));
+    demand_.set_detached(wishes.detached);
 }
 
 Task<> Reader::configure() {
@@ -121,11 +133,15 @@ Task<Values> Reader::current_settings() {
 
 void Reader::retire() {
     retiring_ = true;
-    reschedule();
+    turns_.close(Error(Errc::Gone, "the reader {} is gone: rfidd has let go of its port", id_));
+    plan();
+    if (connection_.driver) {
+        link().wake();
+    }
 }
 
 void Reader::give_up_calls(const Error& reason) {
-    queue_.close(reason);
+    turns_.abandon(reason);
     feed_.end();
 }
 
@@ -135,11 +151,12 @@ Task<> Reader::adopt(Connection connection) {
     driver().set_listener(reports_);
     link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
     step_ = Step::In;
+    setbacks_ = {};
     if (const auto error = co_await attempt(configure())) {
         drop_connection(error->what());
         throw Error(*error);
     }
-    queue_.reopen();
+    turns_.reopen();
     events_.contact_changed();
 }
 
@@ -159,124 +176,94 @@ void Reader::drop_connection(const std::string& reason) {
 }
 
 Task<> Reader::work() {
-    while (!retiring_) {
-        const bool may_read = inventory_running() && Clock::now() >= rest_until_;
-        std::optional<Error> error;
+    while (!retiring_ || turns_.has_committed()) {
         if (step_ == Step::Lost) {
             throw Error(Errc::Gone, "{}", state_reason_);
         }
         if (step_ == Step::Out) {
             co_await resynchronise();
-        } else if (settings_.is_stale()) {
-            error = co_await attempt(configure());
-        } else if (!chores_.empty()) {
-            error = co_await attempt(do_chore());
-        } else if (!queue_.empty() && !(may_read && inventory_is_owed())) {
-            co_await queue_.serve_next();
-            link().set_deadline(never);
-            refresh();
-        } else {
-            error = co_await attempt(may_read ? read_tags() : idle());
+        } else if (const auto error = co_await attempt(settings_.is_stale() ? configure() : spend_turn())) {
+            error->disturbs_line() ? note(*error) : log_.warning("{}", error->what());
         }
-        if (error) {
-            note(*error);
-        }
+    }
+    // A reader that is out of step may still be reading.
+    if (step_ == Step::Out) {
+        co_await resynchronise();
+    }
+    if (const auto error = co_await attempt(pulses_.end_until(driver(), never))) {
+        log_.warning("{}", error->what());
     }
     co_await driver().detach();
 }
 
-Task<Queue::Turn> Reader::take_turn(const Caller& caller, Job job) {
-    Queue::Turn turn = co_await queue_.enter(caller, job.cost);
-    check_state(job.needs);
-    link().set_deadline(caller.deadline);
-    co_return turn;
-}
-
-void Reader::later(std::function<Task<>(Driver&)> chore) {
-    chores_.push_back(std::move(chore));
-    reschedule();
-}
-
-Task<> Reader::do_chore() {
-    const auto error = co_await attempt(chores_.front()(driver()));
-    if (error && error->disturbs_line()) {
-        throw Error(*error);
-    }
-    if (error) {
-        log_.warning("{}", error->what());
-    }
-    chores_.pop_front();
-}
-
-bool Reader::inventory_is_owed() const {
-    return Clock::now() - last_full_slice_ > longest_starvation;
-}
-
-bool Reader::has_other_work() const {
-    return retiring_ || is_out_of_step() || settings_.is_stale() || !chores_.empty();
-}
-
-void Reader::demand_changed() {
-    if (!demand_.any() && !reading_) {
-        feed_.end();
-    }
-    reports_.set_feeding(demand_.any());
-    events_.changed();
-    reschedule();
-}
-
-/// Has the life cycle look at what there is to do.
-void Reader::reschedule() {
-    if (!connection_.driver) {
-        return;
-    }
-    if (!reading_) {
-        link().wake();
-    } else if (has_other_work() || !inventory_running() || (!queue_.empty() && Clock::now() >= protected_until_)) {
-        driver().set_stopping(true);
-    } else if (!queue_.empty()) {
-        slice_timer_.set(protected_until_);
+void Reader::note(const Error& error) {
+    if (error.disturbs_line()) {
+        log_.debug("out of step: {}", error.what());
+        statistics_.timeouts += error.code() == Errc::Timeout ? 1 : 0;
+        step_ = std::max(step_, Step::Out);
     }
 }
 
-Task<> Reader::read_tags() {
-    const TimePoint start = Clock::now();
-    protected_until_ = inventory_is_owed() && !queue_.empty() ? start + full_slice : start;
-    reading_ = true;
-    feed_.set_looking(true);
-    driver().set_stopping(false);
-    reschedule();
-    const InventoryPlan plan{.session_is_chosen = settings_.has("session") || settings_.has("target")};
-    const auto error = co_await attempt(driver().inventory(plan));
-    reading_ = false;
-    feed_.set_looking(false);
-    if (Clock::now() - start >= full_slice) {
-        last_full_slice_ = Clock::now();
+Task<> Reader::recover_from(const Error& error) {
+    note(error);
+    if (!error.disturbs_line() || !link().is_open()) {
+        throw Error(error);
     }
-    if (!demand_.any()) {
-        feed_.end();
+    if (co_await attempt(resynchronise())) {
+        throw Error(error);
     }
-    if (error && error->disturbs_line()) {
-        feed_.lose(0, "the line to the reader was disturbed");
-        throw Error(*error);
-    }
-    if (error) {
-        log_.warning("inventory failed: {}", error->what());
-        rest_until_ = Clock::now() + inventory_rest;
+    // The fault may have been a restart, after which the settings can be refused.
+    if (settings_.refusal() || identity().in_bootloader) {
+        throw Error(error);
     }
 }
 
-Task<> Reader::idle() {
-    const bool resting = inventory_running();
-    const Duration pause = resting ? rest_until_ - Clock::now() : driver().ping_interval();
-    const auto woken = [&] { return has_other_work() || !queue_.empty() || inventory_running() != resting; };
-    if (!co_await link().pause(pause, woken) && !resting) {
-        link().set_batching(true);
-        const auto error = co_await attempt(driver().ping());
-        link().set_batching(false);
-        if (error) {
-            throw Error(*error);
+Task<> Reader::resynchronise() {
+    ++statistics_.resyncs;
+    co_await link().pause(last_resync_ + shortest_resync_interval - Clock::now());
+    // The fault that brought us here may hit the first try as well.
+    if (const auto error = co_await attempt(attach_again())) {
+        show_outage(error->what());
+        if (const auto failure = co_await attempt(attach_if_it_answers(*error))) {
+            step_ = Step::Lost;
+            show_outage(failure->what());
+            throw Error(*failure);
         }
+    }
+    last_resync_ = Clock::now();
+}
+
+/// Attaching to a silent reader takes seconds, which are better spent on looking for it at other line settings.
+Task<> Reader::attach_if_it_answers(Error first_failure) {
+    if (!co_await driver().probe(probe_patience)) {
+        throw Error(first_failure);
+    }
+    co_await attach_again();
+}
+
+Task<> Reader::attach_again() {
+    step_ = Step::Out;
+    Identity found = co_await driver().attach();
+    if (!is_same(family(), found)) {
+        throw Error(Errc::Protocol, "another reader answers on this port");
+    }
+    connection_.identity = std::move(found);
+    // Cleared first, because the reader may restart again while it is being configured.
+    step_ = Step::In;
+    if (const auto error = co_await attempt(configure())) {
+        step_ = Step::Out;
+        throw Error(*error);
+    }
+}
+
+Task<> Reader::restart(Task<> operation) {
+    restarting_ = true;
+    show_outage("the reader is restarting");
+    const auto failure = co_await attempt(std::move(operation));
+    const auto lost = co_await attempt(resynchronise());
+    restarting_ = false;
+    if (failure || lost) {
+        throw Error(failure ? *failure : *lost);
     }
 }
 

@@ -7,29 +7,38 @@
 #include "daemon/inventory/reports.h"
 #include "daemon/reader/connection.h"
 #include "daemon/reader/kept_settings.h"
-#include "daemon/reader/queue.h"
+#include "daemon/reader/pulses.h"
 #include "daemon/reader/tracer.h"
+#include "daemon/scheduler/turns.h"
 
 namespace rfidd {
 
 /// One reader as clients know it. It outlives a lost connection: its port detects it again, and hands it a new one.
 ///
-/// `serve` is its life cycle. That coroutine owns the wire, and spends it on the calls in the queue, on inventory while
-/// anyone wants it, and on getting back in step after a fault.
+/// `serve` is its life cycle. That coroutine owns the wire: it gets back in step after a fault, and otherwise does what
+/// its Turns say.
 class Reader {
 public:
     enum class State { Ready, Recovering, Updating, Bootloader, Failed };
 
     /// The states in which an operation makes sense.
     enum class Needs {
-        Radio,        ///< Only a ready reader.
-        Application,  ///< A failed one too, so that it can be put right.
+        Radio,        ///< Only a reader that has taken its settings.
+        Application,  ///< One that has refused them too, so that it can be put right.
         Contact,      ///< Even one in its boot loader.
     };
 
     struct Job {
+        Claim claim;
         Needs needs = Needs::Application;
         Duration cost = 2s;  ///< It does not start with less time than this left.
+    };
+
+    /// What lets a reader go on as before, if it is unplugged and soon returns.
+    struct Wishes {
+        Profile profile;
+        Values chosen;
+        bool detached = false;
     };
 
     Reader(const Executor& executor, std::string id, std::string port, std::function<bool()> bus_congested);
@@ -40,34 +49,38 @@ public:
     Task<> adopt(Connection connection);
     /// Returns, without the connection, after `retire` or when the reader no longer answers.
     Task<> serve();
-    /// Has `serve` leave the reader quiet and return.
+    /// Has `serve` finish what must not be cut, leave the reader quiet and return.
     void retire();
     /// The reader has not come back, so calls fail at once with `reason` until it does.
     void give_up_calls(const Error& reason);
     bool is_same(const Family& family, const Identity& identity) const;
     void set_profile(Profile profile);
     void set_port(std::string port);
+    Wishes wishes() const { return {settings_.profile(), settings_.chosen(), demand_.is_detached()}; }
+    /// Before `set_profile`.
+    void restore(Wishes wishes);
 
     // For calls.
 
-    /// Runs `operation`, which has not started yet, in the caller's turn.
+    /// Waits for the wire, and then runs `operation`, which has not started yet.
+    Task<> run(Turn& turn, Job job, Task<> operation);
     template <typename T>
-    Task<T> run(const Caller& caller, Job job, Task<T> operation) {
-        const Queue::Turn turn = co_await take_turn(caller, job);
-        try {
-            co_return co_await std::move(operation);
-        } catch (const Error& error) {
-            note(error);
-            throw;
-        }
+    Task<T> run(Turn& turn, Job job, Task<T> operation) {
+        T result;
+        co_await run(turn, job, keep_result(std::move(operation), result));
+        co_return result;
     }
-    Task<Queue::Turn> take_turn(const Caller& caller, Job job);
-    /// Has `chore`, which no caller waits for, run ahead of the queue. It is repeated after a fault on the line.
-    void later(std::function<Task<>(Driver&)> chore);
+    Task<> take_turn(Turn& turn, Job job);
     /// Throws if the reader's state rules the operation out.
     void check_state(Needs needs) const;
 
     // Within a turn.
+
+    /// Between two pieces of work on the air: lets others have the wire if they are due. Throws if the call has been
+    /// cancelled or has less than `needed` left, and the driver must then be left alone.
+    Task<> pause(Duration needed = {});
+    /// Runs an inventory of the driver until its holder is to yield, or until `Driver::set_stopping`.
+    Task<> listen(const InventoryPlan& plan);
 
     Driver& driver() const { return *connection_.driver; }
     Link& link() const { return *connection_.link; }
@@ -77,17 +90,22 @@ public:
     Task<T> tell(Task<T> (Driver::*request)(Params...), Args... args) {
         co_return co_await (driver().*request)(args...);
     }
-    /// Calls the driver for something that is harmless to repeat, and does repeat it once after a fault on the line.
+    /// Calls the driver for something that is harmless to repeat.
     template <typename T, typename... Params, typename... Args>
     Task<T> ask(Task<T> (Driver::*request)(Params...), Args... args) {
+        return with_second_try([this, request, args...] { return (driver().*request)(args...); });
+    }
+    /// Runs the task that `start` gives, and after a fault on the line one more.
+    template <typename Start>
+    std::invoke_result_t<Start> with_second_try(Start start) {
         std::optional<Error> fault;
         try {
-            co_return co_await (driver().*request)(args...);
+            co_return co_await start();
         } catch (const Error& error) {
             fault = error;
         }
         co_await recover_from(*fault);
-        co_return co_await (driver().*request)(args...);
+        co_return co_await start();
     }
     /// If `error` is a fault on the line, the reader is resynchronised before anything else is sent.
     void note(const Error& error);
@@ -117,7 +135,8 @@ public:
     ReaderEvents& events() { return events_; }
     const Statistics& statistics() const { return statistics_; }
     KeptSettings& settings() { return settings_; }
-    Queue& queue() { return queue_; }
+    Turns& turns() { return turns_; }
+    Pulses& pulses() { return pulses_; }
     Demand& demand() { return demand_; }
     Feed& feed() { return feed_; }
     Reports& reports() { return reports_; }
@@ -128,10 +147,8 @@ private:
     /// Whether host and reader are in step. `Lost` means that attaching again has failed, so the port must detect it.
     enum class Step { In, Out, Lost };
 
+    // reader.cpp: the life cycle.
     Task<> work();
-    Task<> read_tags();
-    Task<> idle();
-    Task<> do_chore();
     Task<> resynchronise();
     Task<> attach_if_it_answers(Error first_failure);
     Task<> attach_again();
@@ -140,11 +157,17 @@ private:
     void show_outage(std::string reason);
     void settle();
     void refresh();
-    void demand_changed();
-    void reschedule();
-    bool has_other_work() const;
-    bool inventory_is_owed() const;
     void drop_connection(const std::string& reason);
+
+    // reader_turns.cpp: what the wire is spent on.
+    void plan();
+    void wake();
+    Task<> spend_turn();
+    Task<> read_tags();
+    Task<> idle();
+    Task<> end_access();
+    void demand_changed();
+    void inventory_works();
 
     std::string id_;
     std::string port_;
@@ -154,28 +177,29 @@ private:
     Feed feed_;
     Reports reports_;
     Tracer tracer_;
-    Queue queue_;
+    Turns turns_;
     Demand demand_;
     KeptSettings settings_{feed_};
+    Pulses pulses_;
 
     Connection connection_;
     std::optional<LineSettings> line_;
     std::optional<std::uint8_t> address_;
     std::vector<Command> command_rows_;
 
-    std::list<std::function<Task<>(Driver&)>> chores_;
     State state_ = State::Ready;
     std::string state_reason_;
     Step step_ = Step::In;
+    TimePoint last_resync_;
     bool restarting_ = false;
     bool retiring_ = false;
 
-    bool reading_ = false;
-    Timer slice_timer_;
-    TimePoint protected_until_;  ///< Calls do not interrupt the inventory before this.
-    TimePoint last_full_slice_;
-    TimePoint rest_until_;
-    TimePoint last_resync_;
+    struct Setbacks {
+        unsigned count = 0;  ///< Since the inventory's last pass.
+        TimePoint rest_until;
+        std::string lasting;  ///< The cause, once it is no passing fault.
+    } setbacks_;
+    std::any inventory_bookmark_;
 };
 
 std::string_view name_of(Reader::State state);

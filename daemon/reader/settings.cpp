@@ -11,11 +11,6 @@ const Setting* find_row(std::span<const Setting> rows, std::string_view key) {
     return row == rows.end() ? nullptr : &*row;
 }
 
-bool any_family_has(std::string_view key) {
-    return std::ranges::any_of(families(),
-                               [key](const Family& family) { return find_row(family.settings(), key) != nullptr; });
-}
-
 }  // namespace
 
 std::vector<Setting> daemon_settings() {
@@ -25,6 +20,14 @@ std::vector<Setting> daemon_settings() {
         {Param::integer("depart-after-ms", 1, 3'600'000, "ms", "A tag departs when it has not been read for this long"),
          Permission::None},
     };
+}
+
+std::vector<Setting> every_setting() {
+    std::vector<Setting> rows;
+    for (const Family& family : families()) {
+        std::ranges::move(family.settings(), std::back_inserter(rows));
+    }
+    return rows;
 }
 
 Values daemon_defaults() {
@@ -40,7 +43,7 @@ std::vector<Setting> with_daemon_settings(std::vector<Setting> own) {
 Values check_settings(std::span<const Setting> rows, const Values& values) {
     for (const auto& [key, value] : values) {
         const Setting* row = find_row(rows, key);
-        if (row == nullptr && any_family_has(key)) {
+        if (row == nullptr && find_row(every_setting(), key) != nullptr) {
             throw Error(Errc::NotSupported, "this reader has no setting '{}'", key);
         }
         if (row != nullptr && !row->writable) {

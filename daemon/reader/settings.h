@@ -17,6 +17,8 @@ struct Profile {
 /// The settings that the daemon carries out itself, for every reader.
 std::vector<Setting> daemon_settings();
 Values daemon_defaults();
+/// Those of all families, with their widest limits.
+std::vector<Setting> every_setting();
 
 /// `own` and the daemon's.
 std::vector<Setting> with_daemon_settings(std::vector<Setting> own);

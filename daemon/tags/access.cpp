@@ -13,12 +13,25 @@ Task<Bytes> read_chunk(Reader& reader, const Target& target, Words words, unsign
     co_return data;
 }
 
+Task<> read_pieces(Reader& reader, const Target& target, Words words, unsigned tries, bool pauses, Bytes& data) {
+    for (std::uint32_t done = 0; done < words.count;) {
+        if (pauses && done > 0) {
+            co_await reader.pause();
+        }
+        const Words chunk{words.bank, words.first + done,
+                          std::min(words.count - done, reader.identity().max_read_words)};
+        const Bytes part = co_await read_chunk(reader, target, chunk, tries);
+        data.insert(data.end(), part.begin(), part.end());
+        done += chunk.count;
+    }
+}
+
 /// A tag refuses a read that goes past the end, so the steps grow while they succeed and shrink when they do not. A
 /// failure that names no cause could be chance, and marks the end only if it comes three times.
-Task<Bytes> read_to_end(Reader& reader, const Target& target, Bank bank, std::uint32_t first, unsigned tries) {
+Task<> read_to_end(Reader& reader, const Target& target, Words from, unsigned tries, Bytes& data) {
+    const auto [bank, first, no_count] = from;
     constexpr std::uint32_t first_step = 32;
     constexpr unsigned vague_failures_at_end = 3;
-    Bytes data;
     unsigned vague_failures = 0;
     for (std::uint32_t step = first_step, done = 0; first + done < address_space_words;) {
         if (done > most_words_a_call) {
@@ -43,40 +56,30 @@ Task<Bytes> read_to_end(Reader& reader, const Target& target, Bank bank, std::ui
             }
             step = std::max(step / 4, 1U);
         }
+        co_await reader.pause();
     }
-    co_return data;
 }
 
 }  // namespace
 
-Task<> with_tag_access(Reader& reader, Task<> work) {
-    const auto error = co_await attempt(std::move(work));
-    // What has been done to a tag stays done, whatever becomes of this. After a fault, attaching does it.
-    if (!reader.is_out_of_step() && (!error || !error->disturbs_line())) {
-        if (const auto problem = co_await attempt(reader.driver().end_access())) {
-            reader.note(*problem);
-        }
-    }
-    if (error) {
-        throw Error(*error);
-    }
+Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries) {
+    Bytes data;
+    co_await read_pieces(reader, target, words, tries, false, data);
+    co_return data;
 }
 
-Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries) {
+Task<Bytes> read_bank(Reader& reader, const Target& target, Words words, unsigned tries) {
     // Some readers cannot tell a locked password from the end of the bank.
     if (words.count == 0 && words.bank == Bank::Reserved && words.first < reserved_words) {
         words.count = reserved_words - words.first;
     }
-    if (words.count == 0) {
-        co_return co_await read_to_end(reader, target, words.bank, words.first, tries);
-    }
     Bytes data;
-    for (std::uint32_t done = 0; done < words.count;) {
-        const Words chunk{words.bank, words.first + done,
-                          std::min(words.count - done, reader.identity().max_read_words)};
-        const Bytes part = co_await read_chunk(reader, target, chunk, tries);
-        data.insert(data.end(), part.begin(), part.end());
-        done += chunk.count;
+    const auto error = co_await attempt(words.count == 0 ? read_to_end(reader, target, words, tries, data)
+                                                         : read_pieces(reader, target, words, tries, true, data));
+    if (error) {
+        throw error->code() == Errc::Timeout && !data.empty()
+            ? error->after(fmt::format("{} words were read", data.size() / 2))
+            : *error;
     }
     co_return data;
 }
@@ -94,6 +97,7 @@ Task<Tid> tid_of(ChosenTag& tag) {
 }
 
 Task<> at_most_once(Reader& reader, std::string_view what, std::function<Task<>()> start) {
+    reader.turns().current().commit();
     const auto error = co_await attempt(until_answered(std::move(start)));
     if (!error) {
         co_return;

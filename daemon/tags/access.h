@@ -7,11 +7,13 @@
 
 namespace rfidd {
 
-/// Runs the searches and tag commands of one call, and then lets the driver put the radio to rest.
-Task<> with_tag_access(Reader& reader, Task<> work);
+/// A tag command is not begun with less of the call's time left.
+inline constexpr auto time_for_a_command = 1s;
 
-/// A count of 0 reads to the end of the bank.
+/// In one go, with no pause.
 Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries = tries_for_an_answer);
+/// Pauses between its pieces. A count of 0 reads to the end of the bank.
+Task<Bytes> read_bank(Reader& reader, const Target& target, Words words, unsigned tries = tries_for_an_answer);
 /// Empty if the tag gives none.
 Task<Tid> read_tid(Reader& reader, const Target& target, unsigned tries = tries_for_an_answer);
 /// The same, for a tag that may know it already, and then remembers it.

@@ -41,6 +41,15 @@ private:
     TimePoint counted_at_ = Clock::now();
 };
 
+Task<Findings> look(Reader& reader, TagSearch search) {
+    co_await reader.pause();
+    Findings findings = co_await reader.ask(&Driver::search, search);
+    for (const TagRead& tag : findings.tags) {
+        reader.reports().overhear(tag);
+    }
+    co_return findings;
+}
+
 bool are_different(const TagRead& a, const TagRead& b) {
     const bool tids_differ = !a.tid.starts_with(b.tid) && !b.tid.starts_with(a.tid);
     const bool pcs_differ = a.pc && b.pc && ((a.pc->bits ^ b.pc->bits) & ~Pc::xpc_flag) != 0;
@@ -98,7 +107,7 @@ Task<> search_for_others(Reader& reader, const TagRead& tag, TagSearch search, C
     Rounds rounds(search.rounds);
     while (rounds.goes_on()) {
         search.rounds = rounds.next();
-        const Findings findings = co_await reader.ask(&Driver::search, search);
+        const Findings findings = co_await look(reader, search);
         if (const auto other = other_than(tag, search.query, findings)) {
             throw complain(reader, tag, *other, findings);
         }
@@ -133,7 +142,7 @@ Task<Error> not_found(Reader& reader, TagQuery query, bool searches_were_complet
     } else if (!query.epc.empty()) {
         TagSearch wider{query};
         wider.query.longer_epcs = true;
-        for (const TagRead& tag : (co_await reader.ask(&Driver::search, wider)).tags) {
+        for (const TagRead& tag : (co_await look(reader, wider)).tags) {
             if (wider.query.may_match(tag) && tag.epc != query.epc) {
                 cause = fmt::format("there is a longer EPC that starts the same, {}", tag.epc.hex());
             }
@@ -179,7 +188,7 @@ Task<TagRead> find_tag(Reader& reader, TagQuery query) {
     TagSearch search{.query = query, .is_first = true};
     Rounds rounds(tries_for_an_answer);
     for (; rounds.goes_on(); search = {query, rounds.next()}) {
-        const Findings findings = co_await reader.ask(&Driver::search, search);
+        const Findings findings = co_await look(reader, search);
         std::vector<TagRead> named;
         for (const TagRead& tag : findings.tags) {
             if (query.may_match(tag)) {

@@ -13,18 +13,78 @@ constexpr std::size_t most_masks = 8;
 constexpr unsigned tries_for_each_tag = 3;
 constexpr std::size_t longest_prefix_on_air = 24;
 
-Task<> run_for(Reader& reader, const InventoryPlan& plan, Tally& tally) {
-    Driver& driver = reader.driver();
-    Timer timer(reader.link().executor(), [&driver] { driver.set_stopping(true); });
-    timer.set(Clock::now() + *plan.duration);
-    driver.set_stopping(false);
-    reader.reports().set_collector([&tally](const TagRead& tag) { tally.add(tag); });
-    const auto error = co_await attempt(driver.inventory(plan));
-    reader.reports().set_collector(nullptr);
-    if (error) {
-        throw Error(*error);
+/// The part of a scan that is on the air. It lasts until its time is up and every antenna has been looked at, and
+/// pauses whenever someone else is due.
+class Sweep {
+public:
+    Sweep(Reader& reader, const ScanRequest& request)
+        : reader_(reader),
+          request_(request),
+          tally_(request.filter,
+                 [this] {
+                     has_pass_ = true;
+                     stop_if_done();
+                 }),
+          timer_(reader.link().executor(), [this] { stop_if_done(); }) {}
+
+    Task<> run(const InventoryPlan& plan) {
+        for (auto faults_allowed = 1 + (request_.duration / time_for_each_fault);;) {
+            const auto error = co_await attempt(listen(plan));
+            if (error && faults_allowed-- == 0) {
+                throw Error(*error);
+            }
+            if (error) {
+                co_await reader_.recover_from(*error);
+            }
+            // It may have been deaf for all of its time.
+            if ((error || reader_.is_out_of_step()) && faults_allowed >= 0) {
+                faults_allowed -= error ? 0 : 1;
+                has_pass_ = false;
+                end_ = std::max(end_, Clock::now() + std::min<Duration>(request_.duration, default_scan));
+            }
+            if (is_done()) {
+                co_return;
+            }
+            co_await reader_.pause();
+        }
     }
-}
+
+    bool has_pass() const { return has_pass_; }
+    const Tally& tally() const { return tally_; }
+
+private:
+    static constexpr auto time_for_each_fault = 5s;
+
+    bool is_done() const { return has_pass_ && Clock::now() >= end_; }
+    void stop_if_done() {
+        if (is_done()) {
+            reader_.driver().set_stopping(true);
+        }
+    }
+
+    Task<> listen(const InventoryPlan& plan) {
+        if (is_done()) {
+            co_return;
+        }
+        reader_.reports().set_scan(&tally_);
+        reader_.feed().set_looking(request_.is_plain());
+        timer_.set(end_);
+        const auto error = co_await attempt(reader_.listen(plan));
+        timer_.set(never);
+        reader_.feed().set_looking(false);
+        reader_.reports().set_scan(nullptr);
+        if (error) {
+            throw Error(*error);
+        }
+    }
+
+    Reader& reader_;
+    const ScanRequest& request_;
+    Tally tally_;
+    Timer timer_;
+    TimePoint end_ = Clock::now() + request_.duration;
+    bool has_pass_ = false;
+};
 
 /// Nothing if the tag has left, cannot be told from another, or has no such memory.
 template <typename T>
@@ -32,7 +92,8 @@ Task<std::optional<T>> unless_refused(Task<T> reading) {
     try {
         co_return co_await std::move(reading);
     } catch (const Error& error) {
-        if (error.disturbs_line() || error.code() == Errc::ReaderFault) {
+        if (error.disturbs_line() || error.code() == Errc::Timeout || error.code() == Errc::Gone ||
+            error.code() == Errc::Busy || error.code() == Errc::ReaderFault) {
             throw;
         }
     }
@@ -41,6 +102,7 @@ Task<std::optional<T>> unless_refused(Task<T> reading) {
 
 /// The scan has shown which tags are there, so only one that a longer EPC could answer for has to be chosen.
 Task<Target> target_for(Reader& reader, const TagRead& tag, bool starts_another) {
+    co_await reader.pause(time_for_a_command);
     if (!starts_another || has_serial_number(tag.tid)) {
         co_return Target{tag};
     }
@@ -63,25 +125,32 @@ Task<Tid> fetch_tid(Reader& reader, const TagRead& tag, bool starts_another) {
     co_return co_await read_tid(reader, target, tries_for_each_tag);
 }
 
-/// Does, tag by tag, what the reader could not do on the air. `found` is in the order of its EPCs.
-Task<> complete(Reader& reader, std::vector<Sighting>& found, std::span<const Mask> masks, bool tid) {
-    std::vector<Sighting> kept;
-    for (auto entry = found.begin(); entry != found.end(); ++entry) {
-        TagRead& tag = entry->tag;
-        const auto next = std::find_if(entry, found.end(), [&](const auto& each) { return each.tag.epc != tag.epc; });
-        const bool starts_another = next != found.end() && next->tag.epc.starts_with(tag.epc);
-        bool wanted = true;
+/// `found` is in the order of its EPCs.
+bool starts_another(std::span<const Sighting> found, std::size_t index) {
+    const Epc& epc = found[index].tag.epc;
+    const auto rest = found.subspan(index);
+    const auto next = std::ranges::find_if(rest, [&](const Sighting& each) { return each.tag.epc != epc; });
+    return next != rest.end() && next->tag.epc.starts_with(epc);
+}
+
+/// Checks, tag by tag, the masks that the reader could not apply on the air. One that fails gets a count of 0.
+Task<> keep_matching(Reader& reader, std::vector<Sighting>& found, std::span<const Mask> masks) {
+    for (std::size_t i = 0; i < found.size(); ++i) {
         for (const Mask& mask : masks) {
-            wanted = wanted && co_await unless_refused(matches(reader, tag, starts_another, mask)) == true;
-        }
-        if (wanted && tid && tag.tid.empty()) {
-            tag.tid = (co_await unless_refused(fetch_tid(reader, tag, starts_another))).value_or(Tid());
-        }
-        if (wanted) {
-            kept.push_back(*entry);
+            if (found[i].count > 0 &&
+                co_await unless_refused(matches(reader, found[i].tag, starts_another(found, i), mask)) != true) {
+                found[i].count = 0;
+            }
         }
     }
-    found = std::move(kept);
+}
+
+Task<> fetch_tids(Reader& reader, std::vector<Sighting>& found) {
+    for (std::size_t i = 0; i < found.size(); ++i) {
+        if (TagRead& tag = found[i].tag; found[i].count > 0 && tag.tid.empty()) {
+            tag.tid = (co_await unless_refused(fetch_tid(reader, tag, starts_another(found, i)))).value_or(Tid());
+        }
+    }
 }
 
 /// The tally checks the whole prefix anyway, so its start will do, and a reader that has no room for it loses nothing.
@@ -144,19 +213,21 @@ ScanRequest ScanRequest::parse(const Identity& identity, const Values& options) 
 Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
     const std::span<const Mask> masks = request.masks;
     const std::size_t on_air = std::min(masks.size(), reader.identity().max_masks);
-    InventoryPlan plan{request.duration, request.filter.antennas, masks_on_air(request), request.tid};
+    std::any bookmark;
+    InventoryPlan plan{bookmark, request.duration, request.filter.antennas, masks_on_air(request), request.tid};
     if (!plan.antennas.empty() && !reader.identity().has(Capability::ChooseAntenna)) {
         const Values settings = co_await reader.current_settings();
         if (!std::ranges::includes(settings.at("antennas").integers<Antenna>(), std::exchange(plan.antennas, {}))) {
             throw Error(Errc::NotSupported, "this reader scans only with antennas that its setting 'antennas' has on");
         }
     }
-    Tally tally(request.filter);
-    if (const auto error = co_await attempt(run_for(reader, plan, tally))) {
-        co_await reader.recover_from(*error);
-        plan.duration = std::min<Duration>(request.duration, default_scan);
-        co_await run_for(reader, plan, tally);
+    Sweep sweep(reader, request);
+    std::optional<Error> error = co_await attempt(sweep.run(plan));
+    const auto is_out_of_time = [&] { return error->code() == Errc::Timeout && !error->disturbs_line(); };
+    if (error && (!is_out_of_time() || !sweep.has_pass() || on_air < masks.size())) {
+        throw Error(*error);
     }
+    const Tally& tally = sweep.tally();
     if (tally.dropped() > 0) {
         reader.reports().reads_lost(tally.dropped(), "a scan saw more than 50,000 tags, so the oldest were dropped");
     }
@@ -165,7 +236,18 @@ Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
     if (std::ranges::any_of(found, [&](const Sighting& entry) { return request.filter.cannot_judge(entry.tag); })) {
         throw Error(Errc::NotSupported, "this reader gives no signal strength; leave out the option 'min-rssi'");
     }
-    co_await with_tag_access(reader, complete(reader, found, masks.subspan(on_air), request.tid));
+    if (const auto problem = co_await attempt(keep_matching(reader, found, masks.subspan(on_air)))) {
+        throw problem->after(
+            fmt::format("{} tags were found, to be checked one by one against the masks", found.size()));
+    }
+    if (request.tid && !error) {
+        error = co_await attempt(fetch_tids(reader, found));
+    }
+    // What was found is worth more than the TIDs for which there was no time.
+    if (error && !is_out_of_time()) {
+        throw Error(*error);
+    }
+    std::erase_if(found, [](const Sighting& entry) { return entry.count == 0; });
     co_return found;
 }
 

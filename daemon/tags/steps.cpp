@@ -60,7 +60,7 @@ struct StepRunner {
     Value::Texts& data;
 
     Task<> operator()(const ReadStep& step) const {
-        data.push_back(to_hex(co_await read_words(tag.reader, tag.target, step.words)));
+        data.push_back(to_hex(co_await read_bank(tag.reader, tag.target, step.words)));
     }
     Task<> operator()(const WriteStep& step) const { return write_words(tag, step.words, step.data, manner); }
     Task<> operator()(const WriteEpcStep& step) const { return write_epc(tag, step.epc, manner); }
@@ -73,35 +73,12 @@ struct StepRunner {
     }
 };
 
-Task<> choose_and_read(Reader& reader, const TagRequest& request, Words words, Bytes& data) {
-    // One chip answers to such a TID, and nothing else about it has to be known.
-    if (const TagQuery& query = request.query; query.is_one_chip() && query.epc.empty()) {
-        const Target chip{{.antenna = query.antenna, .tid = query.tid}, request.password};
-        try {
-            data = co_await read_words(reader, chip, words, 1);
-            co_return;
-        } catch (const Error& error) {
-            if (error.code() != Errc::NoTag) {
-                throw;
-            }
-        }
-    }
-    const ChosenTag tag = co_await choose_tag(reader, request, Stakes::None);
-    data = co_await read_words(reader, tag.target, words);
-}
-
-Task<> choose_and_alter(Reader& reader, const TagRequest& request, const TagStep& step) {
-    ChosenTag tag = co_await choose_tag(reader, request, stakes_of({&step, 1}));
-    Value::Texts no_data;
-    const StepRunner runner{tag, {request.verify, request.block}, no_data};
-    co_await std::visit(runner, step);
-}
-
 Task<> choose_and_apply(Reader& reader, const TagRequest& request, std::span<const TagStep> steps, Applied& applied,
                         std::size_t& done) {
     ChosenTag tag = co_await choose_tag(reader, request, stakes_of(steps));
     applied.tid = co_await tid_of(tag);
     for (const TagStep& step : steps) {
+        co_await reader.pause(time_for_a_command);
         const StepRunner runner{tag, {request.verify, request.block, &step != &steps.back()}, applied.data};
         co_await std::visit(runner, step);
         ++done;
@@ -169,25 +146,34 @@ Stakes stakes_of(std::span<const TagStep> steps) {
 }
 
 Task<Bytes> read_tag(Reader& reader, const TagRequest& request, Words words) {
-    Bytes data;
-    co_await with_tag_access(reader, choose_and_read(reader, request, words, data));
-    co_return data;
+    // One chip answers to such a TID, and nothing else about it has to be known.
+    if (const TagQuery& query = request.query; query.is_one_chip() && query.epc.empty()) {
+        const Target chip{{.antenna = query.antenna, .tid = query.tid}, request.password};
+        try {
+            co_return co_await read_bank(reader, chip, words, 1);
+        } catch (const Error& error) {
+            if (error.code() != Errc::NoTag) {
+                throw;
+            }
+        }
+    }
+    const ChosenTag tag = co_await choose_tag(reader, request, Stakes::None);
+    co_return co_await read_bank(reader, tag.target, words);
 }
 
 Task<> alter_tag(Reader& reader, const TagRequest& request, const TagStep& step) {
-    return with_tag_access(reader, choose_and_alter(reader, request, step));
+    ChosenTag tag = co_await choose_tag(reader, request, stakes_of({&step, 1}));
+    reader.turns().current().check(time_for_a_command);
+    Value::Texts no_data;
+    const StepRunner runner{tag, {request.verify, request.block}, no_data};
+    co_await std::visit(runner, step);
 }
 
 Task<Applied> apply_steps(Reader& reader, const TagRequest& request, std::span<const TagStep> steps) {
     Applied applied;
     std::size_t done = 0;
-    const auto error =
-        co_await attempt(with_tag_access(reader, choose_and_apply(reader, request, steps, applied, done)));
-    if (error && steps.empty()) {
-        throw Error(*error);
-    }
-    if (error) {
-        throw Error(error->code(), "{} of {} steps were done, and then: {}", done, steps.size(), error->what());
+    if (const auto error = co_await attempt(choose_and_apply(reader, request, steps, applied, done))) {
+        throw steps.empty() ? *error : error->after(fmt::format("{} of {} steps were done", done, steps.size()));
     }
     co_return applied;
 }

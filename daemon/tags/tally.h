@@ -2,15 +2,17 @@
 
 #include "daemon/inventory/filter.h"
 #include "daemon/inventory/tag_table.h"
+#include "drivers/common/contract/listener.h"
 
 namespace rfidd {
 
 /// The tags of one scan: each with its strongest read, and how often it was read.
-class Tally {
+class Tally final : public Listener {
 public:
-    explicit Tally(const ReadFilter& filter) : filter_(filter) {}
+    Tally(const ReadFilter& filter, std::function<void()> on_pass) : filter_(filter), on_pass_(std::move(on_pass)) {}
 
-    void add(const TagRead& tag) {
+    void pass_complete() override { on_pass_(); }
+    void tag_read(const TagRead& tag) override {
         if (!filter_.passes(tag)) {
             return;
         }
@@ -31,6 +33,7 @@ public:
 
 private:
     const ReadFilter& filter_;
+    std::function<void()> on_pass_;
     TagTable table_;
     std::uint64_t dropped_ = 0;
 };

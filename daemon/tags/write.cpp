@@ -5,6 +5,8 @@
 namespace rfidd {
 namespace {
 
+constexpr auto time_for_a_word = 20ms;  ///< The most that Gen2 allows a tag.
+
 bool overlaps(Words words, Bank bank, std::uint32_t first, std::size_t count) {
     return words.bank == bank && words.first < first + count && first < words.first + words.count;
 }
@@ -176,6 +178,7 @@ Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
     if (has_new_epc && !tag.target.by_tid) {
         co_await prepare_new_epc(tag, change.epc, manner);
     }
+    reader.turns().current().commit();
     const auto error = co_await send(tag, change);
     if (error && !error->disturbs_line() && error->code() != Errc::Uncertain) {
         throw Error(*error);
@@ -210,32 +213,39 @@ Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
                 problem->what());
 }
 
-Task<> write_chunk(ChosenTag& tag, Words words, ByteView data, WriteManner manner) {
+/// `longest` is the time that a chunk has taken so far. None is begun that could be cut off by the call's deadline.
+Task<> write_chunk(ChosenTag& tag, Words words, ByteView data, WriteManner manner, Duration& longest) {
+    co_await tag.reader.pause(std::max<Duration>(longest * 3 / 2, time_for_a_command + words.count * time_for_a_word));
+    const TimePoint start = Clock::now();
     Change change{words, data, tag.target.tag.epc,
                   [&] { return tag.reader.driver().write(tag.target, words.bank, words.first, data, manner.block); }};
     if (words.bank == Bank::Epc) {
         change.epc = co_await epc_after(tag, words, data);
     }
     co_await write_step(tag, change, manner);
+    longest = std::max(longest, Clock::now() - start);
 }
 
 }  // namespace
 
 Task<> write_words(ChosenTag& tag, Words words, ByteView data, WriteManner manner) {
+    Duration longest{};
     for (std::uint32_t done = 0; done < words.count;) {
         const Words chunk{words.bank, words.first + done,
                           std::min(words.count - done, tag.reader.identity().max_write_words)};
         const ByteView part = data.subspan(std::size_t{done} * 2, std::size_t{chunk.count} * 2);
         WriteManner of_chunk = manner;
         of_chunk.more_follows = manner.more_follows || done + chunk.count < words.count;
-        const auto error = co_await attempt(write_chunk(tag, chunk, part, of_chunk));
-        if (error && (done == 0 || error->code() == Errc::Gone || error->code() == Errc::Uncertain)) {
-            throw Error(*error);
-        }
-        if (error) {
-            tag.reader.note(*error);
-            throw Error(Errc::PartialWrite, "the first {} of {} words were written, and then: {}", done, words.count,
-                        error->what());
+        if (const auto error = co_await attempt(write_chunk(tag, chunk, part, of_chunk, longest))) {
+            if (done == 0) {
+                throw Error(*error);
+            }
+            const Error told = error->after(fmt::format("the first {} of {} words were written", done, words.count));
+            if (told.code() == Errc::Gone || told.code() == Errc::Uncertain) {
+                throw Error(told);
+            }
+            tag.reader.note(told);
+            throw Error(Errc::PartialWrite, "{}", told.what());
         }
         done += chunk.count;
     }

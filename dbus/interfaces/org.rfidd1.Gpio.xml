@@ -8,7 +8,10 @@
       <arg name="levels" type="a{sb}" direction="out"/>
     </method>
 
-    <!-- Sets an output. With the option `duration-ms` u it goes back after that time. -->
+    <!--
+      Sets an output. With the option `duration-ms` u it goes back after that time, whatever other clients do, or when
+      rfidd lets go of the reader.
+    -->
     <method name="SetPin">
       <arg name="pin" type="s" direction="in"/>
       <arg name="level" type="b" direction="in"/>

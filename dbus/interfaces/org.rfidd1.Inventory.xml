@@ -24,18 +24,19 @@
     <property name="Running" type="b" access="read"/>
 
     <!--
-      Looks for tags once, and gives one entry for each, with its strongest read. The reads go only to the caller, and
-      the filters among the settings do not apply. A reader that has Select applies `epc-prefix` and `masks` on the air,
-      so that a crowd does not hide the tags asked for.
+      Looks for tags once, and gives one entry for each, with its strongest read. The filters among the settings do not
+      apply. A reader that has Select applies `epc-prefix` and `masks` on the air, so that a crowd does not hide the tags
+      asked for. A running inventory gets the reads too. The scan pauses for other clients' calls, and ends if the caller
+      leaves.
 
       | Option | Type | Meaning |
       |-|-|-|
-      | `duration-ms` | u | 1 to 20,000. Default 500. A polled reader finishes the round that it has begun |
+      | `duration-ms` | u | 1 to 20,000. Default 500. Pauses count, but every antenna is looked at |
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
       | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
       | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` |
-      | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC, on a reader that can choose by it |
+      | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC, on a reader that can choose by it. Tags for which the call has no time left come without |
     -->
     <method name="Scan">
       <arg name="options" type="a{sv}" direction="in"/>
@@ -82,7 +83,7 @@
 
     <!--
       Once at the end of each visit, when the reader has looked in vain for `depart-after-ms` and on every antenna.
-      Time in which the inventory is paused does not count.
+      Time in which the inventory is paused does not count, except for a `Scan` with no option but its duration.
     -->
     <signal name="TagsDeparted">
       <arg name="sequence" type="t"/>

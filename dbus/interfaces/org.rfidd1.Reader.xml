@@ -46,7 +46,7 @@
       | `recovering` | It fell silent or restarted. Calls wait for one detection, and then fail at once with `Timeout` until it is back |
       | `updating` | Its firmware is being written. Calls get `Busy` |
       | `bootloader` | Only a firmware update or a reboot |
-      | `failed` | Its configured settings were refused, so it does not transmit. Mend them with `SetSettings` or a reload |
+      | `failed` | Its configured settings were refused, so it does not transmit: mend them with `SetSettings` or a reload. Or its inventory has failed three times running: that is tried again every second, and calls are served |
     -->
     <property name="State" type="s" access="read"/>
 
@@ -55,12 +55,16 @@
 
     <!--
       Takes exclusive use for a sequence of calls, until `Release` or until the caller leaves the bus. The calls of
-      others that need the reader get `Busy`. A running inventory goes on between the calls.
+      others that need the reader get `Busy`. A running inventory goes on between the calls. It waits for the
+      calls of others that have begun.
     -->
     <method name="Acquire"/>
 
-    <!-- Ends exclusive use. -->
+    <!-- Ends the caller's exclusive use. -->
     <method name="Release"/>
+
+    <!-- Ends exclusive use, whoever has it. Needs `manage`. -->
+    <method name="Revoke"/>
 
     <!-- Restarts the reader, and returns when its settings are restored. -->
     <method name="Reboot"/>

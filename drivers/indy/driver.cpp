@@ -1,6 +1,5 @@
 #include "drivers/indy/driver.h"
 
-#include "base/watch.h"
 #include "drivers/common/contract/family.h"
 #include "drivers/indy/wire/status.h"
 
@@ -13,8 +12,6 @@ constexpr std::uint32_t inventory_packets_and_keep_alives = 0x210;
 constexpr std::uint32_t fixed_frequency_mode = 0x101;
 constexpr std::uint32_t profile_bits = 0xFF;
 constexpr auto simple_patience = 1s;
-/// On a single antenna. The gap between two commands then costs under 1% of the line, and a restart is still noticed.
-constexpr auto long_dwell = 1500ms;
 
 }  // namespace
 
@@ -97,74 +94,6 @@ void IndyDriver::check_status(std::uint32_t status) {
         listener().fault(*kind, error.what());
     }
     throw Error(error);
-}
-
-Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell) {
-    Rounds rounds = radio_.rounds;
-    if (plan.duration) {
-        rounds.session = 0;
-        rounds.target_b = false;
-        rounds.toggle = true;
-    }
-    // FastID is not documented for this firmware, so TIDs come from a read command, which takes only a fixed Q.
-    constexpr std::uint8_t q_for_crowd = 6;
-    if (plan.tid) {
-        rounds.fixed_q = rounds.fixed_q.value_or(q_for_crowd);
-    }
-    const Setup range = plan.tid ? range_setup(Bank::Tid, 0, usual_tid_words) : parked_range();
-    co_await exchange_.apply(antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
-                             singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() +
-                             parked_data(1));
-
-    // Within a long dwell, rounds follow each other unannounced.
-    constexpr auto round_allowance = 250ms;
-    Timer passes(link().executor(), [&] {
-        listener().pass_complete();
-        passes.set(Clock::now() + round_allowance);
-    });
-    passes.set(dwell == long_dwell ? Clock::now() + round_allowance : never);
-    const TimePoint least = Clock::now() + (plan.duration ? dwell : Duration());
-    const auto report = [&](Exchange::Outcome::Tag& tag) {
-        tag.read.antenna = antenna;
-        if (tag.access && !access_error(*tag.access, MacCommand::Read) &&
-            tag.access->data.size() == usual_tid_words * 2) {
-            tag.read.tid = Tid(tag.access->data);
-        }
-        listener().tag_read(tag.read);
-    };
-    co_return co_await exchange_.stream(plan.tid ? MacCommand::Read : MacCommand::Inventory, dwell, report,
-                                        [&] { return stopping() && Clock::now() >= least; });
-}
-
-Task<> IndyDriver::inventory(const InventoryPlan& plan) {
-    const std::vector<Antenna> antennas = plan.antennas.empty() ? radio_.antennas : plan.antennas;
-    const auto count = static_cast<Duration::rep>(antennas.size());
-    const TimePoint start = Clock::now();
-    Duration dwell = count == 1 ? long_dwell : std::chrono::milliseconds(radio_.dwell_ms);
-    if (plan.duration) {
-        constexpr auto shortest_dwell = 20ms;
-        dwell = std::max<Duration>(std::min<Duration>({*plan.duration / count, dwell, 1s}), shortest_dwell);
-    }
-    std::size_t visits = 0;
-    std::size_t failures_in_a_row = 0;
-    while (!stopping() || (plan.duration && visits < antennas.size())) {
-        const Antenna antenna = antennas[next_antenna_++ % antennas.size()];
-        // The last visits of a scan share what is left of its time.
-        const Duration left =
-            plan.duration && visits >= antennas.size() ? start + *plan.duration - Clock::now() : dwell;
-        const std::uint32_t status = co_await dwell_on(antenna, plan, std::clamp<Duration>(left, 1ms, dwell));
-        ++visits;
-        // One broken antenna does not stop the other.
-        failures_in_a_row = status == 0 ? 0 : failures_in_a_row + 1;
-        if (fault_kind(status) == FaultKind::Antenna && failures_in_a_row < antennas.size() && !plan.duration) {
-            listener().fault(FaultKind::Antenna, fmt::format("antenna {}: {}", antenna, mac_error(status).what()));
-        } else {
-            check_status(status);
-        }
-        if (next_antenna_ % antennas.size() == 0) {
-            listener().pass_complete();
-        }
-    }
 }
 
 Task<Values> IndyDriver::get_settings() {

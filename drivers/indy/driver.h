@@ -16,10 +16,13 @@ public:
     Task<> ping() override;
     Task<> detach() override;
     Task<> reboot() override;
-    Task<> inventory(const InventoryPlan& plan) override;
     std::vector<Setting> settings() const override { return Radio::table(); }
     Task<Values> get_settings() override;
     Task<> set_settings(const Values& values, bool store) override;
+
+    // inventory.cpp
+    Task<> inventory(const InventoryPlan& plan) override;
+    Task<std::vector<Antenna>> antennas_in_use() override;
 
     // access.cpp
     Task<Findings> search(const TagSearch& search) override;
@@ -63,7 +66,6 @@ private:
     Exchange exchange_;
     Radio radio_;
     bool power_known_ = false;
-    std::size_t next_antenna_ = 0;  ///< Kept, so that frequent pauses starve no antenna.
 };
 
 }  // namespace rfidd::indy

@@ -81,6 +81,8 @@ public:
 
     Task<> inventory(const InventoryPlan& plan) override { return inventory_.run(plan, settings_.fetch(), listener()); }
 
+    Task<std::vector<Antenna>> antennas_in_use() override { co_return module_.antennas_in_use(); }
+
     Task<Findings> search(const TagSearch& search) override { return tags_.search(search); }
 
     Task<Bytes> read(const Target& target, Words words) override {

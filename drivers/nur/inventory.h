@@ -21,35 +21,45 @@ public:
     void take(const Frame& frame);
 
 private:
-    /// A scan for TIDs has three parts. Of twins, a record with the EPC shows only one; and a tag whose TID is too
+    /// A scan for TIDs has four parts. Of twins, a record with the EPC shows only one; and a tag whose TID is too
     /// short drops out of an inventory that reads it.
-    enum class Phase { Plain, TidAlone, WithTid, WithoutTid };
+    enum class Phase { Plain, TidAlone, WithTid, Twins, WithoutTid };
 
-    Task<> scan(const InventoryPlan& plan, Fetch fetch);
-    Task<> scan_part(const InventoryPlan& plan, Phase phase, Duration duration);
-    Task<> report_twins(Duration duration);
-    Task<> watch(const InventoryPlan& plan);
-    Task<> stream(Request start, TimePoint end, std::size_t least_rounds);
-    Task<> follow(Request start, TimePoint end, std::size_t least_rounds);
+    struct Place {
+        std::vector<Antenna> unvisited;  ///< In this pass. Each takes a round: that one covers all is not documented.
+        std::size_t failed_rounds = 0;   ///< In a row.
+        TimePoint fruitless_since = never;  ///< Every round since then was cut short.
+        std::optional<TimePoint> began;
+        Phase phase = Phase::Plain;
+        std::unordered_set<std::size_t> seen_with_tid;   ///< Hashes of EPCs.
+        std::unordered_map<std::size_t, Tid> lone_tids;  ///< By their hash: those that have not come with an EPC.
+    };
+
+    Task<> run_legs(const InventoryPlan& plan, Fetch fetch);
+    TimePoint end_of_phase(const InventoryPlan& plan) const;
+    Task<> report_twins(TimePoint end);
+    Task<> run_leg(const InventoryPlan& plan, TimePoint end);
+    Task<> follow(Request start, TimePoint end, bool checks_setup);
     Request start_request(const InventoryPlan& plan) const;
+    void end_round(bool named_antenna);
     void take_status(Status status);
     void take_read();
 
     Module& module_;
     std::function<bool()> stopping_;
     Listener* listener_ = nullptr;
-    Phase phase_ = Phase::Plain;
-    std::unordered_set<std::size_t> seen_with_tid_;   ///< Hashes of EPCs.
-    std::unordered_map<std::size_t, Tid> lone_tids_;  ///< By their hash: those that have not come with an EPC.
-    TagRead read_;                                    ///< Kept for the room in its `data`.
-    std::size_t rounds_a_pass_ = 1;   ///< One for each antenna: whether a round covers them all is not documented.
-    std::size_t rounds_in_pass_ = 0;  ///< It carries over a pause, or frequent calls would let no pass end.
+    Place* place_ = nullptr;
+    TagRead read_;                   ///< Kept for the room in its `data`.
+    std::vector<Antenna> antennas_;  ///< Those of a whole pass.
+
+    // Of the stream that is running.
     std::size_t rounds_ = 0;
-    std::size_t failed_rounds_ = 0;  ///< In a row.
-    Status failure_ = Status::Ok;
+    std::size_t passes_ = 0;
+    bool counts_rounds_ = false;  ///< Not the round that is cut short by the stop.
+    bool is_partial_ = false;     ///< It is only on the antennas that an interrupted pass had left.
+    bool waking_ = false;         ///< Whether the session flags are reset before each stream.
     bool ended_by_reader_ = false;
-    bool waking_ = false;       ///< Whether the driver resets the session flags between streams.
-    bool tags_asleep_ = false;  ///< A pass has ended since it last did, so more rounds say nothing about presence.
+    Status failure_ = Status::Ok;
 };
 
 }  // namespace rfidd::nur

@@ -13,7 +13,7 @@ protected:
 
     static Client::Arguments reading() { return {"1234", "user", 0U, 1U, no_options}; }
 
-    /// Starts a scan that keeps the reader busy, and returns once it has begun.
+    /// Starts a scan that holds up its client's further calls, and returns once it has begun.
     Client::Pending occupy(Client& by, int milliseconds) {
         const std::uint64_t reads = simulator.count("reads-sent");
         Client::Pending pending = by.begin(reader, "Inventory.Scan", {Values{{"duration-ms", milliseconds}}});
@@ -25,17 +25,17 @@ protected:
 };
 
 TEST_P(Limits, ACallWhoseCallerHasLeftNeverStarts) {
-    const Client::Pending busy = occupy(client, 3000);
+    occupy(*other, 20'000);
     other->begin(reader, "Tags.Write", {"1234", "user", 0U, "DEAD", no_options});
     other->property(manager, "Manager.Version");
     other.reset();
-    client.finish(busy);
+    scan();
     EXPECT_EQ(call("Tags.Read", reading()).text(), "CAFE");
 }
 
 TEST_P(Limits, ACallThatCouldNotFinishInTimeNeverStarts) {
     const Client::Pending busy = occupy(client, 20'000);
-    EXPECT_THAT(other->try_call(reader, "Inventory.Scan", {Values{{"duration-ms", 20'000}}}),
+    EXPECT_THAT(try_call("Inventory.Scan", {Values{{"duration-ms", 20'000}}}),
                 FailsWith("Timeout", "nothing was done"));
     EXPECT_FALSE(busy->has_value());
     simulator.unplug();

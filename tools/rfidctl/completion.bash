@@ -4,7 +4,7 @@
 _rfidctl_subcommands() {
     case $1 in
     '') echo list info port scan inventory watch read write write-epc lock kill config gpio antenna health \
-        statistics reboot firmware vendor trace ;;
+        statistics reboot revoke firmware vendor trace ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     config) echo get set describe reset export ;;

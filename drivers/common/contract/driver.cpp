@@ -37,6 +37,10 @@ Task<std::vector<TagQuery>> Driver::reach(const TagRead& tag) {
     co_return std::vector{has_serial_number(tag.tid) ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc}};
 }
 
+Task<std::vector<Antenna>> Driver::antennas_in_use() {
+    co_return std::vector<Antenna>();
+}
+
 Task<> Driver::end_access() {
     co_return;
 }

@@ -2,6 +2,7 @@
 
 // The driver contract. docs/writing-a-driver.md walks through it.
 
+#include <any>
 #include <functional>
 #include <map>
 #include <optional>
@@ -19,8 +20,11 @@
 namespace rfidd {
 
 struct InventoryPlan {
+    /// Where the driver keeps its place. The daemon stops an inventory or a scan whenever someone else needs the wire,
+    /// and goes on with the same bookmark.
+    std::any& bookmark;
     /// Set for a scan, which should see every tag in the field, whatever earlier rounds did to its session flags. The
-    /// daemon asks for the stop when the time is up; a driver needs it only to share it out among the antennas.
+    /// daemon ends it when the time is up and a pass is complete; a driver needs this only to share the time out.
     std::optional<Duration> duration;
     std::vector<Antenna> antennas;  ///< Empty for those of the settings.
     /// All must match. The reader applies the first Identity::max_masks, and may use the rest to thin the field.
@@ -29,6 +33,11 @@ struct InventoryPlan {
     /// Whether the user chose `session` or `target`. If not, a tag at rest must be read again and again, whatever an
     /// earlier program has left in the reader.
     bool session_is_chosen = false;
+
+    template <typename Place>
+    Place& place() const {
+        return bookmark.has_value() ? std::any_cast<Place&>(bookmark) : bookmark.emplace<Place>();
+    }
 };
 
 /// The tag to act on. Driver::reach says which others would answer too.
@@ -98,9 +107,11 @@ public:
     /// Returns once the reader can be attached again.
     virtual Task<> reboot();
 
-    /// Sends reads to the listener until `stopping()`, and returns with the reader idle. A scan covers each of its
-    /// antennas at least once. A reader that falls silent is a Timeout.
+    /// Sends reads to the listener until `stopping()`, and returns soon after with the reader idle. It goes on with the
+    /// antenna that it had not finished. A reader that falls silent is a Timeout.
     virtual Task<> inventory(const InventoryPlan& plan) = 0;
+    /// Those of the settings, without asking the reader. Needed only with Capability::ChooseAntenna.
+    virtual Task<std::vector<Antenna>> antennas_in_use();
 
     /// Looks for tags, whatever their session flags, without telling the listener. The reader filters if it can. Until
     /// a tag is known, it gives TIDs where the reader can address by them or needs them to tell twins apart.
@@ -108,7 +119,7 @@ public:
     /// For each way of addressing `tag`, the best first, the tags that would answer. By default there is one: its TID
     /// if that has a serial number, and else its exact EPC.
     virtual Task<std::vector<TagQuery>> reach(const TagRead& tag);
-    /// After the searches and tag commands of one call, which may keep the field on between them.
+    /// After a run of searches and tag commands, which may keep the field on between them.
     virtual Task<> end_access();
 
     // These throw NoTag only if nothing has happened, since the daemon then sends them again.

@@ -35,12 +35,19 @@ void reboot_reader(Context& context) {
     context.report({{"Id", id}}, fmt::format("Rebooted {}.", id));
 }
 
+void revoke_exclusive_use(Context& context) {
+    context.call("Reader.Revoke");
+    const std::string& id = context.reader().id();
+    context.report({{"Id", id}}, fmt::format("No program has {} to itself now.", id));
+}
+
 }  // namespace
 
 Commands maintenance_commands() {
     return {{"health", "Show the reader's warnings and temperatures", {}, show_health},
             {"statistics", "Show counts of reads and of trouble on the line", {}, show_statistics},
-            {"reboot", "Restart the reader, and restore its settings", {}, reboot_reader}};
+            {"reboot", "Restart the reader, and restore its settings", {}, reboot_reader},
+            {"revoke", "End a program's exclusive use of the reader", {}, revoke_exclusive_use}};
 }
 
 }  // namespace rfidd::ctl

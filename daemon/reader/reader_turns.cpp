@@ -1,0 +1,154 @@
+// What a Reader spends its wire on: calls, the inventory, the ends of pulses, and signs of life.
+
+#include "daemon/reader/reader.h"
+
+namespace rfidd {
+namespace {
+
+/// After a fault of the reader's own, such as heat, or one on the line that keeps coming back.
+constexpr auto rest_after_setback = 1s;
+constexpr unsigned setbacks_until_failed = 3;
+
+}  // namespace
+
+/// Tells the scheduler what the reader itself has to do.
+void Reader::plan() {
+    const bool needs_care = is_out_of_step() || settings_.is_stale();
+    turns_.plan(needs_care ? Clock::now() : pulses_.next_end(),
+                inventory_running() && !retiring_ ? setbacks_.rest_until : never);
+}
+
+void Reader::wake() {
+    if (connection_.driver) {
+        driver().set_stopping(true);
+    }
+}
+
+Task<> Reader::spend_turn() {
+    plan();
+    switch (co_await turns_.grant()) {
+    case Scheduler::Holder::Call:
+        link().set_deadline(never);
+        refresh();
+        break;
+    case Scheduler::Holder::Timed:
+        turns_.give_back();
+        co_await pulses_.end_until(driver(), Clock::now());
+        break;
+    case Scheduler::Holder::Inventory:
+        co_await read_tags();
+        break;
+    case Scheduler::Holder::Nobody:
+        co_await idle();
+        break;
+    }
+}
+
+Task<> Reader::idle() {
+    const auto woken = [this] { return turns_.next_grant() <= Clock::now() || (retiring_ && !turns_.has_committed()); };
+    // A ping just before timed work would make that late.
+    if (!co_await link().pause(driver().ping_interval(), woken) && pulses_.next_end() > Clock::now() + 1s) {
+        link().set_batching(true);
+        const auto error = co_await attempt(driver().ping());
+        link().set_batching(false);
+        if (error) {
+            throw Error(*error);
+        }
+    }
+}
+
+Task<> Reader::listen(const InventoryPlan& plan) {
+    driver().set_stopping(turns_.must_yield());
+    co_await driver().inventory(plan);
+}
+
+Task<> Reader::read_tags() {
+    const InventoryPlan plan{.bookmark = inventory_bookmark_,
+                             .session_is_chosen = settings_.has("session") || settings_.has("target")};
+    std::vector<Antenna> antennas;
+    auto error = co_await attempt(keep_result(driver().antennas_in_use(), antennas));
+    if (!error) {
+        reports_.set_antennas(std::move(antennas));
+        feed_.set_looking(true);
+        error = co_await attempt(listen(plan));
+        feed_.set_looking(false);
+    }
+    turns_.give_back(error.has_value());
+    if (!error) {
+        co_return;
+    }
+    const bool lasts = ++setbacks_.count >= setbacks_until_failed;
+    if (lasts || !error->disturbs_line()) {
+        setbacks_.rest_until = Clock::now() + rest_after_setback;
+    }
+    if (lasts) {
+        setbacks_.lasting = fmt::format("its inventory keeps failing: {}", error->what());
+        log_.warning("{}", setbacks_.lasting);
+        settle();
+    } else if (!error->disturbs_line()) {
+        log_.warning("inventory failed: {}", error->what());
+    }
+    if (error->disturbs_line()) {
+        feed_.lose(0, "the line to the reader was disturbed");
+        note(*error);
+    }
+}
+
+void Reader::inventory_works() {
+    if (!std::exchange(setbacks_, {}).lasting.empty() && state_ == State::Failed) {
+        settle();
+    }
+}
+
+void Reader::demand_changed() {
+    if (!demand_.any()) {
+        feed_.end();
+        inventory_works();
+    }
+    reports_.set_feeding(demand_.any());
+    events_.changed();
+    plan();
+}
+
+Task<> Reader::take_turn(Turn& turn, Job job) {
+    co_await turn.take(job.claim, job.cost);
+    check_state(job.needs);
+    link().set_deadline(turn.caller().deadline);
+}
+
+Task<> Reader::run(Turn& turn, Job job, Task<> operation) {
+    co_await take_turn(turn, job);
+    const auto error = co_await attempt(std::move(operation));
+    if (error) {
+        note(*error);
+    }
+    if (turn.has_wire() && (job.claim.reach == Reach::Air || job.claim.reach == Reach::Change)) {
+        co_await end_access();
+    }
+    if (error) {
+        throw Error(*error);
+    }
+}
+
+Task<> Reader::pause(Duration needed) {
+    Turn& turn = turns_.current();
+    turn.check(needed);
+    if (is_out_of_step() || turns_.must_yield()) {
+        co_await end_access();
+        co_await turn.pause(needed);
+        check_state(Needs::Radio);
+        link().set_deadline(turn.caller().deadline);
+    }
+}
+
+/// What has been done to a tag stays done, whatever becomes of this. After a fault, attaching does it.
+Task<> Reader::end_access() {
+    if (is_out_of_step()) {
+        co_return;
+    }
+    if (const auto error = co_await attempt(driver().end_access())) {
+        note(*error);
+    }
+}
+
+}  // namespace rfidd

@@ -1,0 +1,136 @@
+#include "daemon/scheduler/scheduler.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace rfidd {
+
+void Scheduler::join(Call& call) {
+    lines_[call.client].push_back(&call);
+}
+
+void Scheduler::ask(Call& call, Claim claim, TimePoint now) {
+    call.claim = claim;
+    call.due = now;
+}
+
+void Scheduler::leave(Call& call, TimePoint now) {
+    if (call_ == &call) {
+        give_back(now);
+        call_has_paused_ = false;
+    }
+    const bool was_first = is_first(call);
+    std::list<Call*>& line = lines_.at(call.client);
+    line.remove(&call);
+    if (line.empty()) {
+        lines_.erase(call.client);
+    } else if (was_first) {
+        line.front()->due = now;
+    }
+}
+
+std::size_t Scheduler::calls_of(const std::string& client) const {
+    const auto line = lines_.find(client);
+    return line != lines_.end() ? line->second.size() : 0;
+}
+
+/// The call that began last was admitted by all that had begun, so one of them can always go on.
+bool Scheduler::may_run(const Call& call) const {
+    if (!call.claim) {
+        return false;
+    }
+    return std::ranges::none_of(lines_, [&, own = *call.claim](const auto& line) {
+        const Call& other = *line.second.front();
+        if (&other == &call || !other.claim) {
+            return false;
+        }
+        // Long calls could overlap for ever, so none begins that would hold up someone ahead of it.
+        const bool holds_up =
+            !call.begun && own.is_long() && (other.begun || other.due < call.due) && other.claim->reach > own.admits;
+        return holds_up || (other.begun && own.reach > other.claim->admits);
+    });
+}
+
+Scheduler::Call* Scheduler::next_call() const {
+    Call* next = nullptr;
+    for (const auto& [client, line] : lines_) {
+        if (Call* first = line.front();
+            first != call_ && (next == nullptr || first->due < next->due) && may_run(*first)) {
+            next = first;
+        }
+    }
+    return next;
+}
+
+TimePoint Scheduler::inventory_due() const {
+    const bool stood_in_for = call_ != nullptr && call_->claim && call_->claim->stands_in;
+    const Duration rest = within_pass_ ? rest_within_pass : stood_in_for ? rest_beside_stand_in : inventory_rest;
+    return std::max(inventory_from_, last_slice_end_ + rest);
+}
+
+TimePoint Scheduler::next_grant(TimePoint now) const {
+    const TimePoint other = next_call() != nullptr ? now : std::max(now, inventory_from_);
+    return other < timed_ - lead ? other : timed_;
+}
+
+Scheduler::Holder Scheduler::grant(TimePoint now) {
+    if (next_grant(now) > now) {
+        return Holder::Nobody;
+    }
+    held_since_ = protected_until_ = now;
+    if (now >= timed_) {
+        return holder_ = Holder::Timed;
+    }
+    Call* call = next_call();
+    // A short call that has waited for another to pause does not wait for the inventory as well.
+    const bool has_waited = std::exchange(call_has_paused_, false) && call != nullptr && !call->begun &&
+                            !call->claim.value_or(Claim()).is_long();
+    if (call == nullptr || (now >= inventory_from_ && inventory_due() < call->due && !has_waited)) {
+        protected_until_ += call != nullptr || now >= inventory_due() ? slice_left_ : Duration();
+        pass_complete_ = false;
+        return holder_ = Holder::Inventory;
+    }
+    call->begun = true;
+    call_ = call;
+    protected_until_ += call_slice;
+    return holder_ = Holder::Call;
+}
+
+TimePoint Scheduler::yield_at() const {
+    if (holder_ == Holder::Inventory && inventory_from_ == never) {
+        return held_since_;
+    }
+    const Call* call = next_call();
+    const TimePoint wanted =
+        std::min(call != nullptr ? call->due : never, holder_ == Holder::Call ? inventory_due() : never);
+    return std::min(std::max(wanted, protected_until_), timed_ == never ? never : timed_ - lead);
+}
+
+void Scheduler::give_back(TimePoint now) {
+    if (holder_ == Holder::Call) {
+        std::exchange(call_, nullptr)->due = now + call_rest;
+        call_has_paused_ = true;
+    } else if (holder_ == Holder::Inventory) {
+        // Scraps of time between calls go on starting and stopping, so they do not add up.
+        if (now - held_since_ >= slice_left_) {
+            end_slice(now);
+        } else if (protected_until_ > held_since_) {
+            slice_left_ -= now - held_since_;
+        }
+    }
+    holder_ = Holder::Nobody;
+}
+
+void Scheduler::forfeit(TimePoint now) {
+    pass_complete_ = true;
+    end_slice(now);
+    holder_ = Holder::Nobody;
+}
+
+void Scheduler::end_slice(TimePoint now) {
+    last_slice_end_ = now;
+    slice_left_ = inventory_slice;
+    within_pass_ = !pass_complete_;
+}
+
+}  // namespace rfidd

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <list>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "base/clock.h"
+
+namespace rfidd {
+
+/// How far a call reaches. Each includes those before it.
+enum class Reach {
+    Reader,      ///< It only asks the reader something, or sets a pin.
+    Air,         ///< It looks for tags, or reads them.
+    Change,      ///< It alters tags or settings.
+    Everything,  ///< It restarts the reader, or takes it for one client.
+};
+
+struct Claim {
+    Reach reach = Reach::Reader;
+    /// What other clients may do while the call pauses. A call that admits more than Reach::Reader is a long one.
+    Reach admits = Reach::Reader;
+    /// It sees all that the inventory would, which can therefore wait longer.
+    bool stands_in = false;
+
+    bool is_long() const { return admits > Reach::Reader; }
+};
+
+/// Decides who has a reader's wire, and until when. It does no I/O and has no clock.
+///
+/// Timed work goes first. Everyone else is due at some time, and the earliest is next: a call when its client's earlier
+/// ones have ended, a call that has paused a little later, and the inventory when it has rested long enough.
+class Scheduler {
+public:
+    /// The wire is cleared this long before timed work, since a reader takes time to stop.
+    static constexpr auto lead = 80ms;
+    /// A call is not asked to pause sooner.
+    static constexpr auto call_slice = 60ms;
+    /// Once it has paused, short calls get this much ahead of it.
+    static constexpr auto call_rest = 100ms;
+    /// An inventory that is due gets this long to itself. Otherwise any call interrupts it.
+    static constexpr auto inventory_slice = 100ms;
+    /// From such a slice until it is due again: if the slice ended a pass, and if antennas are still to be looked at.
+    static constexpr auto inventory_rest = 250ms;
+    static constexpr auto rest_within_pass = 100ms;
+    static constexpr auto rest_beside_stand_in = 1s;
+
+    /// A place in a client's line. It stays where it is from `join` to `leave`.
+    struct Call {
+        std::string client;
+        std::optional<Claim> claim;  ///< Nothing until it asks for the wire.
+        TimePoint due;
+        bool begun = false;
+    };
+
+    enum class Holder { Nobody, Timed, Inventory, Call };
+
+    void join(Call& call);
+    static void ask(Call& call, Claim claim, TimePoint now);
+    void leave(Call& call, TimePoint now);
+    bool is_first(const Call& call) const { return lines_.at(call.client).front() == &call; }
+    std::size_t calls_of(const std::string& client) const;
+
+    /// Each takes `never` for none.
+    void set_timed_work(TimePoint when) { timed_ = when; }
+    void set_inventory_from(TimePoint when) { inventory_from_ = when; }
+
+    /// Gives out the wire, which must be free.
+    Holder grant(TimePoint now);
+    /// When `grant` will have someone to give it to, if nothing changes.
+    TimePoint next_grant(TimePoint now) const;
+    /// When the holder is to give the wire back.
+    TimePoint yield_at() const;
+    /// The inventory has looked at every antenna.
+    void pass_complete() { pass_complete_ = true; }
+    /// A call that gives it back, and does not leave, has paused.
+    void give_back(TimePoint now);
+    /// The same for an inventory that has failed, which has then had its slice.
+    void forfeit(TimePoint now);
+
+    Holder holder() const { return holder_; }
+    const Call* holding_call() const { return call_; }
+
+private:
+    Call* next_call() const;
+    bool may_run(const Call& call) const;
+    TimePoint inventory_due() const;
+    void end_slice(TimePoint now);
+
+    std::map<std::string, std::list<Call*>> lines_;
+    TimePoint timed_ = never;
+
+    Holder holder_ = Holder::Nobody;
+    Call* call_ = nullptr;
+    TimePoint held_since_;
+    TimePoint protected_until_;
+    bool call_has_paused_ = false;
+
+    TimePoint inventory_from_ = never;
+    TimePoint last_slice_end_;
+    Duration slice_left_ = inventory_slice;  ///< Timed work can cut a slice in pieces.
+    bool pass_complete_ = false;
+    bool within_pass_ = false;
+};
+
+}  // namespace rfidd
