@@ -1,9 +1,8 @@
-// Inputs, outputs and relays (manual 7.8 and 7.9).
+#include "drivers/iur/pins.h"
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
 namespace {
@@ -13,33 +12,29 @@ constexpr Duration unwatched_ping_interval = 5s;
 
 }  // namespace
 
-Duration IurDriver::ping_interval() const {
-    return inputs_watched_ ? input_poll_interval() : unwatched_ping_interval;
+Duration Pins::ping_interval() const {
+    return inputs_watched_ ? poll_interval_ : unwatched_ping_interval;
 }
 
-Duration IurDriver::input_poll_interval() const {
-    return std::chrono::milliseconds(own_settings_.at("iur.input-poll-ms").integer());
-}
-
-Task<> IurDriver::read_inputs() {
-    next_input_poll_ = Clock::now() + input_poll_interval();
+Task<> Pins::read_inputs() {
+    next_poll_ = Clock::now() + poll_interval_;
     const Request get_input{Op::GetInput};
-    const Reply reply = co_await exchange_.ask(get_input);
+    const Reply reply = co_await device_.exchange.ask(get_input);
     if (!reply.data.empty()) {
         note_inputs(reply.data.front());
     }
 }
 
-void IurDriver::note_inputs(std::uint8_t inputs) {
+void Pins::note_inputs(std::uint8_t inputs) {
     const unsigned changed = std::exchange(inputs_, inputs).value_or(inputs) ^ inputs;
     for (std::size_t bit = 0; bit < input_names.size(); ++bit) {
         if ((changed >> bit & 1U) != 0) {
-            listener().pin_changed(input_names.at(bit), (inputs >> bit & 1U) != 0);
+            device_.listener().pin_changed(input_names.at(bit), (inputs >> bit & 1U) != 0);
         }
     }
 }
 
-Task<std::map<std::string, bool>> IurDriver::get_pins() {
+Task<std::map<std::string, bool>> Pins::get_pins() {
     inputs_watched_ = true;
     co_await read_inputs();
     std::map<std::string, bool> pins;
@@ -48,7 +43,7 @@ Task<std::map<std::string, bool>> IurDriver::get_pins() {
     }
     // The reader does not tell the state of its outputs.
     for (const Output& output : outputs) {
-        const auto idle = co_await config_.peek(output.idle_mode());
+        const auto idle = co_await device_.config.peek(output.idle_mode());
         const auto driven = driven_outputs_.find(output.name);
         const bool is_driven = driven != driven_outputs_.end() && Clock::now() < driven->second.until;
         pins.emplace(output.name, is_driven ? driven->second.level : idle == std::to_underlying(OutputMode::On));
@@ -56,12 +51,11 @@ Task<std::map<std::string, bool>> IurDriver::get_pins() {
     co_return pins;
 }
 
-Task<> IurDriver::set_pin(const std::string& pin, bool level, std::optional<Duration> pulse) {
+Task<> Pins::set_pin(const std::string& pin, bool level, std::optional<Duration> pulse) {
     return drive_output(pin, level ? OutputMode::On : OutputMode::Off, pulse, 8);
 }
 
-Task<> IurDriver::drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time,
-                               unsigned flash_hz) {
+Task<> Pins::drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz) {
     const auto* output = std::ranges::find(outputs, pin, &Output::name);
     if (output == outputs.end()) {
         throw Error(Errc::InvalidArgument, "{} is no output; use out1, out2, relay1 or relay2", quote(pin));
@@ -70,7 +64,8 @@ Task<> IurDriver::drive_output(const std::string& pin, OutputMode mode, std::opt
     if (time && tenths >= forever) {
         throw Error(Errc::InvalidArgument, "the reader times an output for at most {} ms", (forever - 1) * 100);
     }
-    co_await exchange_.demand(request::set_output(output->number, mode, static_cast<std::uint16_t>(tenths), flash_hz));
+    co_await device_.exchange.demand(
+        request::set_output(output->number, mode, static_cast<std::uint16_t>(tenths), flash_hz));
     driven_outputs_[pin] = {mode != OutputMode::Off, time ? Clock::now() + tenths * tenth_second : never};
 }
 

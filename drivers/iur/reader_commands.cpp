@@ -1,8 +1,6 @@
-// The vendor commands that concern the reader itself (manual 6, 7 and 9).
+#include "drivers/iur/reader_commands.h"
 
 #include <algorithm>
-
-#include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
 namespace {
@@ -38,20 +36,100 @@ std::chrono::sys_time<std::chrono::milliseconds> time_in(const Command::Call& ca
     return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
 }
 
-}  // namespace
-
-std::vector<Command> IurDriver::commands() {
-    std::vector<Command> rows;
-    for (auto group : {control_commands(), configuration_commands(), memory_commands(), crypto_commands()}) {
-        std::ranges::move(group, std::back_inserter(rows));
-    }
-    return rows;
+Task<Values> run_request(Device& device, Request request, Values (*parse)(ByteView) = nullptr) {
+    const Bytes data = co_await device.exchange.demand(std::move(request));
+    co_return parse != nullptr ? parse(data) : Values();
 }
 
-std::vector<Command> IurDriver::control_commands() {
+Task<Values> set_clock(Device& device, Monitor& monitor, Request request) {
+    monitor.forget_timer();
+    return run_request(device, std::move(request));
+}
+
+Task<Values> reset_controller(Device& device, Monitor& monitor) {
+    co_await device.config.give_back();
+    const Request reset{Op::ControllerReset};
+    co_await device.exchange.demand(reset);
+    co_await device.link.pause(controller_reset_time);
+    monitor.forget_volatile_state();
+    device.listener().rebooted();
+    co_return Values();
+}
+
+Task<Values> buffer_info(Device& device) {
+    const Request info{Op::BufferInfo};
+    const Reply reply = co_await device.exchange.ask(info);
+    if (reply.data.empty()) {
+        throw status_error(reply.status);
+    }
+    Cursor cursor(reply.data);
+    co_return Values{{"size", cursor.u16be()},
+                     {"start", cursor.u16be()},
+                     {"records", cursor.u16be()},
+                     {"overflowed", reply.status == Status::BufferOverflow}};
+}
+
+Task<Values> initialize_buffer(Device& device, Delivery& delivery) {
+    const Request initialize{Op::InitializeBuffer};
+    co_await device.exchange.demand(initialize);
+    delivery.forget();
+    co_await device.radio.switch_off();
+    co_return Values();
+}
+
+Task<Values> read_config(Device& device, const Command::Call& call) {
+    co_await device.config.give_back();
+    const Block bytes = co_await device.config.read(block_in(call), memory_in(call));
+    co_return Values{{"data", to_hex(bytes)}};
+}
+
+Task<Values> write_config(Device& device, const Command::Call& call) {
+    co_await device.config.give_back();
+    co_await device.config.write(block_in(call), memory_in(call), parse_block(call.arguments.at("data").bytes()));
+    co_await device.radio.take_over();
+    co_return Values();
+}
+
+Task<Values> reset_config(Device& device, const Command::Call& call) {
+    co_await device.config.give_back();
+    const Request reset = request::reset_config(block_in(call), memory_in(call));
+    device.config.forget();
+    if (block_in(call) == Cfg::Interface) {
+        co_await device.config.change_interface(reset, 0);
+    } else {
+        co_await device.exchange.demand(reset);
+    }
+    co_await device.radio.take_over();
+    co_return Values();
+}
+
+Task<Values> set_password(Device& device, const Command::Call& call) {
+    const Password password = parse_password(call.arguments.at("new-password").text(), "new-password");
+    std::vector<std::uint8_t> guarded(password == 0 ? 0 : last_block + 1);
+    std::ranges::generate(guarded, [next = std::uint8_t{0}]() mutable { return next++; });
+    if (const Value* chosen = find(call.arguments, "blocks")) {
+        guarded = chosen->integers<std::uint8_t>();
+    }
+    co_await device.config.log_in_again();  // The write must come right after a login (5.1).
+    co_await device.config.write(Cfg::Passwords, Memory::Eeprom, password_block(password, guarded));
+    co_return Values();
+}
+
+Task<Values> lock_region(Device& device) {
+    const Request lock{Op::LockRegion};
+    co_await device.exchange.demand(lock);
+    device.hardware.region_locked = true;
+    co_return Values();
+}
+
+}  // namespace
+
+std::vector<Command> control_commands(Device& device, Pins& pins, Monitor& monitor, Delivery& delivery,
+                                      Diagnostics& diagnostics) {
+    using Call = Command::Call;
     using enum Permission;
-    const auto plain = [this](const Request& request, Values (*parse)(ByteView) = nullptr) {
-        return [=, this](const Call&) { return run_request(request, parse); };
+    const auto plain = [&device](const Request& request, Values (*parse)(ByteView) = nullptr) {
+        return [=, &device](const Call&) { return run_request(device, request, parse); };
     };
     const auto timer_values = [](ByteView data) {
         return Values{{"milliseconds", static_cast<std::uint32_t>(parse_timer(data).count())}};
@@ -65,7 +143,7 @@ std::vector<Command> IurDriver::control_commands() {
         {"diagnostics",
          "The reader's warnings, and the flags behind them",
          {},
-         [this](const Call&) { return health(); },
+         [&diagnostics](const Call&) { return diagnostics.health(); },
          None},
         {"get-clock",
          "The reader's date and time",
@@ -75,191 +153,107 @@ std::vector<Command> IurDriver::control_commands() {
         {"set-clock",
          "Sets the reader's date and time, in UTC",
          {Param::integer("seconds", 0, 0xFFFF'FFFF, "s", "Since 1970; by default, now")},
-         [this](const Call& call) { return set_clock(request::set_date(time_in(call))); },
+         [&device, &monitor](const Call& call) { return set_clock(device, monitor, request::set_date(time_in(call))); },
          None},
         {"get-timer", "The reader's time of day", {}, plain({Op::GetTimer}, timer_values), None},
         {"set-timer",
          "Sets the reader's time of day",
          {Param::integer("milliseconds", 0, 24h / 1ms - 1, "ms", "Since midnight").required()},
-         [this](const Call& call) {
+         [&device, &monitor](const Call& call) {
              return set_clock(
+                 device, monitor,
                  request::set_timer(std::chrono::milliseconds(call.arguments.at("milliseconds").integer())));
          },
          None},
         {"rf-on",
          "Keeps the field on, until rf-off or the end of an inventory",
          {Param::antenna(all_antennas, "The antenna").required()},
-         [this](const Call& call) {
-             return without_result(radio_.keep_on(call.arguments.at("antenna").integer<Antenna>()));
+         [&device](const Call& call) {
+             return without_result(device.radio.keep_on(call.arguments.at("antenna").integer<Antenna>()));
          },
          Manage},
         {"rf-off",
          "Switches the field off",
          {},
-         [this](const Call&) { return without_result(radio_.switch_off()); },
+         [&device](const Call&) { return without_result(device.radio.switch_off()); },
          None},
         {"rf-reset", "Interrupts the field for about 15 ms", {}, plain({Op::RfReset}), None},
         {"reset-controller",
          "Restarts the RF controller, and leaves the interfaces up",
          {},
-         [this](const Call&) { return reset_controller(); },
+         [&device, &monitor](const Call&) { return reset_controller(device, monitor); },
          Manage},
         {"flash-output",
          "Has an output flash",
          {Param::choice("pin", {"out1", "out2", "relay1", "relay2"}, "The output").required(),
           Param::one_of("hz", {1, 2, 4, 8}, "Hz", "How fast").required(),
           Param::integer("duration-ms", 100, (forever - 1) * 100, "ms", "How long; by default, until the pin is set")},
-         [this](const Call& call) {
-             const Value* ms = rfidd::find(call.arguments, "duration-ms");
+         [&pins](const Call& call) {
+             const Value* ms = find(call.arguments, "duration-ms");
              const auto time = ms != nullptr ? std::optional<Duration>(ms->integer() * 1ms) : std::nullopt;
-             return without_result(drive_output(call.arguments.at("pin").text(), OutputMode::Flash, time,
-                                                call.arguments.at("hz").integer<unsigned>()));
+             return without_result(pins.drive_output(call.arguments.at("pin").text(), OutputMode::Flash, time,
+                                                     call.arguments.at("hz").integer<unsigned>()));
          },
          None},
         {"buffer-info",
          "The size of the reader's buffer, and how many records it holds",
          {},
-         [this](const Call&) { return buffer_info(); },
+         [&device](const Call&) { return buffer_info(device); },
          None},
         {"initialize-buffer",
          "Deletes every record in the reader's buffer, fetched or not",
          {},
-         [this](const Call&) { return initialize_buffer(); },
+         [&device, &delivery](const Call&) { return initialize_buffer(device, delivery); },
          Manage},
     };
 }
 
-std::vector<Command> IurDriver::configuration_commands() {
+std::vector<Command> configuration_commands(Device& device) {
+    using Call = Command::Call;
     return {
         {"read-config",
          "Reads a configuration block",
          {block_argument(1), Param::flag("eeprom", "From EEPROM, not from RAM")},
-         [this](const Call& call) { return read_config(call); },
+         [&device](const Call& call) { return read_config(device, call); },
          Permission::None},
         // CFG11 can have the reader carry out stored actions on tags, which this manual does not describe.
         {"write-config",
          "Writes a configuration block",
          {block_argument(1), Param::hex("data", Block().size(), Block().size(), "Its bytes").required(),
           eeprom_argument()},
-         [this](const Call& call) { return write_config(call); },
+         [&device](const Call& call) { return write_config(device, call); },
          Permission::Both},
         {"reset-config",
          "Gives a configuration block its factory values",
          {block_argument(1), eeprom_argument()},
-         [this](const Call& call) { return reset_config(call); }},
+         [&device](const Call& call) { return reset_config(device, call); }},
         {.name = "set-password",
          .help = "Protects the reader's configuration from its next reboot on; iur.password must then have the same",
          .arguments = {Param::password("new-password", "00000000 ends the protection").required(),
                        Param::integers("blocks", 0, last_block, "", "The CFG blocks to protect; by default, all")},
-         .run = [this](const Call& call) { return set_password(call); },
+         .run = [&device](const Call& call) { return set_password(device, call); },
          .alters = true},
         {.name = "lock-region",
          .help = "Fixes the region for good",
-         .run = [this](const Call&) { return lock_region(); },
+         .run = [&device](const Call&) { return lock_region(device); },
          .alters = true,
          .needs_force = "the region can never be changed again"},
         {"store-aes-key",
          "Gives the reader a key with which it authenticates tags",
          {Param::integer("index", 0, 1, "", "Which key").required(),
           Param::hex("key", 16, 16, "The AES key").required().secret(), eeprom_argument()},
-         [this](const Call& call) {
-             return run_request(request::write_aes_key(call.arguments.at("index").integer<std::uint8_t>(),
-                                                       call.arguments.at("key").bytes(), memory_in(call)));
+         [&device](const Call& call) {
+             return run_request(device, request::write_aes_key(call.arguments.at("index").integer<std::uint8_t>(),
+                                                               call.arguments.at("key").bytes(), memory_in(call)));
          }},
         {"store-access-password",
          "Gives the reader the access password for iur.tag-authentication",
          {Param::password("key", "The tags' access password").required(), eeprom_argument()},
-         [this](const Call& call) {
-             return run_request(
-                 request::write_access_key(parse_password(call.arguments.at("key").text(), "key"), memory_in(call)));
+         [&device](const Call& call) {
+             return run_request(device, request::write_access_key(
+                                            parse_password(call.arguments.at("key").text(), "key"), memory_in(call)));
          }},
     };
-}
-
-Task<Values> IurDriver::run_request(Request request, Values (*parse)(ByteView)) {
-    const Bytes data = co_await exchange_.demand(std::move(request));
-    co_return parse != nullptr ? parse(data) : Values();
-}
-
-Task<Values> IurDriver::set_clock(Request request) {
-    last_timer_.reset();  // Or this would pass for a restart.
-    return run_request(std::move(request));
-}
-
-Task<Values> IurDriver::reset_controller() {
-    co_await config_.give_back();
-    const Request reset{Op::ControllerReset};
-    co_await exchange_.demand(reset);
-    co_await link().pause(controller_reset_time);
-    forget_volatile_state();
-    listener().rebooted();
-    co_return Values();
-}
-
-Task<Values> IurDriver::buffer_info() {
-    const Request info{Op::BufferInfo};
-    const Reply reply = co_await exchange_.ask(info);
-    if (reply.data.empty()) {
-        throw status_error(reply.status);
-    }
-    Cursor cursor(reply.data);
-    co_return Values{{"size", cursor.u16be()},
-                     {"start", cursor.u16be()},
-                     {"records", cursor.u16be()},
-                     {"overflowed", reply.status == Status::BufferOverflow}};
-}
-
-Task<Values> IurDriver::initialize_buffer() {
-    const Request initialize{Op::InitializeBuffer};
-    co_await exchange_.demand(initialize);
-    undeleted_records_.clear();
-    co_await radio_.switch_off();
-    co_return Values();
-}
-
-Task<Values> IurDriver::read_config(const Call& call) {
-    co_await config_.give_back();
-    const Block bytes = co_await config_.read(block_in(call), memory_in(call));
-    co_return Values{{"data", to_hex(bytes)}};
-}
-
-Task<Values> IurDriver::write_config(const Call& call) {
-    co_await config_.give_back();
-    co_await config_.write(block_in(call), memory_in(call), parse_block(call.arguments.at("data").bytes()));
-    co_await radio_.take_over();
-    co_return Values();
-}
-
-Task<Values> IurDriver::reset_config(const Call& call) {
-    co_await config_.give_back();
-    const Request reset = request::reset_config(block_in(call), memory_in(call));
-    config_.forget();
-    if (block_in(call) == Cfg::Interface) {
-        co_await config_.change_interface(reset, 0);
-    } else {
-        co_await exchange_.demand(reset);
-    }
-    co_await radio_.take_over();
-    co_return Values();
-}
-
-Task<Values> IurDriver::set_password(const Call& call) {
-    const Password password = parse_password(call.arguments.at("new-password").text(), "new-password");
-    std::vector<std::uint8_t> guarded(password == 0 ? 0 : last_block + 1);
-    std::ranges::generate(guarded, [next = std::uint8_t{0}]() mutable { return next++; });
-    if (const Value* chosen = rfidd::find(call.arguments, "blocks")) {
-        guarded = chosen->integers<std::uint8_t>();
-    }
-    co_await config_.log_in_again();  // The write must come right after a login (5.1).
-    co_await config_.write(Cfg::Passwords, Memory::Eeprom, password_block(password, guarded));
-    co_return Values();
-}
-
-Task<Values> IurDriver::lock_region() {
-    const Request lock{Op::LockRegion};
-    co_await exchange_.demand(lock);
-    hardware_.region_locked = true;
-    co_return Values();
 }
 
 }  // namespace rfidd::iur

@@ -1,8 +1,9 @@
-// Reading and applying the rows of setting_table.cpp.
+#include "drivers/iur/settings.h"
 
 #include <algorithm>
 
-#include "drivers/iur/driver.h"
+#include "drivers/iur/restart.h"
+#include "drivers/iur/setting_rows.h"
 
 namespace rfidd::iur {
 namespace {
@@ -20,8 +21,13 @@ void check_power_for_region(const Blocks& blocks) {
 
 }  // namespace
 
-std::vector<Setting> IurDriver::settings() const {
-    const bool serial = link().line().has_value();
+Settings::Settings(Device& device, Pins& pins, Monitor& monitor, AutoRead& auto_read, Inventory& inventory)
+    : device_(device), pins_(pins), monitor_(monitor), auto_read_(auto_read), inventory_(inventory) {
+    set_own_settings(own_defaults());
+}
+
+std::vector<Setting> Settings::rows() const {
+    const bool serial = device_.link.line().has_value();
     std::vector<Setting> rows = every_setting();
     const auto named = [&](std::string_view key) {
         return std::ranges::find(rows, key, [](const Setting& row) -> std::string_view { return row.param.name; });
@@ -31,59 +37,61 @@ std::vector<Setting> IurDriver::settings() const {
 
     // A locked region stays writable, so that a configuration may name the one that the reader has.
     std::vector<std::string>& choices = named("region")->param.choices;
-    const Blocks& blocks = config_.cached();
+    const Blocks& blocks = device_.config.cached();
     for (const Region& region : regions()) {
-        const bool in_band = region.european_band ? hardware_.european_band : hardware_.american_band;
-        const bool locked_in = hardware_.region_locked && blocks.contains(Cfg::Radio);
+        const bool in_band = region.european_band ? device_.hardware.european_band : device_.hardware.american_band;
+        const bool locked_in = device_.hardware.region_locked && blocks.contains(Cfg::Radio);
         if (locked_in ? region.code != field::region.get(blocks) : !in_band) {
             std::erase(choices, region.name);
         }
     }
-    if (hardware_.region_locked) {
+    if (device_.hardware.region_locked) {
         named("region")->param.help += "; locked for good in this reader";
     }
     return rows;
 }
 
-Task<Values> IurDriver::get_settings() {
-    co_await config_.give_back();
+Task<Values> Settings::get_settings() {
+    co_await device_.config.give_back();
     Values values = own_settings_;
-    values.erase(link().line() ? "iur.listen-port" : "iur.pause-ms");
+    values.erase(device_.link.line() ? "iur.listen-port" : "iur.pause-ms");
     for (const Row& row : setting_rows()) {
         bool readable = true;
         for (const Cfg block : row.blocks) {
-            const auto bytes = co_await config_.peek(block);
+            const auto bytes = co_await device_.config.peek(block);
             readable = readable && bytes;
         }
-        if (const auto value = readable ? row.get(config_.cached()) : std::nullopt) {
+        if (const auto value = readable ? row.get(device_.config.cached()) : std::nullopt) {
             values[row.key()] = row.setting.param.typed(*value);
         }
     }
     co_return values;
 }
 
-void IurDriver::set_own_settings(const Values& values) {
-    if (const Value* port = rfidd::find(values, "iur.listen-port")) {
-        listen_on(port->integer<std::uint16_t>());
+void Settings::set_own_settings(const Values& values) {
+    if (const Value* port = find(values, "iur.listen-port")) {
+        auto_read_.listen_on(port->integer<std::uint16_t>());
     }
     for (const auto& [key, initial] : own_defaults()) {
         own_settings_[key] = value_or(values, key, value_or(own_settings_, key, initial));
     }
-    exchange_.set_pause(std::chrono::milliseconds(own_settings_.at("iur.pause-ms").integer()));
+    device_.exchange.set_pause(std::chrono::milliseconds(own_settings_.at("iur.pause-ms").integer()));
+    pins_.set_poll_interval(std::chrono::milliseconds(own_settings_.at("iur.input-poll-ms").integer()));
+    auto_read_.set_scan_text(own_settings_.at("iur.scan-text").text());
 }
 
-Task<> IurDriver::set_settings(const Values& values, bool store) {
-    if (const Value* password = rfidd::find(values, "iur.password")) {
-        co_await config_.log_in(parse_password(password->text(), "iur.password"));
-        co_await radio_.take_over();
+Task<> Settings::set_settings(const Values& values, bool store) {
+    if (const Value* password = find(values, "iur.password")) {
+        co_await device_.config.log_in(parse_password(password->text(), "iur.password"));
+        co_await device_.radio.take_over();
     }
-    co_await config_.give_back();
+    co_await device_.config.give_back();
 
     // EEPROM gets only the values that are given, not whatever else differs in RAM.
     Blocks ram;
     Blocks eeprom;
     for (const Row& row : setting_rows()) {
-        const Value* value = rfidd::find(values, row.key());
+        const Value* value = find(values, row.key());
         if (value == nullptr) {
             continue;
         }
@@ -94,7 +102,7 @@ Task<> IurDriver::set_settings(const Values& values, bool store) {
             Blocks& blocks = memory == Memory::Ram ? ram : eeprom;
             for (const Cfg block : row.blocks) {
                 if (!blocks.contains(block)) {
-                    const Block bytes = co_await config_.read(block, memory);
+                    const Block bytes = co_await device_.config.read(block, memory);
                     blocks[block] = bytes;
                 }
             }
@@ -104,73 +112,102 @@ Task<> IurDriver::set_settings(const Values& values, bool store) {
     if (ram.contains(Cfg::Radio) || ram.contains(Cfg::Antennas)) {
         Blocks radio = ram;
         for (const Cfg block : {Cfg::Radio, Cfg::Antennas}) {
-            const auto bytes = co_await config_.peek(block);
+            const auto bytes = co_await device_.config.peek(block);
             radio.try_emplace(block, bytes.value_or(Block{}));
         }
         check_power_for_region(radio);
     }
 
     set_own_settings(values);
-    inputs_watched_ = inputs_watched_ || values.contains("iur.input-poll-ms");
+    if (values.contains("iur.input-poll-ms")) {
+        pins_.watch_inputs();
+    }
     co_await write_blocks(ram, eeprom);
-    user_chose_persistence_ = user_chose_persistence_ || std::ranges::any_of(values, [](const auto& entry) {
-                                  return entry.first.ends_with("-persistence-ms");
-                              });
+    if (std::ranges::any_of(values, [](const auto& entry) { return entry.first.ends_with("-persistence-ms"); })) {
+        inventory_.set_persistence_chosen(true);
+    }
     if (values.contains("iur.baud") || values.contains("iur.parity") || values.contains("iur.address")) {
-        co_await adopt_line(contact_for(eeprom.at(Cfg::Interface)));
+        co_await adopt_line(contact_for(device_.exchange, eeprom.at(Cfg::Interface)));
     }
 }
 
 /// Writes what differs. If the reader refuses a block, RAM is put back as it was; EEPROM is not touched before the
 /// reader has taken all of them.
-Task<> IurDriver::write_blocks(const Blocks& ram, const Blocks& eeprom) {
+Task<> Settings::write_blocks(const Blocks& ram, const Blocks& eeprom) {
     Blocks replaced;
     for (const auto& [block, bytes] : ram) {
-        const Block old = co_await config_.read(block);
+        const Block old = co_await device_.config.read(block);
         if (old == bytes) {
             continue;
         }
-        if (const auto error = co_await attempt(config_.write(block, Memory::Ram, bytes))) {
+        if (const auto error = co_await attempt(device_.config.write(block, Memory::Ram, bytes))) {
             for (const auto& [earlier, its_bytes] : error->disturbs_line() ? Blocks() : replaced) {
-                co_await config_.write(earlier, Memory::Ram, its_bytes);
+                co_await device_.config.write(earlier, Memory::Ram, its_bytes);
             }
             throw Error(*error);
         }
         replaced[block] = old;
     }
     for (const auto& [block, bytes] : eeprom) {
-        if (bytes != co_await config_.read(block, Memory::Eeprom)) {
-            co_await config_.write(block, Memory::Eeprom, bytes);
+        if (bytes != co_await device_.config.read(block, Memory::Eeprom)) {
+            co_await device_.config.write(block, Memory::Eeprom, bytes);
             if (bytes != ram.at(block)) {
-                co_await config_.write(block, Memory::Ram, ram.at(block));
+                co_await device_.config.write(block, Memory::Ram, ram.at(block));
             }
         }
     }
     for (const auto& [block, bytes] : ram) {
-        co_await config_.watch(block);
+        co_await device_.config.watch(block);
     }
     // A reader starts to read when it enters one of its own modes.
     if (ram.contains(Cfg::Interface)) {
-        co_await radio_.take_over();
+        co_await device_.radio.take_over();
     }
 }
 
 /// Restarts the reader if only that makes it use its new line settings, and gives it back what it had in RAM.
-Task<> IurDriver::adopt_line(Contact contact) {
-    if (contact == exchange_.contact()) {
+Task<> Settings::adopt_line(Contact contact) {
+    if (contact == device_.exchange.contact()) {
         co_return;
     }
     Blocks ram;
     for (const Row& row : setting_rows()) {
         for (const Cfg block : row.blocks) {
-            if (const auto bytes = co_await config_.peek(block)) {
+            if (const auto bytes = co_await device_.config.peek(block)) {
                 ram[block] = *bytes;
             }
         }
     }
-    co_await restart(contact);
-    co_await config_.log_in_again();
+    co_await restart(device_, monitor_, contact);
+    co_await device_.config.log_in_again();
     co_await write_blocks(ram, Blocks());
+}
+
+Task<> Settings::factory_reset() {
+    co_await device_.config.give_back();
+    // Without a login the reader would skip its protected blocks, and say nothing (5.1).
+    const Reply guard = co_await device_.exchange.ask(request::read_config(Cfg::Passwords, Memory::Ram));
+    if (guard.status == Status::LoginRequest) {
+        throw status_error(guard.status);
+    }
+    // At its factory address a reader on the network would be out of reach.
+    Blocks kept;
+    if (!device_.link.line()) {
+        for (const Cfg block : {Cfg::Hostname, Cfg::Hostname + 1, Cfg::LanAddress, Cfg::LanOptions}) {
+            const Block bytes = co_await device_.config.read(block, Memory::Eeprom);
+            kept[block] = bytes;
+        }
+    }
+    co_await device_.config.change_interface(request::reset_all_config(), 0);
+    device_.config.forget();
+    for (const auto& [block, bytes] : kept) {
+        if (bytes != co_await device_.config.read(block, Memory::Eeprom)) {
+            co_await device_.config.write(block, Memory::Eeprom, bytes);
+        }
+    }
+    inventory_.set_persistence_chosen(false);
+    set_own_settings(own_defaults());
+    co_await reboot(device_, monitor_);
 }
 
 }  // namespace rfidd::iur

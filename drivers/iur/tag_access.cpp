@@ -1,8 +1,6 @@
-// Reading, writing, locking and killing one tag (manual 8.3 to 8.8).
+#include "drivers/iur/tag_access.h"
 
 #include <algorithm>
-
-#include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
 namespace {
@@ -18,10 +16,10 @@ std::uint16_t word_address(std::uint32_t word) {
 
 /// The reader may well match only the start of an identifier. Without a login there is no choice between the two: it
 /// takes what its identifiers end with (5.5).
-Task<std::vector<TagQuery>> IurDriver::reach(const TagRead& tag) {
+Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     const TagQuery by_tid{.tid = tag.tid};
     const TagQuery by_epc{.epc = tag.epc, .longer_epcs = true};
-    if (!co_await config_.peek(Cfg::Transponder)) {
+    if (!co_await device_.config.peek(Cfg::Transponder)) {
         co_return std::vector{identifiers_have_tids_ ? by_tid : by_epc};
     }
     if (has_serial_number(tag.tid)) {
@@ -36,49 +34,40 @@ Task<std::vector<TagQuery>> IurDriver::reach(const TagRead& tag) {
     co_return tag.tid.empty() ? std::vector{by_epc} : std::vector{by_epc, by_tid};
 }
 
-Task<bool> IurDriver::hides_weak_tags() {
-    const std::optional<Block> block = co_await config_.peek(Cfg::Antennas);
+Task<bool> TagAccess::hides_weak_tags() {
+    const std::optional<Block> block = co_await device_.config.peek(Cfg::Antennas);
     co_return block&& std::ranges::any_of(
         all_antennas, [&](Antenna antenna) { return field::rssi_filter(antenna).get(*block) != 0; });
 }
 
-Task<> IurDriver::end_access() {
-    last_query_.reset();
-    co_await filter_.lift();
-    co_await radio_.rest();
-}
-
-/// Turns to the tag's antenna, and has the reader take the identifier that suits the tag.
-Task<Addressee> IurDriver::approach(const Target& target) {
+Task<Addressee> TagAccess::approach(const Target& target) {
     const TagRead& tag = target.tag;
-    const bool may_choose = (co_await config_.peek(Cfg::Transponder)).has_value();
+    const bool may_choose = (co_await device_.config.peek(Cfg::Transponder)).has_value();
     const bool by_tid = may_choose ? target.by_tid || has_serial_number(tag.tid) : identifiers_have_tids_;
     if (by_tid ? tag.tid.empty() : tag.epc.empty() && !tag.pc) {
         throw status_error(Status::NoTransponder);
     }
-    co_await filter_.lift();
-    co_await config_.borrow_identifier(by_tid);
-    const std::vector<Antenna> antennas = co_await radio_.antennas();
+    co_await device_.filter.lift();
+    co_await device_.config.borrow_identifier(by_tid);
+    const std::vector<Antenna> antennas = co_await device_.radio.antennas();
     const bool on_own_port = tag.antenna && std::ranges::count(all_antennas, *tag.antenna) > 0;
-    co_await radio_.turn_to(on_own_port ? *tag.antenna : antennas.front());
+    co_await device_.radio.turn_to(on_own_port ? *tag.antenna : antennas.front());
     const ByteView id = by_tid ? tag.tid.bytes() : tag.epc.bytes();
     co_return Addressee{{id.begin(), id.end()}, target.password};
 }
 
-/// Sends the command that `approach` has prepared. A reader that refuses its length has not passed it on, so where
-/// the sources give two layouts it is safe to try the other.
-Task<Reply> IurDriver::conclude(Request request, std::optional<Request> other_layout) {
-    Reply reply = co_await radio_.ask_tags(std::move(request));
+Task<Reply> TagAccess::conclude(Request request, std::optional<Request> other_layout) {
+    Reply reply = co_await device_.radio.ask_tags(std::move(request));
     if (reply.status == Status::LengthError && other_layout) {
-        reply = co_await radio_.ask_tags(*std::move(other_layout));
+        reply = co_await device_.radio.ask_tags(*std::move(other_layout));
     }
     if (reply.status == Status::RfWarning) {
-        report(RadioState::parse(co_await exchange_.demand(request::diagnostic(Diagnosis::Radio))));
+        diagnostics_.report(RadioState::parse(co_await device_.exchange.demand(request::diagnostic(Diagnosis::Radio))));
     }
     co_return reply;
 }
 
-Task<Bytes> IurDriver::query_tag(Request request, std::optional<Request> other_layout) {
+Task<Bytes> TagAccess::query_tag(Request request, std::optional<Request> other_layout) {
     Reply reply = co_await conclude(std::move(request), std::move(other_layout));
     if (reply.status != Status::Ok && (reply.status != Status::RfWarning || reply.data.empty())) {
         throw status_error(reply.status, reply.data);
@@ -86,14 +75,14 @@ Task<Bytes> IurDriver::query_tag(Request request, std::optional<Request> other_l
     co_return std::move(reply.data);
 }
 
-Task<> IurDriver::alter_tag(Request request, std::optional<Request> other_layout) {
+Task<> TagAccess::alter_tag(Request request, std::optional<Request> other_layout) {
     const Reply reply = co_await conclude(std::move(request), std::move(other_layout));
     if (reply.status != Status::Ok) {
         throw alteration_error(reply.status, reply.data);
     }
 }
 
-Task<Bytes> IurDriver::read(const Target& target, Words words) {
+Task<Bytes> TagAccess::read(const Target& target, Words words) {
     const std::uint16_t first = word_address(words.first);
     const Addressee tag = co_await approach(target);
     const auto count = static_cast<std::uint8_t>(words.count);
@@ -104,7 +93,7 @@ Task<Bytes> IurDriver::read(const Target& target, Words words) {
     co_return data;
 }
 
-Task<> IurDriver::write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool /*block*/) {
+Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
     const std::uint16_t first = word_address(word);
     const Addressee tag = co_await approach(target);
     const Reply reply = co_await conclude(request::write(tag, bank, first, data));
@@ -113,13 +102,13 @@ Task<> IurDriver::write(const Target& target, Bank bank, std::uint32_t word, Byt
     }
 }
 
-Task<> IurDriver::lock(const Target& target, LockBits bits) {
+Task<> TagAccess::lock(const Target& target, LockBits bits) {
     const Addressee tag = co_await approach(target);
     const auto spelt_out = tag.password == 0 ? std::optional(request::lock(tag, bits, true)) : std::nullopt;
     co_await alter_tag(request::lock(tag, bits), spelt_out);
 }
 
-Task<> IurDriver::kill(const Target& target, Password kill_password) {
+Task<> TagAccess::kill(const Target& target, Password kill_password) {
     const Addressee tag = co_await approach(target);
     co_await alter_tag(request::kill(tag.id, kill_password));
 }

@@ -1,8 +1,6 @@
-// The vendor commands that go to tags (manual 8.3 and 8.6 to 8.14).
+#include "drivers/iur/tag_commands.h"
 
 #include <algorithm>
-
-#include "drivers/iur/driver.h"
 
 namespace rfidd::iur {
 namespace {
@@ -66,15 +64,90 @@ Values counted_data(ByteView reply) {
     return {{"data", to_hex(reply.subspan(std::min<std::size_t>(reply.size(), 2)))}};
 }
 
+Task<Values> broadcast(TagAccess& tags, Radio& radio, const Command::Call& call, Request request) {
+    const std::vector<Antenna> antennas = co_await radio.antennas();
+    co_await radio.keep_on(number_in(call.arguments, "antenna", antennas.front()));
+    const Reply reply = co_await tags.conclude(std::move(request));
+    // No tag answers these.
+    if (reply.status != Status::Ok && reply.status != Status::NoTransponder) {
+        throw status_error(reply.status, reply.data);
+    }
+    co_return Values();
+}
+
+Task<Values> read_bank(TagAccess& tags, const Command::Call& call) {
+    const Addressee tag = co_await tags.approach(call.target);
+    const Bank bank = parse_bank(call.arguments.at("bank").text());
+    const Bytes reply =
+        co_await tags.query_tag(request::read_bank(tag, bank, number_in<std::uint16_t>(call.arguments, "word")));
+    co_return Values{{"data", to_hex(parse_words(reply))}};
+}
+
+Task<Values> recommission(TagAccess& tags, const Command::Call& call) {
+    const Password password = parse_password(call.arguments.at("kill-password").text(), "kill-password");
+    const Addressee tag = co_await tags.approach(call.target);
+    co_await tags.alter_tag(request::kill(tag.id, password, number_in<std::uint8_t>(call.arguments, "bits")));
+    co_return Values();
+}
+
+Task<Values> block_permalock(TagAccess& tags, const Command::Call& call) {
+    const Bytes mask = call.arguments.at("mask").bytes();
+    if (mask.size() % 2 != 0) {
+        throw Error(Errc::InvalidArgument, "mask takes 4 hex digits for each group of 16 blocks");
+    }
+    const Addressee tag = co_await tags.approach(call.target);
+    co_await tags.alter_tag(request::block_permalock(tag, number_in<std::uint16_t>(call.arguments, "pointer"), mask));
+    co_return Values();
+}
+
+Task<Values> permalock_status(TagAccess& tags, const Command::Call& call) {
+    const auto pointer = number_in<std::uint16_t>(call.arguments, "pointer");
+    const auto range = number_in<std::uint8_t>(call.arguments, "range", 1);
+    const Addressee tag = co_await tags.approach(call.target);
+    const Bytes mask = co_await tags.query_tag(request::permalock_status(tag, pointer, range),
+                                               request::permalock_status(tag, pointer, range, true));
+    co_return Values{{"mask", to_hex(mask)}};
+}
+
+Task<Values> untraceable(TagAccess& tags, const Command::Call& call) {
+    if (call.target.password == 0) {
+        throw Error(Errc::InvalidArgument, "a tag ignores untraceable unless it has an access password; give that");
+    }
+    const Concealment what{
+        .epc_words = number_in(call.arguments, "epc-words", call.target.tag.epc.words()),
+        .rest_of_epc = value_or(call.arguments, "hide-epc", false).flag(),
+        .tid = Concealment::Part{code_in(call.arguments, "hide-tid", hidden_parts)},
+        .user = value_or(call.arguments, "hide-user", false).flag(),
+        .range = Concealment::Range{code_in(call.arguments, "range", tag_ranges)},
+    };
+    const Addressee tag = co_await tags.approach(call.target);
+    co_await tags.alter_tag(request::untraceable(tag, what));
+    co_return Values();
+}
+
+Task<Values> authenticate(TagAccess& tags, const Command::Call& call) {
+    const CryptoMessage crypto = crypto_in(call.arguments);
+    const Addressee tag = co_await tags.approach(call.target);
+    co_return counted_data(
+        co_await tags.query_tag(request::authenticate(tag, crypto, call.arguments.contains("challenge"))));
+}
+
+Task<Values> read_tag_buffer(TagAccess& tags, const Command::Call& call) {
+    const Addressee tag = co_await tags.approach(call.target);
+    co_return counted_data(co_await tags.query_tag(request::read_tag_buffer(
+        tag, number_in<std::uint16_t>(call.arguments, "start"), number_in<std::uint16_t>(call.arguments, "bits"))));
+}
+
 }  // namespace
 
-std::vector<Command> IurDriver::memory_commands() {
+std::vector<Command> memory_commands(TagAccess& tags, Radio& radio) {
+    using Call = Command::Call;
     return {
         {.name = "read-bank",
          .help = "Reads a bank of up to 128 words to its end",
          .arguments = {Param::choice("bank", {"reserved", "epc", "tid", "user"}, "The bank").required(),
                        Param::integer("word", 0, 65535, "", "The first word; by default 0")},
-         .run = [this](const Call& call) { return read_bank(call); },
+         .run = [&tags](const Call& call) { return read_bank(tags, call); },
          .permission = Permission::None,
          .on_tag = true},
         {.name = "select",
@@ -86,11 +159,12 @@ std::vector<Command> IurDriver::memory_commands() {
                        Param::text("mask", 96, "As BANK:BIT:HEX[/BITS]; by default every tag matches"),
                        Param::antenna(all_antennas, "By default the first in use")},
          .run =
-             [this](const Call& call) {
-                 const Value* mask = rfidd::find(call.arguments, "mask");
-                 return broadcast(call, request::select(code_in(call.arguments, "target", select_targets),
-                                                        number_in<std::uint8_t>(call.arguments, "action"),
-                                                        mask != nullptr ? Mask::parse(mask->text()) : Mask()));
+             [&tags, &radio](const Call& call) {
+                 const Value* mask = find(call.arguments, "mask");
+                 return broadcast(tags, radio, call,
+                                  request::select(code_in(call.arguments, "target", select_targets),
+                                                  number_in<std::uint8_t>(call.arguments, "action"),
+                                                  mask != nullptr ? Mask::parse(mask->text()) : Mask()));
              },
          .permission = Permission::Manage},
         {.name = "block-permalock",
@@ -98,7 +172,7 @@ std::vector<Command> IurDriver::memory_commands() {
          .arguments =
              {pointer_argument(),
               Param::hex("mask", 2, 64, "16 bits for each group; the first bit is the first block").required()},
-         .run = [this](const Call& call) { return block_permalock(call); },
+         .run = [&tags](const Call& call) { return block_permalock(tags, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true,
@@ -106,14 +180,14 @@ std::vector<Command> IurDriver::memory_commands() {
         {.name = "permalock-status",
          .help = "Which blocks of user memory are locked for good",
          .arguments = {pointer_argument(), Param::integer("range", 1, 32, "", "How many groups; by default 1")},
-         .run = [this](const Call& call) { return permalock_status(call); },
+         .run = [&tags](const Call& call) { return permalock_status(tags, call); },
          .permission = Permission::None,
          .on_tag = true},
         {.name = "recommission",
          .help = "Sends Kill with recommissioning bits, which kills a tag that does not know them",
          .arguments = {Param::password("kill-password", "The tag's kill password").required(),
                        Param::integer("bits", 1, 7, "", "Gen2's three recommissioning bits").required()},
-         .run = [this](const Call& call) { return recommission(call); },
+         .run = [&tags](const Call& call) { return recommission(tags, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true},
@@ -124,14 +198,15 @@ std::vector<Command> IurDriver::memory_commands() {
                        Param::choice("hide-tid", hidden_parts, "How much of the TID to hide"),
                        Param::flag("hide-user", "Hide user memory"),
                        Param::choice("range", tag_ranges, "The tag's operating range")},
-         .run = [this](const Call& call) { return untraceable(call); },
+         .run = [&tags](const Call& call) { return untraceable(tags, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true},
     };
 }
 
-std::vector<Command> IurDriver::crypto_commands() {
+std::vector<Command> crypto_commands(TagAccess& tags, Radio& radio) {
+    using Call = Command::Call;
     std::vector<Param> for_challenge = crypto_arguments();
     *std::ranges::find(for_challenge, "challenge", &Param::name) =
         Param::hex("challenge", challenge_size, challenge_size, "A random number").required();
@@ -140,96 +215,25 @@ std::vector<Command> IurDriver::crypto_commands() {
         {.name = "authenticate",
          .help = "Authenticates a tag with AES (TAM1 or TAM2); with a challenge, gives the tag's response undecoded",
          .arguments = crypto_arguments(),
-         .run = [this](const Call& call) { return authenticate(call); },
+         .run = [&tags](const Call& call) { return authenticate(tags, call); },
          .permission = Permission::None,
          .on_tag = true},
         {.name = "challenge",
          .help = "Has all tags compute a response for read-tag-buffer, and keeps the field on as rf-on does",
          .arguments = for_challenge,
-         .run = [this](const Call& call) { return broadcast(call, request::challenge(crypto_in(call.arguments))); },
+         .run =
+             [&tags, &radio](const Call& call) {
+                 return broadcast(tags, radio, call, request::challenge(crypto_in(call.arguments)));
+             },
          .permission = Permission::Manage},
         {.name = "read-tag-buffer",
          .help = "Reads a tag's response buffer",
          .arguments = {Param::integer("start", 0, 65535, "", "Where to start; by default 0"),
                        Param::integer("bits", 0, 65535, "bits", "How much; by default all")},
-         .run = [this](const Call& call) { return read_tag_buffer(call); },
+         .run = [&tags](const Call& call) { return read_tag_buffer(tags, call); },
          .permission = Permission::None,
          .on_tag = true},
     };
-}
-
-Task<Values> IurDriver::broadcast(const Call& call, Request request) {
-    const std::vector<Antenna> antennas = co_await radio_.antennas();
-    co_await radio_.keep_on(number_in(call.arguments, "antenna", antennas.front()));
-    const Reply reply = co_await conclude(std::move(request));
-    // No tag answers these.
-    if (reply.status != Status::Ok && reply.status != Status::NoTransponder) {
-        throw status_error(reply.status, reply.data);
-    }
-    co_return Values();
-}
-
-Task<Values> IurDriver::read_bank(const Call& call) {
-    const Addressee tag = co_await approach(call.target);
-    const Bank bank = parse_bank(call.arguments.at("bank").text());
-    const Bytes reply =
-        co_await query_tag(request::read_bank(tag, bank, number_in<std::uint16_t>(call.arguments, "word")));
-    co_return Values{{"data", to_hex(parse_words(reply))}};
-}
-
-Task<Values> IurDriver::recommission(const Call& call) {
-    const Password password = parse_password(call.arguments.at("kill-password").text(), "kill-password");
-    const Addressee tag = co_await approach(call.target);
-    co_await alter_tag(request::kill(tag.id, password, number_in<std::uint8_t>(call.arguments, "bits")));
-    co_return Values();
-}
-
-Task<Values> IurDriver::block_permalock(const Call& call) {
-    const Bytes mask = call.arguments.at("mask").bytes();
-    if (mask.size() % 2 != 0) {
-        throw Error(Errc::InvalidArgument, "mask takes 4 hex digits for each group of 16 blocks");
-    }
-    const Addressee tag = co_await approach(call.target);
-    co_await alter_tag(request::block_permalock(tag, number_in<std::uint16_t>(call.arguments, "pointer"), mask));
-    co_return Values();
-}
-
-Task<Values> IurDriver::permalock_status(const Call& call) {
-    const auto pointer = number_in<std::uint16_t>(call.arguments, "pointer");
-    const auto range = number_in<std::uint8_t>(call.arguments, "range", 1);
-    const Addressee tag = co_await approach(call.target);
-    const Bytes mask = co_await query_tag(request::permalock_status(tag, pointer, range),
-                                          request::permalock_status(tag, pointer, range, true));
-    co_return Values{{"mask", to_hex(mask)}};
-}
-
-Task<Values> IurDriver::untraceable(const Call& call) {
-    if (call.target.password == 0) {
-        throw Error(Errc::InvalidArgument, "a tag ignores untraceable unless it has an access password; give that");
-    }
-    const Concealment what{
-        .epc_words = number_in(call.arguments, "epc-words", call.target.tag.epc.words()),
-        .rest_of_epc = value_or(call.arguments, "hide-epc", false).flag(),
-        .tid = Concealment::Part{code_in(call.arguments, "hide-tid", hidden_parts)},
-        .user = value_or(call.arguments, "hide-user", false).flag(),
-        .range = Concealment::Range{code_in(call.arguments, "range", tag_ranges)},
-    };
-    const Addressee tag = co_await approach(call.target);
-    co_await alter_tag(request::untraceable(tag, what));
-    co_return Values();
-}
-
-Task<Values> IurDriver::authenticate(const Call& call) {
-    const CryptoMessage crypto = crypto_in(call.arguments);
-    const Addressee tag = co_await approach(call.target);
-    co_return counted_data(
-        co_await query_tag(request::authenticate(tag, crypto, call.arguments.contains("challenge"))));
-}
-
-Task<Values> IurDriver::read_tag_buffer(const Call& call) {
-    const Addressee tag = co_await approach(call.target);
-    co_return counted_data(co_await query_tag(request::read_tag_buffer(
-        tag, number_in<std::uint16_t>(call.arguments, "start"), number_in<std::uint16_t>(call.arguments, "bits"))));
 }
 
 }  // namespace rfidd::iur

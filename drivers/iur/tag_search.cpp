@@ -1,9 +1,9 @@
-// Looking for one tag, and for others that could be taken for it (manual 8.2).
+#include "drivers/iur/tag_search.h"
 
 #include <algorithm>
 
 #include "drivers/common/contract/tag_reading.h"
-#include "drivers/iur/driver.h"
+#include "drivers/iur/inventory.h"
 
 namespace rfidd::iur {
 namespace {
@@ -15,10 +15,11 @@ constexpr std::size_t telling_epc_words = 6;
 
 }  // namespace
 
-Task<Findings> IurDriver::search(const TagSearch& search) {
+Task<Findings> TagFinder::search(const TagSearch& search) {
     const bool wants_tids = !search.known || !search.known->tid.empty() || !search.query.tid.empty();
-    const bool may_choose = co_await config_.borrow_identifier(wants_tids);
-    Findings findings = co_await list_tags(search, !may_choose && !identifiers_have_tids_ && search.can_exclude());
+    const bool may_choose = co_await device_.config.borrow_identifier(wants_tids);
+    Findings findings =
+        co_await list_tags(search, !may_choose && !tags_.identifiers_have_tids() && search.can_exclude());
     const auto first_match = [&] {
         return std::ranges::find_if(findings.tags, [&](const TagRead& tag) { return search.query.may_match(tag); });
     };
@@ -31,7 +32,7 @@ Task<Findings> IurDriver::search(const TagSearch& search) {
         }
     } else if (may_choose && !search.known && !search.is_first && first_match() == findings.tags.end()) {
         // A tag that hides its TID may be left out while the reader asks for one.
-        co_await config_.borrow_identifier(false);
+        co_await device_.config.borrow_identifier(false);
         const Findings plain = co_await list_tags(search, false);
         findings.tags = plain.tags;
         findings.several = plain.several;
@@ -42,7 +43,7 @@ Task<Findings> IurDriver::search(const TagSearch& search) {
     if (const auto tag = first_match(); !search.known && tag != findings.tags.end() && tag->tid.empty()) {
         const Target target{*tag};
         tag->tid = co_await read_tid([&](std::uint32_t words) {
-            return until_answered([this, &target, words] { return read(target, {Bank::Tid, 0, words}); });
+            return until_answered([this, &target, words] { return tags_.read(target, {Bank::Tid, 0, words}); });
         });
     }
     if (!may_choose) {
@@ -51,16 +52,21 @@ Task<Findings> IurDriver::search(const TagSearch& search) {
     co_return findings;
 }
 
-Task<Findings> IurDriver::list_tags(const TagSearch& search, bool exclude_known) {
-    std::vector<Antenna> antennas = co_await radio_.antennas();
+Task<> TagFinder::finish() {
+    last_query_.reset();
+    return device_.filter.lift();
+}
+
+Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known) {
+    std::vector<Antenna> antennas = co_await device_.radio.antennas();
     if (search.query.antenna) {
         antennas = {*search.query.antenna};
     }
     // Tags that the last search has silenced were reported by it.
     const bool goes_on = search.known && search.query == last_query_ && !exclude_known;
-    if (!goes_on && !radio_.tags_are_awake(antennas)) {
-        co_await filter_.lift();
-        co_await radio_.wake_tags(antennas);
+    if (!goes_on && !device_.radio.tags_are_awake(antennas)) {
+        co_await device_.filter.lift();
+        co_await device_.radio.wake_tags(antennas);
     }
     last_query_ = search.query;
     TagQuery on_air = search.query;
@@ -75,7 +81,7 @@ Task<Findings> IurDriver::list_tags(const TagSearch& search, bool exclude_known)
     for (const Antenna antenna : antennas) {
         unsigned complete = 0;
         for (unsigned round = 0; round < search.rounds; ++round) {
-            co_await filter_.apply(antenna, masks);
+            co_await device_.filter.apply(antenna, masks);
             const Round heard = co_await list_once(antenna, round > 0 || goes_on);
             findings.add(search.query, heard.tags, exclude_known);
             warned = warned || heard.status == Status::RfWarning;
@@ -86,44 +92,44 @@ Task<Findings> IurDriver::list_tags(const TagSearch& search, bool exclude_known)
         }
         findings.complete_rounds = std::min(findings.complete_rounds, complete);
         if (exclude_known && findings.several && co_await ignores_select(antenna)) {
-            co_return co_await list_tags(search, filter_.distrust());
+            co_return co_await list_tags(search, device_.filter.distrust());
         }
     }
     if (warned) {
-        next_diagnosis_ = {};
-        co_await diagnose(antennas, !findings.tags.empty());
+        diagnostics_.make_due();
+        co_await diagnostics_.diagnose(antennas, !findings.tags.empty());
     }
     co_return findings;
 }
 
-bool IurDriver::Round::is_complete() const {
+bool TagFinder::Round::is_complete() const {
     if (status == Status::RfWarning) {
         return tags.size() <= most_tags_under_warning;
     }
     return status != Status::RfCommunication && status != Status::DataFalse;
 }
 
-Task<IurDriver::Round> IurDriver::list_once(Antenna antenna, bool follows_another) {
+Task<TagFinder::Round> TagFinder::list_once(Antenna antenna, bool follows_another) {
     Round round;
     const ReadSink sink = [&](const TagRead& read) {
-        filter_.heard(read);
+        device_.filter.heard(read);
         round.tags.push_back(read);
     };
-    round.status = co_await inventory_round(std::span(&antenna, 1), sink, follows_another);
+    round.status = co_await inventory_round(device_, std::span(&antenna, 1), sink, follows_another);
     if (!round.tags.empty()) {
-        identifiers_have_tids_ = std::ranges::any_of(round.tags, [](const TagRead& tag) { return !tag.tid.empty(); });
+        tags_.note_identifiers(std::ranges::any_of(round.tags, [](const TagRead& tag) { return !tag.tid.empty(); }));
     }
     co_return round;
 }
 
 /// Whether tags answer again and again although Selects have silenced them all.
-Task<bool> IurDriver::ignores_select(Antenna antenna) {
+Task<bool> TagFinder::ignores_select(Antenna antenna) {
     const std::vector no_tag(2, Mask{.negated = true});
     unsigned answered = 0;
     for (unsigned round = 0; round < tries_for_an_answer && answered < 2; ++round) {
-        co_await filter_.lift();
-        co_await radio_.wake_tags(std::span(&antenna, 1));
-        co_await filter_.apply(antenna, no_tag);
+        co_await device_.filter.lift();
+        co_await device_.radio.wake_tags(std::span(&antenna, 1));
+        co_await device_.filter.apply(antenna, no_tag);
         answered += (co_await list_once(antenna, false)).tags.empty() ? 0 : 1;
     }
     co_return answered == 2;

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "drivers/iur/device.h"
+
+namespace rfidd::iur {
+
+/// The reader's warnings about its antennas, noise and heat.
+class Diagnostics {
+public:
+    explicit Diagnostics(Device& device) : device_(device) {}
+
+    Task<Values> health();
+    /// Gives its warnings to the listener.
+    void report(const RadioState& state);
+    /// After an RfWarning, and at most once a second. Throws ReaderFault if there is no point in going on.
+    Task<> diagnose(std::span<const Antenna> antennas, bool tags_answer);
+    /// Lets the next `diagnose` ask the reader, however recent the last one was.
+    void make_due() { next_diagnosis_ = {}; }
+
+private:
+    Device& device_;
+    TimePoint next_diagnosis_;
+};
+
+}  // namespace rfidd::iur

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "drivers/iur/delivery.h"
+#include "drivers/iur/pins.h"
+
+namespace rfidd::iur {
+
+/// Looks after what the reader does not announce: its inputs, and a restart.
+class Monitor {
+public:
+    Monitor(Device& device, Pins& pins, Delivery& delivery) : device_(device), pins_(pins), delivery_(delivery) {}
+
+    /// Asks only what is due, so it may be called at any rate.
+    Task<> keep_watch();
+    /// The system timer has no battery, so a restart sets it back.
+    Task<bool> timer_has_restarted();
+    /// Before the timer is set, or that would pass for a restart.
+    void forget_timer() { last_timer_.reset(); }
+    /// All that the reader loses when it restarts.
+    void forget_volatile_state();
+
+private:
+    struct TimerReading {
+        std::chrono::milliseconds time_of_day;
+        TimePoint taken;
+    };
+
+    Device& device_;
+    Pins& pins_;
+    Delivery& delivery_;
+    TimePoint next_restart_check_;
+    std::optional<TimerReading> last_timer_;
+};
+
+}  // namespace rfidd::iur

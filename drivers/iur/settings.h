@@ -1,0 +1,31 @@
+#pragma once
+
+#include "drivers/common/contract/setting.h"
+#include "drivers/iur/inventory.h"
+
+namespace rfidd::iur {
+
+/// Reads and applies the rows of setting_table.cpp, and gives the driver's own settings to the parts that they steer.
+class Settings {
+public:
+    Settings(Device& device, Pins& pins, Monitor& monitor, AutoRead& auto_read, Inventory& inventory);
+
+    std::vector<Setting> rows() const;
+    Task<Values> get_settings();
+    Task<> set_settings(const Values& values, bool store);
+    Task<> factory_reset();
+
+private:
+    void set_own_settings(const Values& values);
+    Task<> write_blocks(const Blocks& ram, const Blocks& eeprom);
+    Task<> adopt_line(Contact contact);
+
+    Device& device_;
+    Pins& pins_;
+    Monitor& monitor_;
+    AutoRead& auto_read_;
+    Inventory& inventory_;
+    Values own_settings_;
+};
+
+}  // namespace rfidd::iur
