@@ -29,8 +29,8 @@ public:
         identity.firmware_version = co_await exchange_.synchronise();
         tags_.forget();
         co_await rf_.restore();
-        co_await rom_.load();
-        identity.antennas = rom_.antennas().all();
+        co_await settings_.load();
+        identity.antennas = settings_.antennas().all();
         if (const Reply code = co_await exchange_.ask_verified(request::plain(Opcode::ProductCode)); code.ok()) {
             identity.serial_number = parse_text(code.data);
         }
@@ -39,7 +39,7 @@ public:
 
     Task<> ping() override {
         co_await exchange_.ask(request::plain(Opcode::Version));
-        if (!rom_.reads_by_itself()) {
+        if (!settings_.reads_by_itself()) {
             co_await rf_.rest();
         }
     }
@@ -62,20 +62,20 @@ public:
     }
     Task<> kill(const Target& target, Password kill_password) override { return tags_.kill(target, kill_password); }
 
-    std::vector<Setting> settings() const override { return all_settings(rom_.antennas().all()); }
-    Task<Values> get_settings() override { return rom_.get_settings(); }
-    Task<> set_settings(const Values& values, bool /*store*/) override { return rom_.set_settings(values); }
+    std::vector<Setting> settings() const override { return all_settings(settings_.antennas().all()); }
+    Task<Values> get_settings() override { return settings_.get_settings(); }
+    Task<> set_settings(const Values& values, bool /*store*/) override { return settings_.set_settings(values); }
 
     Task<> factory_reset() override {
         // The region is fixed (1.1.2). The general section may move the reader, so it is last.
         for (const Section section :
              {Section::Antennas, Section::Channels, Section::Buffer, Section::Gen2, Section::General}) {
-            co_await rom_.reset(section);
+            co_await settings_.reset(section);
         }
     }
 
     Task<Values> measure_antenna(Antenna antenna) override {
-        const Request request = request::measure_vswr(rom_.antennas().port_of(antenna));
+        const Request request = request::measure_vswr(settings_.antennas().port_of(antenna));
         co_await rf_.require();
         Reply reply = co_await exchange_.ask(request, sweep_think);
         if (!reply.ok() && co_await rf_.rule_out()) {
@@ -95,16 +95,16 @@ public:
         return install_firmware(exchange_, image, std::move(progress));
     }
 
-    std::vector<Command> commands() override { return vendor_commands(exchange_, rom_, rf_, inventory_); }
+    std::vector<Command> commands() override { return vendor_commands(exchange_, settings_, rf_, inventory_); }
     std::optional<std::uint8_t> address() const override { return exchange_.contact().address; }
 
 private:
     void receive(ByteView bytes) override { exchange_.receive(bytes); }
 
     Exchange exchange_;
-    Rom rom_{exchange_};
+    Settings settings_{exchange_};
     RfSwitch rf_{exchange_};
-    Inventory inventory_{exchange_, rom_, rf_};
+    Inventory inventory_{exchange_, settings_, rf_};
     TagAccess tags_{exchange_, rf_, inventory_};
 };
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "drivers/ex10/wire/status.h"
 #include "drivers/ex10/wire/tag_list.h"
 
 namespace rfidd::ex10 {
@@ -104,7 +105,7 @@ Task<std::optional<Reply>> Exchange::greet() {
         co_await link_.pause(frame_gap);
         bare_.reset();
     }
-    co_return co_await exchange(request::plain(Opcode::Version), greeting_think);
+    co_return co_await try_ask(request::plain(Opcode::Version), greeting_think);
 }
 
 Task<std::string> Exchange::synchronise() {
@@ -119,7 +120,7 @@ Task<std::string> Exchange::synchronise() {
     throw no_reply();
 }
 
-Task<std::optional<Reply>> Exchange::exchange(Request request, Duration think) {
+Task<std::optional<Reply>> Exchange::try_ask(Request request, Duration think) {
     if (Clock::now() - link_.last_received() >= frame_gap) {
         bare_.reset();
     }
@@ -153,29 +154,36 @@ Error Exchange::no_reply() const {
 }
 
 Task<> Exchange::separate(Opcode next, Duration think) {
-    if (next == last_sent_ && next != Opcode::Version && !co_await exchange(request::plain(Opcode::Version), think)) {
+    if (next == last_sent_ && next != Opcode::Version && !co_await try_ask(request::plain(Opcode::Version), think)) {
         throw no_reply();
     }
 }
 
 Task<Reply> Exchange::ask(Request request, Duration think) {
     co_await separate(request.opcode, think);
-    auto reply = co_await exchange(std::move(request), think);
+    auto reply = co_await try_ask(std::move(request), think);
     if (!reply) {
         throw no_reply();
     }
     co_return *std::move(reply);
 }
 
-Task<Reply> Exchange::ask_verified(Request request, Duration think) {
+Task<Reply> Exchange::ask_until_answered(Request request, Duration think, unsigned tries) {
+    Reply reply = co_await ask(request, think);
+    while (reply.status == Status::NoTag && --tries > 0) {
+        reply = co_await ask(request, think);
+    }
+    co_return reply;
+}
+
+Task<Reply> Exchange::ask_verified(Request request, Duration think, unsigned tries) {
     Reply reply = co_await ask(request, think);
     if (!reply.ok()) {
         co_return reply;
     }
-    Reply again = co_await ask(request, think);
+    Reply again = co_await ask_until_answered(request, think, tries);
     if (again.ok() && again.data != reply.data) {
-        throw Error(Errc::Protocol, "{}: two replies differed; check the cable and its shielding",
-                    name_of(request.opcode));
+        throw mismatch_error(request.opcode);
     }
     co_return again;
 }

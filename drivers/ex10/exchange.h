@@ -42,14 +42,16 @@ public:
 
     /// Throws Timeout or Protocol if there is no reply.
     Task<Reply> ask(Request request, Duration think = usual_think);
-    /// As `ask`, for a request that changes nothing, and asked twice: the bare framing has no check, and the envelope's
-    /// XOR misses the same bit flipped in two bytes.
-    Task<Reply> ask_verified(Request request, Duration think = usual_think);
+    /// As `ask`, for a request that changes nothing: up to `tries` times, while the reply is that no tag answered.
+    Task<Reply> ask_until_answered(Request request, Duration think, unsigned tries);
+    /// Has a good reply confirmed by a second, for which there are `tries`: the bare framing has no check, and the
+    /// envelope's XOR misses the same bit flipped in two bytes.
+    Task<Reply> ask_verified(Request request, Duration think = usual_think, unsigned tries = 1);
 
     // The parts of `ask`, for a run of one command, or one that may go unanswered.
     Task<> separate(Opcode next, Duration think = usual_think);
-    Task<std::optional<Reply>> exchange(Request request, Duration think);
-    /// Why the last `exchange` gave nothing.
+    Task<std::optional<Reply>> try_ask(Request request, Duration think);
+    /// Why the last `try_ask` gave nothing.
     Error no_reply() const;
 
     /// Reboots the reader, and waits until it answers at `next`.

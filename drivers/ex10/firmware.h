@@ -6,6 +6,6 @@
 namespace rfidd::ex10 {
 
 /// Sends the image (1.3.3), and returns once the reader has accepted it and answers again.
-Task<> install_firmware(Exchange& session, ByteView image, Driver::Progress progress);
+Task<> install_firmware(Exchange& exchange, ByteView image, Driver::Progress progress);
 
 }  // namespace rfidd::ex10

@@ -1,5 +1,7 @@
 #include "drivers/ex10/inventory.h"
 
+#include "drivers/ex10/wire/status.h"
+
 namespace rfidd::ex10 {
 namespace {
 
@@ -11,7 +13,7 @@ constexpr auto spontaneous_margin = 50ms;
 /// Says where reads go, for as long as it lives.
 class Inventory::Hearing {
 public:
-    Hearing(Inventory& air, std::function<void(const TagRead&, ByteView)> hear) : inventory_(air) {
+    Hearing(Inventory& inventory, std::function<void(const TagRead&, ByteView)> hear) : inventory_(inventory) {
         inventory_.hear_ = std::move(hear);
     }
     Hearing(const Hearing&) = delete;
@@ -24,7 +26,7 @@ private:
 
 TagRead Inventory::read_of(const Record& record, IdOrder order) const {
     TagRead read = record.read(order);
-    read.antenna = record.port ? rom_.antennas().antenna_at(*record.port) : std::nullopt;
+    read.antenna = record.port ? settings_.antennas().antenna_at(*record.port) : std::nullopt;
     return read;
 }
 
@@ -40,7 +42,7 @@ void Inventory::overhear(const Reply& reply) {
 }
 
 Task<Duration> Inventory::inventory_time() {
-    co_return inventory_time_step* general::inventory_time.get(co_await rom_.block(Section::General));
+    co_return inventory_time_step* general::inventory_time.get(co_await settings_.block(Section::General));
 }
 
 /// Gives the time that one inventory takes.
@@ -52,9 +54,9 @@ Task<Duration> Inventory::prepare() {
 }
 
 Task<std::optional<Reply>> Inventory::ask_for_tags(Duration length) {
-    const bool spontaneous = general::spontaneous_mode.get(co_await rom_.block(Section::General)) != 0;
+    const bool spontaneous = general::spontaneous_mode.get(co_await settings_.block(Section::General)) != 0;
     const TimePoint end = Clock::now() + length;
-    auto reply = co_await exchange_.exchange(request::inventory(), length + inventory_margin);
+    auto reply = co_await exchange_.try_ask(request::inventory(), length + inventory_margin);
     if (reply && spontaneous) {
         // That may have been a spontaneous frame. Then the reply is still to come, and about as long.
         const auto line = exchange_.link().line();
@@ -73,7 +75,7 @@ Task<Inventory::Pass> Inventory::poll(Duration length) {
         co_return Pass{};
     }
     if (!reply->ok() && reply->status != Status::NoTag) {
-        throw reply->error();
+        throw status_error(*reply);
     }
     rf_.confirm();
     Pass pass{.answered = true};
@@ -91,8 +93,8 @@ Task<Inventory::Pass> Inventory::poll(Duration length) {
 }
 
 Task<bool> Inventory::silences_tags() {
-    const Bytes settings = co_await rom_.block(Section::Gen2);
-    co_return gen2::session.get(settings) != 0 || gen2::target.get(settings) != 0;
+    const Bytes block = co_await settings_.block(Section::Gen2);
+    co_return gen2::session.get(block) != 0 || gen2::target.get(block) != 0;
 }
 
 Task<> Inventory::inventory(const InventoryPlan& plan, Listener& listener, std::function<bool()> stopping) {

@@ -18,7 +18,8 @@ public:
         Bytes id;  ///< A command must name the tag by exactly these bytes.
     };
 
-    Inventory(Exchange& session, Rom& rom, RfSwitch& rf) : exchange_(session), rom_(rom), rf_(rf) {}
+    Inventory(Exchange& exchange, Settings& settings, RfSwitch& rf)
+        : exchange_(exchange), settings_(settings), rf_(rf) {}
 
     Task<> inventory(const InventoryPlan& plan, Listener& listener, std::function<bool()> stopping);
     /// Takes a frame that nobody asked for. It is heard only during an inventory or a search.
@@ -44,7 +45,7 @@ private:
     Task<Pass> poll(Duration length);
 
     Exchange& exchange_;
-    Rom& rom_;
+    Settings& settings_;
     RfSwitch& rf_;
     IdOrder order_ = IdOrder::PcEpcCrc;
     Suspects suspects_;

@@ -20,47 +20,47 @@ Task<Values> without_result(Task<> task) {
     co_return Values();
 }
 
-Task<Values> get_product_code(Exchange& session) {
-    const Reply reply = co_await session.ask_verified(request::plain(Opcode::ProductCode));
+Task<Values> get_product_code(Exchange& exchange) {
+    const Reply reply = co_await exchange.ask_verified(request::plain(Opcode::ProductCode));
     co_return Values{{"product-code", parse_text(reply.value())}};
 }
 
-Task<Values> read_section(Exchange& session, Section section) {
-    const Reply reply = co_await session.ask_verified(request::read_config(section));
+Task<Values> read_section(Exchange& exchange, Section section) {
+    const Reply reply = co_await exchange.ask_verified(request::read_config(section));
     co_return Values{{"data", to_hex(reply.value())}};
 }
 
 /// 1.3.16 and 1.3.17 print these requests with a length of 2 and one byte. A reader may want either length.
-Task<Bytes> ask_with_either_length(Exchange& session, Opcode opcode) {
+Task<Bytes> ask_with_either_length(Exchange& exchange, Opcode opcode) {
     Request request = request::plain(opcode);
-    co_await session.separate(opcode);
-    const auto reply = co_await session.exchange(request, Exchange::usual_think);
+    co_await exchange.separate(opcode);
+    const auto reply = co_await exchange.try_ask(request, Exchange::usual_think);
     if (reply && (reply->status != Status::Nak || reply->lacks_continuous_mode())) {
         co_return reply->value();
     }
     request.printed_length = true;
-    co_return (co_await session.ask(request)).value();
+    co_return (co_await exchange.ask(request)).value();
 }
 
-Task<Values> count_records(Exchange& session) {
-    const Bytes data = co_await ask_with_either_length(session, Opcode::CountDatabase);
+Task<Values> count_records(Exchange& exchange) {
+    const Bytes data = co_await ask_with_either_length(exchange, Opcode::CountDatabase);
     co_return Values{{"count", parse_record_count(data)}};
 }
 
-Task<Values> clear_records(Exchange& session) {
-    co_await ask_with_either_length(session, Opcode::ClearDatabase);
+Task<Values> clear_records(Exchange& exchange) {
+    co_await ask_with_either_length(exchange, Opcode::ClearDatabase);
     co_return Values();
 }
 
-Task<Values> read_records(Exchange& session, const Inventory& air, std::uint8_t most, bool remove) {
-    const Bytes data = (co_await session.ask(request::read_database(most, remove))).value();
+Task<Values> read_records(Exchange& exchange, const Inventory& inventory, std::uint8_t most, bool remove) {
+    const Bytes data = (co_await exchange.ask(request::read_database(most, remove))).value();
     Value::Texts epcs;
     std::vector<Antenna> seen_by;
     Value::Reals strengths;
     std::uint32_t damaged = 0;
     for (TagList list = TagList::parse(data).value(); const auto record = list.next();) {
         if (const auto order = record->verified_order()) {
-            const TagRead read = air.read_of(*record, *order);
+            const TagRead read = inventory.read_of(*record, *order);
             epcs.push_back(read.epc.hex());
             seen_by.push_back(read.antenna.value_or(0));
             strengths.push_back(read.rssi.value_or(0));
@@ -73,11 +73,11 @@ Task<Values> read_records(Exchange& session, const Inventory& air, std::uint8_t 
 
 }  // namespace
 
-std::vector<Command> vendor_commands(Exchange& session, Rom& rom, RfSwitch& rf, const Inventory& air) {
+std::vector<Command> vendor_commands(Exchange& exchange, Settings& settings, RfSwitch& rf, const Inventory& inventory) {
     using Call = Command::Call;
-    const auto read_database = [&session, &air](const Call& call, bool remove) {
-        return read_records(session, air, value_or(call.arguments, "count", most_records).integer<std::uint8_t>(),
-                            remove);
+    const auto read_database = [&exchange, &inventory](const Call& call, bool remove) {
+        return read_records(exchange, inventory,
+                            value_or(call.arguments, "count", most_records).integer<std::uint8_t>(), remove);
     };
     const Param count = Param::integer("count", 1, most_records, "", "The most records to give; 255 if left out");
     return {
@@ -91,11 +91,11 @@ std::vector<Command> vendor_commands(Exchange& session, Rom& rom, RfSwitch& rf, 
          .permission = Permission::None},
         {.name = "get-product-code",
          .help = "Give the unit's product-code",
-         .run = [&session](const Call&) { return get_product_code(session); },
+         .run = [&exchange](const Call&) { return get_product_code(exchange); },
          .permission = Permission::None},
         {.name = "count-database",
          .help = "Give the count of records that continuous mode has collected",
-         .run = [&session](const Call&) { return count_records(session); },
+         .run = [&exchange](const Call&) { return count_records(exchange); },
          .permission = Permission::None},
         {.name = "read-database",
          .help = "Give records as the lists epcs, antennas and rssi, with 0 where unknown; damaged counts those left "
@@ -111,18 +111,18 @@ std::vector<Command> vendor_commands(Exchange& session, Rom& rom, RfSwitch& rf, 
          .alters = true},
         {.name = "clear-database",
          .help = "Remove every record",
-         .run = [&session](const Call&) { return clear_records(session); },
+         .run = [&exchange](const Call&) { return clear_records(exchange); },
          .permission = Permission::Manage,
          .alters = true},
         {.name = "read-config",
          .help = "Give the data of one configuration section",
          .arguments = {section_argument()},
-         .run = [&session](const Call& call) { return read_section(session, section_in(call)); },
+         .run = [&exchange](const Call& call) { return read_section(exchange, section_in(call)); },
          .permission = Permission::None},
         {.name = "reset-config",
          .help = "Return one configuration section to its defaults",
          .arguments = {section_argument()},
-         .run = [&rom](const Call& call) { return without_result(rom.reset(section_in(call))); },
+         .run = [&settings](const Call& call) { return without_result(settings.reset(section_in(call))); },
          .permission = Permission::Manage,
          .alters = true},
     };

@@ -7,6 +7,6 @@
 namespace rfidd::ex10 {
 
 /// The rows refer to the arguments, which must outlive them.
-std::vector<Command> vendor_commands(Exchange& session, Rom& rom, RfSwitch& rf, const Inventory& air);
+std::vector<Command> vendor_commands(Exchange& exchange, Settings& settings, RfSwitch& rf, const Inventory& inventory);
 
 }  // namespace rfidd::ex10

@@ -8,7 +8,7 @@ namespace rfidd::ex10 {
 /// transmit or makes it. So it is left alone while the reader finds tags, and once moved, is off when nothing needs it.
 class RfSwitch {
 public:
-    explicit RfSwitch(Exchange& session) : exchange_(session) {}
+    explicit RfSwitch(Exchange& exchange) : exchange_(exchange) {}
 
     /// A client's wish, which holds until the next one.
     Task<> hold(bool on);

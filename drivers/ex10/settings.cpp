@@ -9,12 +9,12 @@ constexpr auto flash_think = 2s;
 
 }  // namespace
 
-Task<> Rom::load() {
+Task<> Settings::load() {
     blocks_.clear();
     antennas_ = AntennaMap(co_await block(Section::Antennas));
 }
 
-Task<Bytes> Rom::block(Section section) {
+Task<Bytes> Settings::block(Section section) {
     if (!blocks_.contains(section)) {
         Bytes bytes = (co_await exchange_.ask_verified(request::read_config(section))).value();
         check_block(section, bytes);
@@ -23,13 +23,13 @@ Task<Bytes> Rom::block(Section section) {
     co_return blocks_.at(section);
 }
 
-bool Rom::reads_by_itself() const {
+bool Settings::reads_by_itself() const {
     const auto known = blocks_.find(Section::General);
     return known == blocks_.end() || general::continuous_mode.get(known->second) != 0 ||
            general::spontaneous_mode.get(known->second) != 0;
 }
 
-Task<Values> Rom::get_settings() {
+Task<Values> Settings::get_settings() {
     Values values{{"region", only_region}, {framing_key, exchange_.framing() == Framing::Bare ? "bare" : "envelope"}};
     for (const SettingRow& row : setting_rows(antennas_.all())) {
         if (const auto value = row.get(co_await block(row.section))) {
@@ -39,7 +39,7 @@ Task<Values> Rom::get_settings() {
     co_return values;
 }
 
-Task<> Rom::set_settings(const Values& values) {
+Task<> Settings::set_settings(const Values& values) {
     // In falling order, which leaves the section that may move the reader for last.
     std::map<Section, Bytes, std::greater<>> wanted;
     for (const SettingRow& row : setting_rows(antennas_.all())) {
@@ -62,7 +62,7 @@ Task<> Rom::set_settings(const Values& values) {
     }
 }
 
-Task<> Rom::write(Section section, Bytes wanted) {
+Task<> Settings::write(Section section, Bytes wanted) {
     const Bytes before = std::move(blocks_.extract(section).mapped());
     Reply reply = co_await exchange_.ask(request::write_config(section, wanted), flash_think);
     if (reply.status == Status::Nak && section == Section::Gen2) {
@@ -76,13 +76,13 @@ Task<> Rom::write(Section section, Bytes wanted) {
     reply.value();
 }
 
-Task<> Rom::write_general(Bytes wanted) {
+Task<> Settings::write_general(Bytes wanted) {
     const Contact next = contact_after(blocks_.at(Section::General), wanted);
     co_await write(Section::General, std::move(wanted));
     co_await follow(next);
 }
 
-Task<> Rom::reset(Section section) {
+Task<> Settings::reset(Section section) {
     if (section == Section::General) {
         co_return co_await reset_general();
     }
@@ -90,7 +90,7 @@ Task<> Rom::reset(Section section) {
     (co_await exchange_.ask(request::reset_config(section), flash_think)).value();
 }
 
-Task<> Rom::reset_general() {
+Task<> Settings::reset_general() {
     const Bytes before = co_await block(Section::General);
     blocks_.erase(Section::General);
     (co_await exchange_.ask(request::reset_config(Section::General), flash_think)).value();
@@ -107,7 +107,7 @@ Task<> Rom::reset_general() {
     }
 }
 
-Contact Rom::contact_after(ByteView before, ByteView after) const {
+Contact Settings::contact_after(ByteView before, ByteView after) const {
     Contact contact = exchange_.contact();
     if (contact.line && line_of(before) != line_of(after)) {
         contact.line = line_of(after);
@@ -120,7 +120,7 @@ Contact Rom::contact_after(ByteView before, ByteView after) const {
 
 /// The manual does not say whether a new line or address holds at once or from the next start. If it is the latter, the
 /// reader is restarted now, so that no later power cut moves it unseen.
-Task<> Rom::follow(Contact next) {
+Task<> Settings::follow(Contact next) {
     const Contact previous = exchange_.contact();
     if (next == previous || co_await exchange_.answers_at(next)) {
         co_return;

@@ -9,9 +9,9 @@
 namespace rfidd::ex10 {
 
 /// The reader's configuration. All of it lives in flash, so a section is written only if it changes.
-class Rom {
+class Settings {
 public:
-    explicit Rom(Exchange& session) : exchange_(session) {}
+    explicit Settings(Exchange& exchange) : exchange_(exchange) {}
 
     /// Forgets every section, and reads the one that lists the antennas.
     Task<> load();

@@ -187,7 +187,7 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
         for (const std::uint16_t bits : guesses) {
             // Nothing comes between these. A repeated reply could only say again what is already known.
             const auto reply =
-                co_await exchange_.exchange(pc_request(make_id(Pc{bits}, epc, inventory_.id_order())), access_think);
+                co_await exchange_.try_ask(pc_request(make_id(Pc{bits}, epc, inventory_.id_order())), access_think);
             if (!reply) {
                 throw exchange_.no_reply();
             }
@@ -202,16 +202,7 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
 
 Task<std::optional<Pc>> TagAccess::ask_for_pc(Bytes id, unsigned tries) {
     co_await rf_.require();
-    co_return pc_in(co_await ask_until_answered(pc_request(id), tries));
-}
-
-/// For a read.
-Task<Reply> TagAccess::ask_until_answered(Request request, unsigned tries) {
-    Reply reply = co_await exchange_.ask(request, access_think);
-    while (reply.status == Status::NoTag && --tries > 0) {
-        reply = co_await exchange_.ask(request, access_think);
-    }
-    co_return reply;
+    co_return pc_in(co_await exchange_.ask_until_answered(pc_request(id), access_think, tries));
 }
 
 /// Finds out, once, whether the tag answers to a wrong PC. Until that is settled, the worse is assumed.
@@ -242,15 +233,10 @@ Bytes TagAccess::id_of(const TagRead& tag) {
     return id;
 }
 
-/// The envelope's check misses some errors, so only a second reading vouches for the data.
 Task<Bytes> TagAccess::read(const Target& target, Words words) {
     co_await rf_.require();
     const Request request = request::read_tag(id_of(target.tag), target.password, words.bank, words.first, words.count);
-    Bytes data = (co_await exchange_.ask(request, access_think)).value();
-    if (data != (co_await ask_until_answered(request, tries_for_an_answer)).value()) {
-        throw Error(Errc::Protocol,
-                    "two readings of the tag differed; check the cable, and that no two tags have this EPC");
-    }
+    Bytes data = (co_await exchange_.ask_verified(request, access_think, tries_for_an_answer)).value();
     if (data.size() != words.count * 2) {
         throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
     }
@@ -263,8 +249,8 @@ Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, Byt
         co_await exchange_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
     if (reply.status == Status::Failed && data.size() > 2) {
         // The status does not say how far the write got. Words are written in order, so the first one does.
-        const Reply first =
-            co_await ask_until_answered(request::read_tag(id, target.password, bank, word, 1), tries_for_an_answer);
+        const Reply first = co_await exchange_.ask_until_answered(request::read_tag(id, target.password, bank, word, 1),
+                                                                  access_think, tries_for_an_answer);
         if (first.status == Status::NoTag || (first.ok() && std::ranges::equal(first.data, data.first(2)))) {
             throw partly_written(reply);
         }

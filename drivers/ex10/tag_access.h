@@ -9,7 +9,8 @@ namespace rfidd::ex10 {
 /// Finds a tag and commands it. The reader has no Select, and names a tag by its Id: PC, EPC and CRC.
 class TagAccess {
 public:
-    TagAccess(Exchange& session, RfSwitch& rf, Inventory& air) : exchange_(session), rf_(rf), inventory_(air) {}
+    TagAccess(Exchange& exchange, RfSwitch& rf, Inventory& inventory)
+        : exchange_(exchange), rf_(rf), inventory_(inventory) {}
 
     void forget() { ignores_pc_.reset(); }
 
@@ -29,7 +30,6 @@ private:
     Task<bool> gives_two_tids(const TagRead& tag);
     Task<std::vector<TagRead>> call_by_name(const Epc& epc, unsigned rounds, std::optional<Pc> except);
     Task<std::optional<Pc>> ask_for_pc(Bytes id, unsigned tries);
-    Task<Reply> ask_until_answered(Request request, unsigned tries);
     Bytes id_of(const TagRead& tag);
     void remember(Inventory::Sighting sighting);
 

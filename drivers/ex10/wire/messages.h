@@ -62,9 +62,7 @@ struct Reply {
 
     bool ok() const { return status == Status::Ok; }
     bool lacks_continuous_mode() const;
-    /// What a status other than Ok means for this command.
-    Error error() const;
-    /// The data, or throws `error`.
+    /// The data, or throws what the status means.
     Bytes value() const;
 };
 

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "drivers/ex10/wire/frame.h"
+#include "drivers/ex10/wire/status.h"
 #include "drivers/ex10/wire/tag_list.h"
 
 namespace rfidd::ex10 {
@@ -65,7 +66,7 @@ TEST(Ex10Status, EachHasItsErrorAndIsQuoted) {
         {{Version, Status{0x77}}, Errc::ReaderFault},
     };
     for (const auto& [reply, code] : cases) {
-        const Error error = reply.error();
+        const Error error = status_error(reply);
         EXPECT_EQ(error.code(), code) << error.what();
         EXPECT_THAT(error.what(), testing::HasSubstr(fmt::format("status {:02X}", std::to_underlying(reply.status))));
     }
