@@ -24,7 +24,7 @@ public:
     Task<> inventory(const InventoryPlan& plan) override;
     Task<std::vector<Antenna>> antennas_in_use() override;
 
-    // access.cpp
+    // tag_access.cpp
     Task<Findings> search(const TagSearch& search) override;
     Task<std::vector<TagQuery>> reach(const TagRead& tag) override;
     Task<Bytes> read(const Target& target, Words words) override;
@@ -32,7 +32,7 @@ public:
     Task<> lock(const Target& target, LockBits bits) override;
     Task<> kill(const Target& target, Password kill_password) override;
 
-    // commands.cpp
+    // reader_commands.cpp
     Task<Values> health() override;
     std::vector<Command> commands() override;
 
