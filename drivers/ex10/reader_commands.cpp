@@ -1,5 +1,7 @@
 #include "drivers/ex10/reader_commands.h"
 
+#include "drivers/common/contract/without_result.h"
+
 namespace rfidd::ex10 {
 namespace {
 
@@ -13,11 +15,6 @@ Param section_argument() {
 
 Section section_in(const Command::Call& call) {
     return Section{call.arguments.at("section").integer<std::uint8_t>()};
-}
-
-Task<Values> without_result(Task<> task) {
-    co_await std::move(task);
-    co_return Values();
 }
 
 Task<Values> get_product_code(Exchange& exchange) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "drivers/common/contract/without_result.h"
+
 namespace rfidd::iur {
 namespace {
 
@@ -22,11 +24,6 @@ Cfg block_in(const Command::Call& call) {
 
 Memory memory_in(const Command::Call& call) {
     return value_or(call.arguments, "eeprom", false).flag() ? Memory::Eeprom : Memory::Ram;
-}
-
-Task<Values> without_result(Task<> task) {
-    co_await std::move(task);
-    co_return Values();
 }
 
 std::chrono::sys_time<std::chrono::milliseconds> time_in(const Command::Call& call) {

@@ -2,13 +2,10 @@
 
 #include <utility>
 
+#include "drivers/common/contract/status.h"
+
 namespace rfidd::ex10 {
 namespace {
-
-struct Meaning {
-    Errc code;
-    std::string_view text;
-};
 
 Meaning meaning_of_nak(Opcode opcode) {
     switch (opcode) {
@@ -76,7 +73,7 @@ Meaning meaning_of(const Reply& reply) {
 
 Error status_error(const Reply& reply) {
     const Meaning meaning = meaning_of(reply);
-    return Error(meaning.code, "{}: {} (EX10 status {:02X}{})", name_of(reply.opcode), meaning.text,
+    return Error(meaning.cause, "{}: {} (EX10 status {:02X}{})", name_of(reply.opcode), meaning.text,
                  std::to_underlying(reply.status), reply.lacks_continuous_mode() ? " 01" : "");
 }
 

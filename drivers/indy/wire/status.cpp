@@ -1,5 +1,7 @@
 #include "drivers/indy/wire/status.h"
 
+#include "drivers/common/contract/status.h"
+
 namespace rfidd::indy {
 namespace {
 
@@ -84,7 +86,7 @@ enum class AccessCode : std::uint16_t {
     OutOfRetries = 9,
 };
 
-std::pair<Errc, std::string_view> explain_access(AccessCode code, Access::Operation operation, MacCommand command) {
+Meaning explain_access(AccessCode code, Access::Operation operation, MacCommand command) {
     // A tag does not answer a wrong password. Nor a lock, unless it was given the right one.
     const bool unanswered = code == AccessCode::NoReply || code == AccessCode::OutOfRetries;
     if (code == AccessCode::InvalidPassword || (unanswered && operation == Access::Operation::Password)) {

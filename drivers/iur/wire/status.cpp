@@ -1,23 +1,17 @@
 #include "drivers/iur/wire/status.h"
 
-#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
 #include <utility>
 
+#include "drivers/common/contract/status.h"
 #include "drivers/common/gen2/gen2.h"
 
 namespace rfidd::iur {
 namespace {
 
-struct StatusMeaning {
-    Status status;
-    Errc cause;
-    std::string_view text;
-};
-
-constexpr auto status_meanings = std::to_array<StatusMeaning>({
+constexpr auto status_meanings = std::to_array<StatusRow<Status>>({
     {Status::NoTransponder, Errc::NoTag, "the tag did not answer; move it closer or raise power-dbm"},
     {Status::DataFalse, Errc::TagFailed, "the tag's answer was corrupt; move it closer and try again"},
     {Status::WriteError, Errc::TagFailed, "the tag did not take the data; move it closer or raise power-dbm"},
@@ -74,11 +68,9 @@ Error status_error(Status status, ByteView data) {
         const Error error = tag_error(data[0]);
         return quoting_status(error.code(), error.what());
     }
-    const auto* meaning = std::ranges::find(status_meanings, status, &StatusMeaning::status);
-    if (meaning == status_meanings.end()) {
-        return quoting_status(Errc::ReaderFault, "the reader gave a status that its manual does not list");
-    }
-    return quoting_status(meaning->cause, meaning->text);
+    const Meaning meaning =
+        meaning_in(status_meanings, status, "the reader gave a status that its manual does not list");
+    return quoting_status(meaning.cause, meaning.text);
 }
 
 Error alteration_error(Status status, ByteView data) {

@@ -1,18 +1,13 @@
 #include "drivers/nur/wire/status.h"
 
-#include <algorithm>
 #include <array>
+
+#include "drivers/common/contract/status.h"
 
 namespace rfidd::nur {
 namespace {
 
-struct StatusMeaning {
-    Status status;
-    Errc cause;
-    std::string_view text;
-};
-
-constexpr auto status_meanings = std::to_array<StatusMeaning>({
+constexpr auto status_meanings = std::to_array<StatusRow<Status>>({
     {Status::UnknownCommand, Errc::NotSupported, "this reader or its firmware does not have the command"},
     {Status::BadLength, Errc::InvalidArgument, "the reader refused the length of the request; try less data"},
     {Status::OutOfRange, Errc::InvalidArgument, "a value is outside this reader's range"},
@@ -67,21 +62,19 @@ Error status_error(Op op, Status status, ByteView data) {
         }
         return error(refusal.code(), refusal.what());
     }
-    const auto meaning = std::ranges::find(status_meanings, status, &StatusMeaning::status);
-    if (meaning == status_meanings.end()) {
-        return error(Errc::ReaderFault, "the reader gave a status that its maker does not document");
-    }
+    const Meaning meaning =
+        meaning_in(status_meanings, status, "the reader gave a status that its maker does not document");
     if (status == Status::PartialWrite && !data.empty()) {
-        return error(meaning->cause, fmt::format("{} words are on the tag: {}", data[0], meaning->text));
+        return error(meaning.cause, fmt::format("{} words are on the tag: {}", data[0], meaning.text));
     }
     if (status == Status::BadParameter && data.size() == 1) {
-        return error(meaning->cause, fmt::format("{}, with detail 0x{:02X}", meaning->text, data[0]));
+        return error(meaning.cause, fmt::format("{}, with detail 0x{:02X}", meaning.text, data[0]));
     }
     // The tag may have obeyed and then left the field (8.13.2).
     if (status == Status::WriteFailed && (writes_words(op) || op == Op::Lock || op == Op::Kill)) {
-        return error(Errc::Uncertain, meaning->text);
+        return error(Errc::Uncertain, meaning.text);
     }
-    return error(meaning->cause, meaning->text);
+    return error(meaning.cause, meaning.text);
 }
 
 std::optional<FaultKind> fault_kind(Status status) {
