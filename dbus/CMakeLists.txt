@@ -1,5 +1,9 @@
+# For every program: it needs neither Asio nor sdbus-c++.
+add_library(rfidd_marshal STATIC marshal.cpp)
+target_link_libraries(rfidd_marshal PUBLIC rfidd_base PRIVATE PkgConfig::SYSTEMD)
+
 add_library(rfidd_dbus STATIC authority.cpp bus.cpp client.cpp codec.cpp interface.cpp lifeline.cpp name.cpp)
-target_link_libraries(rfidd_dbus PUBLIC rfidd_contract PRIVATE rfidd_sdbus_compat)
+target_link_libraries(rfidd_dbus PUBLIC rfidd_contract rfidd_marshal PRIVATE rfidd_sdbus_compat)
 
 add_library(rfidd_sdbus_compat STATIC compat.cpp)
 target_link_libraries(rfidd_sdbus_compat PUBLIC PkgConfig::SDBUS)

@@ -3,187 +3,117 @@
 #include <fcntl.h>
 
 #include <array>
-#include <limits>
 
-#include <sdbus-c++/Message.h>
-#include <sdbus-c++/Types.h>
+#include <sdbus-c++/Error.h>
 
 #include "base/text.h"
 #include "dbus/compat.h"
 #include "drivers/common/gen2/gs1.h"
 
-// NOLINTBEGIN(readability-redundant-string-cstr): only a C string suits both sdbus-c++ 1 and 2
 namespace rfidd::dbus {
 namespace {
 
 constexpr std::size_t most_entries = 1024;
 
-void put_element(Message& message, char code, std::int64_t number) {
-    switch (code) {
-    case 'y':
-        message << static_cast<std::uint8_t>(number);
-        break;
-    case 'q':
-        message << static_cast<std::uint16_t>(number);
-        break;
-    case 'i':
-        message << static_cast<std::int32_t>(number);
-        break;
-    case 'u':
-        message << static_cast<std::uint32_t>(number);
-        break;
-    case 't':
-        message << static_cast<std::uint64_t>(number);
-        break;
-    default:
-        message << number;
+/// sdbus-c++, and those who send through it, catch only its own errors.
+template <typename Work>
+void as_sdbus(Work work) {
+    try {
+        work();
+    } catch (const MarshalError& error) {
+        throw compat::make_error("org.freedesktop.DBus.Error.Failed", error.what());
     }
 }
 
-void put_element(Message& message, char code, const std::string& text) {
-    code == 'o' ? put(message, Path{text}) : put(message, text);
-}
-
-void put_element(Message& message, char /*code*/, double number) {
-    message << number;
-}
-
-void put_element(Message& message, char /*code*/, bool flag) {
-    message << flag;
+MessageWriter writer_for(Message& message) {
+    return {compat::handle_of(message), MessageWriter::Strings::Printable};
 }
 
 template <typename T>
-void put_variant(Message& message, char code, const T& single) {
-    message.openVariant(std::string(1, code).c_str());
-    put_element(message, code, single);
-    message.closeVariant();
+void write_to(Message& message, const T& value) {
+    as_sdbus([&] { writer_for(message).put(value); });
+}
+
+template <typename Read>
+void read_from(Message& message, Read read) {
+    MessageReader reader(compat::handle_of(message));
+    as_sdbus([&] { read(reader); });
 }
 
 template <typename T>
-void put_variant(Message& message, char code, const std::vector<T>& list) {
-    message.openVariant(std::string{'a', code}.c_str());
-    message.openContainer(std::string(1, code).c_str());
-    for (const T& element : list) {
-        put_element(message, code, element);
-    }
-    message.closeContainer();
-    message.closeVariant();
+void put_number(MessageWriter& writer, const char* key, T number) {
+    static_assert(signature<T> != nullptr);
+    writer.put_entry(key, signature<T>, &number);
 }
 
-void put_variant(Message& message, char /*code*/, const Rows& rows) {
-    message.openVariant("aa{sv}");
-    put(message, rows);
-    message.closeVariant();
-}
-
-/// Writing straight into the message costs a quarter of building Variants.
-template <typename T>
-void put_entry(Message& message, const char* key, const char* type, const T& value) {
-    message.openDictEntry("sv");
-    message << key;
-    message.openVariant(type);
-    message << value;
-    message.closeVariant();
-    message.closeDictEntry();
+void put_number(MessageWriter& writer, const char* key, double number) {
+    writer.put_entry(key, "d", &number);
 }
 
 template <typename T>
-void put_entry(Message& message, const char* key, const char* type, const std::optional<T>& value) {
-    if (value) {
-        put_entry(message, key, type, *value);
+void put_number(MessageWriter& writer, const char* key, std::optional<T> number) {
+    if (number) {
+        put_number(writer, key, *number);
     }
 }
 
 template <typename Meaning>
-void put_hex_entry(Message& message, const char* key, const Identifier<Meaning>& identifier) {
+void put_hex(MessageWriter& writer, const char* key, const Identifier<Meaning>& identifier) {
     std::array<char, (2 * Identifier<Meaning>::max_size) + 1> hex;
     write_hex(identifier.bytes(), hex);
-    put_entry<const char*>(message, key, "s", hex.data());
+    writer.put_entry(key, "s", hex.data());
 }
 
-void put_sighting(Message& message, const Sighting& sighting) {
+/// Writing straight into the message costs a quarter of building a dictionary first.
+void put_sighting(MessageWriter& writer, const Sighting& sighting) {
     const TagRead& tag = sighting.tag;
     const auto since_epoch = std::chrono::duration_cast<std::chrono::microseconds>(sighting.time.time_since_epoch());
-    message.openContainer("{sv}");
-    put_hex_entry(message, "epc", tag.epc);
-    put_entry(message, "time", "t", static_cast<std::uint64_t>(since_epoch.count()));
+    writer.open_array("{sv}");
+    put_hex(writer, "epc", tag.epc);
+    put_number(writer, "time", static_cast<std::uint64_t>(since_epoch.count()));
     if (tag.pc) {
-        put_entry(message, "pc", "q", tag.pc->bits);
+        put_number(writer, "pc", tag.pc->bits);
     }
-    put_entry(message, "antenna", "q", tag.antenna);
-    put_entry(message, "rssi", "d", tag.rssi);
-    put_entry(message, "frequency", "u", tag.frequency_khz);
-    put_entry(message, "phase", "d", tag.phase_degrees);
+    put_number(writer, "antenna", tag.antenna);
+    put_number(writer, "rssi", tag.rssi);
+    put_number(writer, "frequency", tag.frequency_khz);
+    put_number(writer, "phase", tag.phase_degrees);
     if (!tag.tid.empty()) {
-        put_hex_entry(message, "tid", tag.tid);
+        put_hex(writer, "tid", tag.tid);
     }
     if (!tag.data.empty()) {
-        put_entry(message, "data", "s", to_hex(tag.data).c_str());
+        writer.put_entry("data", "s", to_hex(tag.data).c_str());
     }
     if (sighting.count > 0) {
-        put_entry(message, "count", "u", sighting.count);
-        put_entry(message, "uri", "s", gs1_uri(tag.epc, tag.pc));
+        put_number(writer, "count", sighting.count);
+        if (const auto uri = gs1_uri(tag.epc, tag.pc)) {
+            writer.put_entry("uri", "s", uri->c_str());
+        }
     }
-    message.closeContainer();
-}
-
-template <typename T>
-T next(Message& message) {
-    T value{};
-    message >> value;
-    return value;
-}
-
-std::optional<Value> get_basic(Message& message, char code) {
-    switch (code) {
-    case 'b':
-        return next<bool>(message);
-    case 'y':
-        return next<std::uint8_t>(message);
-    case 'n':
-        return next<std::int16_t>(message);
-    case 'q':
-        return next<std::uint16_t>(message);
-    case 'i':
-        return next<std::int32_t>(message);
-    case 'u':
-        return next<std::uint32_t>(message);
-    case 'x':
-        return next<std::int64_t>(message);
-    case 't':
-        return std::min<std::uint64_t>(next<std::uint64_t>(message), std::numeric_limits<std::int64_t>::max());
-    case 'd':
-        return next<double>(message);
-    case 's':
-        return next<std::string>(message);
-    default:
-        return std::nullopt;
-    }
+    writer.close();
 }
 
 /// A basic value, which in a list from a dynamic language comes inside a variant of its own.
-std::optional<Value> get_element(Message& message) {
-    const auto [code, contents] = compat::peek_type(message);
-    if (code != 'v') {
-        return get_basic(message, code);
+std::optional<Value> get_element(MessageReader& reader) {
+    if (const char code = reader.peek().code; code != 'v') {
+        return reader.get_plain(code);
     }
-    message.enterVariant(contents.c_str());
-    std::optional<Value> value = get_basic(message, contents.front());
+    std::optional<Value> value = reader.get_plain(reader.enter().front());
     if (value) {
-        message.exitVariant();
+        reader.exit();
     }
     return value;
 }
 
-std::optional<Value> get_list(Message& message, const std::string& element_type) {
+std::optional<Value> get_list(MessageReader& reader) {
+    const std::string element_type = reader.enter();
     if (element_type.size() > 1) {
         return std::nullopt;
     }
     Value::Reals numbers;
     Value::Texts texts;
-    message.enterContainer(element_type.c_str());
-    while (compat::peek_type(message).first != '\0') {
-        const std::optional<Value> element = get_element(message);
+    while (!reader.at_end()) {
+        const std::optional<Value> element = get_element(reader);
         if (!element || element->code() == 'b' || numbers.size() + texts.size() == most_entries) {
             return std::nullopt;
         }
@@ -193,171 +123,173 @@ std::optional<Value> get_list(Message& message, const std::string& element_type)
             numbers.push_back(element->code() == 'd' ? element->real() : static_cast<double>(element->integer()));
         }
     }
-    message.exitContainer();
+    reader.exit();
     if (element_type == "s" || !texts.empty()) {
         return numbers.empty() ? std::optional<Value>(std::move(texts)) : std::nullopt;
     }
     return numbers;
 }
 
-Value get_variant(Message& message, const std::string& key) {
-    const std::string type = compat::peek_type(message).second;
-    message.enterVariant(type.c_str());
-    std::optional<Value> value = type.front() == 'a' ? get_list(message, type.substr(1)) : get_element(message);
+Value get_variant(MessageReader& reader, const std::string& key) {
+    const std::string type = reader.enter();
+    std::optional<Value> value = type.front() == 'a' ? get_list(reader) : get_element(reader);
     if (!value) {
         throw Error(Errc::InvalidArgument,
                     "the value of {} has the type {}; use a boolean, a number, a string, or a list of at most {} "
                     "numbers or strings",
                     quote(key), quote(type), most_entries);
     }
-    message.exitVariant();
+    reader.exit();
     return *std::move(value);
 }
 
 template <typename Map, typename GetValue>
-void get_map(Message& message, Map& map, const std::string& entry_type, GetValue get_value) {
-    message.enterContainer(("{" + entry_type + "}").c_str());
-    while (compat::peek_type(message).first != '\0') {
-        message.enterDictEntry(entry_type.c_str());
-        const auto key = next<std::string>(message);
+void get_map(MessageReader& reader, Map& map, GetValue get_value) {
+    reader.enter();
+    while (!reader.at_end()) {
+        reader.enter();
+        const std::string key = reader.get_text();
         if (map.size() == most_entries) {
             throw Error(Errc::InvalidArgument, "a dictionary may have at most {} keys", most_entries);
         }
-        if (!map.emplace(key, get_value(message, key)).second) {
+        if (!map.emplace(key, get_value(reader, key)).second) {
             throw Error(Errc::InvalidArgument, "the key {} is given twice", quote(key));
         }
-        message.exitDictEntry();
+        reader.exit();
     }
-    message.exitContainer();
+    reader.exit();
 }
 
-Value get_text(Message& message, const std::string& /*key*/) {
-    return next<std::string>(message);
+std::string get_text(MessageReader& reader, const std::string& /*key*/) {
+    return reader.get_text();
 }
 
-Value get_variant_or_dictionary(Message& message, const std::string& key) {
-    const std::string type = compat::peek_type(message).second;
+Value get_variant_or_dictionary(MessageReader& reader, const std::string& key) {
+    const std::string type = reader.peek().contents;
     if (type != "a{ss}" && type != "a{sv}") {
-        return get_variant(message, key);
+        return get_variant(reader, key);
     }
-    Values dictionary;
-    message.enterVariant(type.c_str());
-    get_map(message, dictionary, type.substr(2, 2), type == "a{ss}" ? get_text : get_variant);
-    message.exitVariant();
-    return Rows{std::move(dictionary)};
+    Values row;
+    reader.enter();
+    if (type == "a{ss}") {
+        get_map(reader, row, get_text);
+    } else {
+        get_map(reader, row, get_variant);
+    }
+    reader.exit();
+    return Rows{std::move(row)};
+}
+
+void get_rows(MessageReader& reader, Rows& rows) {
+    reader.enter();
+    while (!reader.at_end()) {
+        if (rows.size() == most_entries) {
+            throw Error(Errc::InvalidArgument, "a list may have at most {} dictionaries", most_entries);
+        }
+        get_map(reader, rows.emplace_back(), get_variant_or_dictionary);
+    }
+    reader.exit();
+}
+
+template <typename T>
+Value get_argument(Message& message) {
+    Value value;
+    read_from(message, [&](MessageReader& reader) { value = reader.get_plain(*signature<T>).value(); });
+    return value;
 }
 
 }  // namespace
 
 void put(Message& message, bool value) {
-    message << value;
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, std::uint8_t value) {
-    message << value;
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, std::uint32_t value) {
-    message << value;
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, std::uint64_t value) {
-    message << value;
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, const std::string& value) {
-    message << printable(value);
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, const Path& value) {
-    message << sdbus::ObjectPath(value.text);
+    write_to(message, Value(value.text, 'o'));
 }
 
 void put(Message& message, const Descriptor& value) {
-    message << sdbus::UnixFd(value.get());
+    write_to(message, value);
 }
 
 void put(Message& message, const std::vector<std::uint16_t>& value) {
-    message << value;
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, const std::vector<std::string>& value) {
-    message.openContainer("s");
-    for (const std::string& text : value) {
-        put(message, text);
-    }
-    message.closeContainer();
+    write_to<Value>(message, value);
 }
 
 void put(Message& message, const Levels& value) {
-    message << value;
+    write_to(message, value);
 }
 
 void put(Message& message, const Values& value) {
-    message.openContainer("{sv}");
-    for (const auto& [key, each] : value) {
-        message.openDictEntry("sv");
-        put(message, key);
-        std::visit([&](const auto& content) { put_variant(message, each.code(), content); }, each.content());
-        message.closeDictEntry();
-    }
-    message.closeContainer();
+    write_to(message, value);
 }
 
 void put(Message& message, const Rows& value) {
-    message.openContainer("a{sv}");
-    for (const Values& row : value) {
-        put(message, row);
-    }
-    message.closeContainer();
+    write_to(message, value);
 }
 
 void put(Message& message, std::span<const Sighting> value) {
-    message.openContainer("a{sv}");
-    for (const Sighting& sighting : value) {
-        put_sighting(message, sighting);
-    }
-    message.closeContainer();
+    MessageWriter writer = writer_for(message);
+    as_sdbus([&] {
+        writer.open_array("a{sv}");
+        for (const Sighting& sighting : value) {
+            put_sighting(writer, sighting);
+        }
+        writer.close();
+    });
 }
 
 void get(Message& message, bool& value) {
-    message >> value;
+    value = get_argument<bool>(message).flag();
 }
 
 void get(Message& message, std::uint16_t& value) {
-    message >> value;
+    value = get_argument<std::uint16_t>(message).integer<std::uint16_t>();
 }
 
 void get(Message& message, std::uint32_t& value) {
-    message >> value;
+    value = get_argument<std::uint32_t>(message).integer<std::uint32_t>();
 }
 
 void get(Message& message, std::string& value) {
-    message >> value;
+    read_from(message, [&](MessageReader& reader) { value = reader.get_text(); });
 }
 
 void get(Message& message, Descriptor& value) {
-    value = Descriptor(::fcntl(next<sdbus::UnixFd>(message).get(), F_DUPFD_CLOEXEC, 0));
+    read_from(message,
+              [&](MessageReader& reader) { value = Descriptor(::fcntl(reader.get_descriptor(), F_DUPFD_CLOEXEC, 0)); });
 }
 
 void get(Message& message, TextMap& value) {
-    get_map(message, value, "ss", [](Message& from, const std::string& /*key*/) { return next<std::string>(from); });
+    read_from(message, [&](MessageReader& reader) { get_map(reader, value, get_text); });
 }
 
 void get(Message& message, Values& value) {
-    get_map(message, value, "sv", get_variant);
+    read_from(message, [&](MessageReader& reader) { get_map(reader, value, get_variant); });
 }
 
 void get(Message& message, Rows& value) {
-    message.enterContainer("a{sv}");
-    while (compat::peek_type(message).first != '\0') {
-        if (value.size() == most_entries) {
-            throw Error(Errc::InvalidArgument, "a list may have at most {} dictionaries", most_entries);
-        }
-        get_map(message, value.emplace_back(), "sv", get_variant_or_dictionary);
-    }
-    message.exitContainer();
+    read_from(message, [&](MessageReader& reader) { get_rows(reader, value); });
 }
 
 }  // namespace rfidd::dbus
-// NOLINTEND(readability-redundant-string-cstr)

@@ -1,16 +1,15 @@
 #pragma once
 
-// Values to and from D-Bus messages. A type that can cross the bus has a `signature` and a `put`, a `get` or both.
+// The daemon's arguments and results, and the limits on what a client may send. A type that can cross the bus has a
+// `signature` and a `put`, a `get` or both.
 
 #include <cstdint>
-#include <map>
 #include <span>
 #include <string>
 #include <tuple>
 #include <vector>
 
-#include "base/descriptor.h"
-#include "base/value.h"
+#include "dbus/marshal.h"
 #include "drivers/common/gen2/sighting.h"
 
 namespace sdbus {
@@ -24,10 +23,6 @@ using Message = sdbus::Message;
 struct Path {
     std::string text;
 };
-
-using Rows = Value::Rows;
-using Levels = std::map<std::string, bool>;
-using TextMap = std::map<std::string, std::string>;
 
 // clang-format off
 template <typename T> inline constexpr const char* signature = nullptr;

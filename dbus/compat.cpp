@@ -11,6 +11,14 @@ PollState poll_state(sdbus::IConnection& connection) {
     return {data.fd, (data.events & POLLOUT) != 0, data.getPollTimeout()};
 }
 
+sd_bus_message* handle_of(sdbus::Message& message) {
+    // Both versions keep it in a protected member, and have no getter.
+    struct Derived : sdbus::Message {
+        static void* handle(sdbus::Message& base) { return base.*&Derived::msg_; }
+    };
+    return static_cast<sd_bus_message*>(Derived::handle(message));
+}
+
 #if RFIDD_SDBUS_MAJOR >= 2
 
 void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
@@ -84,11 +92,6 @@ sdbus::Error make_error(const std::string& name, const std::string& message) {
     return sdbus::Error(sdbus::Error::Name(name), message);
 }
 
-std::pair<char, std::string> peek_type(sdbus::Message& message) {
-    const auto [type, contents] = message.peekType();
-    return {type, contents != nullptr ? contents : ""};
-}
-
 #else
 
 void add_object_manager(sdbus::IConnection& connection, const std::string& path) {
@@ -147,13 +150,6 @@ void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandle
 
 sdbus::Error make_error(const std::string& name, const std::string& message) {
     return {name, message};
-}
-
-std::pair<char, std::string> peek_type(sdbus::Message& message) {
-    std::string type;
-    std::string contents;
-    message.peekType(type, contents);
-    return {type.front(), contents};
 }
 
 #endif

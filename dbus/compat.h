@@ -5,8 +5,9 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <utility>
 #include <vector>
+
+struct sd_bus_message;
 
 namespace sdbus {
 class Error;
@@ -76,7 +77,7 @@ sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface
 void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle);
 
 sdbus::Error make_error(const std::string& name, const std::string& message);
-/// The type code of what comes next, NUL at the end of a container; and what it contains.
-std::pair<char, std::string> peek_type(sdbus::Message& message);
+/// The sd-bus message that it wraps and owns.
+sd_bus_message* handle_of(sdbus::Message& message);
 
 }  // namespace rfidd::dbus::compat

@@ -23,7 +23,6 @@ add_executable(rfidctl
   json.cpp
   live_table.cpp
   main.cpp
-  marshal.cpp
   overview.cpp
   params.cpp
   prompt.cpp
@@ -33,7 +32,8 @@ add_executable(rfidctl
   tag_choice.cpp
   terminal.cpp
 )
-target_link_libraries(rfidctl PRIVATE rfidd_vocabulary PkgConfig::SYSTEMD CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(rfidctl PRIVATE rfidd_marshal rfidd_vocabulary PkgConfig::SYSTEMD CLI11::CLI11
+                                      nlohmann_json::nlohmann_json)
 target_compile_definitions(rfidctl PRIVATE RFIDD_VERSION="${PROJECT_VERSION}")
 install(TARGETS rfidctl)
 install(FILES completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME rfidctl)

@@ -93,8 +93,9 @@ Message Bus::call(const std::string& path, std::string_view member, const std::v
         throw no_daemon(session_, "the connection to the bus is lost");
     }
     const auto request = own(created);
+    dbus::MessageWriter writer(created, dbus::MessageWriter::Strings::Verbatim);
     for (const Argument& argument : arguments) {
-        append(request.get(), argument);
+        std::visit([&writer](const auto& content) { writer.put(content); }, argument);
     }
     sd_bus_error error{};
     const std::unique_ptr<sd_bus_error, void (*)(sd_bus_error*)> free_error(&error, sd_bus_error_free);
@@ -103,7 +104,7 @@ Message Bus::call(const std::string& path, std::string_view member, const std::v
         throw explain(error, session_);
     }
     const auto reply = own(received);
-    return {path, name.member, read_arguments(reply.get()), reply};
+    return {path, name.member, dbus::MessageReader(received).get_all(), reply};
 }
 
 void Bus::subscribe(const std::string& path, std::string_view member) {
@@ -146,7 +147,7 @@ std::optional<Message> Bus::take_signal() {
         throw Failure("NoDaemon", "rfidd has stopped");
     }
     sd_bus_message_rewind(signal.get(), 1);
-    return Message{sd_bus_message_get_path(signal.get()), member, read_arguments(signal.get()), signal};
+    return Message{sd_bus_message_get_path(signal.get()), member, dbus::MessageReader(signal.get()).get_all(), signal};
 }
 
 bool Bus::sleep(TimePoint until, int other) {

@@ -5,20 +5,28 @@
 #include <optional>
 
 #include "base/clock.h"
-#include "tools/rfidctl/marshal.h"
+#include "dbus/marshal.h"
 
 struct sd_bus;
 
 namespace rfidd::ctl {
 
+using dbus::dictionary;
+using dbus::rows_of;
+using dbus::TextMap;
+using dbus::values_of;
+
 inline constexpr const char* manager_path = "/org/rfidd1";
+
+/// An argument of a call. Its C++ type gives its signature.
+using Argument = std::variant<Value, Values, TextMap, std::reference_wrapper<const Descriptor>>;
 
 /// A reply or a signal.
 struct Message {
     std::string path;
     std::string member;
-    std::vector<Value> arguments;
-    std::shared_ptr<sd_bus_message> source;  ///< Keeps the descriptors among the arguments open.
+    std::vector<Value> arguments;            ///< A descriptor is there as its number.
+    std::shared_ptr<sd_bus_message> source;  ///< Keeps the descriptors open.
 
     const std::string& text(std::size_t index = 0) const { return arguments.at(index).text(); }
     std::int64_t integer(std::size_t index = 0) const { return arguments.at(index).integer(); }

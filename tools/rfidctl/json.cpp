@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "tools/rfidctl/marshal.h"
+#include "dbus/marshal.h"
 
 namespace rfidd::ctl {
 namespace {
@@ -20,8 +20,8 @@ Json as_json(const Values& values) {
 }
 
 Json as_json(const Value& value) {
-    if (is_dictionary(value)) {
-        return as_json(values_of(value));
+    if (dbus::is_dictionary(value)) {
+        return as_json(dbus::values_of(value));
     }
     return std::visit(
         []<typename T>(const T& content) -> Json {
