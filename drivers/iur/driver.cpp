@@ -91,7 +91,7 @@ public:
     Task<> reboot() override { return iur::reboot(device_, monitor_); }
 
     Task<> inventory(const InventoryPlan& plan) override { return inventory_.inventory(plan); }
-    Task<std::vector<Antenna>> antennas_in_use() { return device_.radio.antennas(); }
+    Task<std::vector<Antenna>> antennas_in_use() override { return device_.radio.antennas(); }
 
     Task<Findings> search(const TagSearch& search) override { return finder_.search(search); }
     Task<std::vector<TagQuery>> reach(const TagRead& tag) override { return tags_.reach(tag); }
