@@ -40,6 +40,7 @@ add_library(rfidd_daemon STATIC
   tags/request.cpp
   tags/scan.cpp
   tags/steps.cpp
+  tags/sweep.cpp
   tags/write.cpp
 )
 target_link_libraries(rfidd_daemon PUBLIC rfidd_dbus rfidd_drivers rfidd_systemd rfidd_udev

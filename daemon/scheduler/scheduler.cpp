@@ -85,7 +85,7 @@ Scheduler::Holder Scheduler::grant(TimePoint now) {
     // A short call that has waited for another to pause does not wait for the inventory as well.
     const bool has_waited = std::exchange(call_has_paused_, false) && call != nullptr && !call->begun &&
                             !call->claim.value_or(Claim()).is_long();
-    if (call == nullptr || (now >= inventory_from_ && inventory_due() < call->due && !has_waited)) {
+    if (call == nullptr || (now >= inventory_from_ && inventory_due() <= std::max(now, call->due) && !has_waited)) {
         protected_until_ += call != nullptr || now >= inventory_due() ? slice_left_ : Duration();
         pass_complete_ = false;
         return holder_ = Holder::Inventory;

@@ -29,8 +29,8 @@ struct Claim {
 
 /// Decides who has a reader's wire, and until when. It does no I/O and has no clock.
 ///
-/// Timed work goes first. Everyone else is due at some time, and the earliest is next: a call when its client's earlier
-/// ones have ended, a call that has paused a little later, and the inventory when it has rested long enough.
+/// Timed work goes first, and then the inventory if it has rested long enough. Calls go in the order in which they fell
+/// due: when their client's earlier ones ended, or a little after they paused.
 class Scheduler {
 public:
     /// The wire is cleared this long before timed work, since a reader takes time to stop.

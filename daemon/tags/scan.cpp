@@ -1,90 +1,16 @@
 #include "daemon/tags/scan.h"
 
 #include "daemon/tags/access.h"
-#include "daemon/tags/tally.h"
+#include "daemon/tags/sweep.h"
 
 namespace rfidd {
 namespace {
 
-constexpr auto default_scan = 500ms;
 constexpr auto longest_scan = 20'000ms;
 constexpr std::size_t most_masks = 8;
 /// A tag that has left costs a reader's whole time-out for each.
 constexpr unsigned tries_for_each_tag = 3;
 constexpr std::size_t longest_prefix_on_air = 24;
-
-/// The part of a scan that is on the air. It lasts until its time is up and every antenna has been looked at, and
-/// pauses whenever someone else is due.
-class Sweep {
-public:
-    Sweep(Reader& reader, const ScanRequest& request)
-        : reader_(reader),
-          request_(request),
-          tally_(request.filter,
-                 [this] {
-                     has_pass_ = true;
-                     stop_if_done();
-                 }),
-          timer_(reader.link().executor(), [this] { stop_if_done(); }) {}
-
-    Task<> run(const InventoryPlan& plan) {
-        for (auto faults_allowed = 1 + (request_.duration / time_for_each_fault);;) {
-            const auto error = co_await attempt(listen(plan));
-            if (error && faults_allowed-- == 0) {
-                throw Error(*error);
-            }
-            if (error) {
-                co_await reader_.recover_from(*error);
-            }
-            // It may have been deaf for all of its time.
-            if ((error || reader_.is_out_of_step()) && faults_allowed >= 0) {
-                faults_allowed -= error ? 0 : 1;
-                has_pass_ = false;
-                end_ = std::max(end_, Clock::now() + std::min<Duration>(request_.duration, default_scan));
-            }
-            if (is_done()) {
-                co_return;
-            }
-            co_await reader_.pause();
-        }
-    }
-
-    bool has_pass() const { return has_pass_; }
-    const Tally& tally() const { return tally_; }
-
-private:
-    static constexpr auto time_for_each_fault = 5s;
-
-    bool is_done() const { return has_pass_ && Clock::now() >= end_; }
-    void stop_if_done() {
-        if (is_done()) {
-            reader_.driver().set_stopping(true);
-        }
-    }
-
-    Task<> listen(const InventoryPlan& plan) {
-        if (is_done()) {
-            co_return;
-        }
-        reader_.reports().set_scan(&tally_);
-        reader_.feed().set_looking(request_.is_plain());
-        timer_.set(end_);
-        const auto error = co_await attempt(reader_.listen(plan));
-        timer_.set(never);
-        reader_.feed().set_looking(false);
-        reader_.reports().set_scan(nullptr);
-        if (error) {
-            throw Error(*error);
-        }
-    }
-
-    Reader& reader_;
-    const ScanRequest& request_;
-    Tally tally_;
-    Timer timer_;
-    TimePoint end_ = Clock::now() + request_.duration;
-    bool has_pass_ = false;
-};
 
 /// Nothing if the tag has left, cannot be told from another, or has no such memory.
 template <typename T>
@@ -92,8 +18,8 @@ Task<std::optional<T>> unless_refused(Task<T> reading) {
     try {
         co_return co_await std::move(reading);
     } catch (const Error& error) {
-        if (error.disturbs_line() || error.code() == Errc::Timeout || error.code() == Errc::Gone ||
-            error.code() == Errc::Busy || error.code() == Errc::ReaderFault) {
+        using enum Errc;
+        if (std::ranges::count(std::array{Timeout, Protocol, Gone, ReaderFault}, error.code()) > 0) {
             throw;
         }
     }
@@ -221,13 +147,13 @@ Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
             throw Error(Errc::NotSupported, "this reader scans only with antennas that its setting 'antennas' has on");
         }
     }
-    Sweep sweep(reader, request);
+    Tally tally(request.filter);
+    Sweep sweep(reader, tally, request.duration, request.is_plain());
     std::optional<Error> error = co_await attempt(sweep.run(plan));
     const auto is_out_of_time = [&] { return error->code() == Errc::Timeout && !error->disturbs_line(); };
     if (error && (!is_out_of_time() || !sweep.has_pass() || on_air < masks.size())) {
         throw Error(*error);
     }
-    const Tally& tally = sweep.tally();
     if (tally.dropped() > 0) {
         reader.reports().reads_lost(tally.dropped(), "a scan saw more than 50,000 tags, so the oldest were dropped");
     }

@@ -2,17 +2,15 @@
 
 #include "daemon/inventory/filter.h"
 #include "daemon/inventory/tag_table.h"
-#include "drivers/common/contract/listener.h"
 
 namespace rfidd {
 
 /// The tags of one scan: each with its strongest read, and how often it was read.
-class Tally final : public Listener {
+class Tally {
 public:
-    Tally(const ReadFilter& filter, std::function<void()> on_pass) : filter_(filter), on_pass_(std::move(on_pass)) {}
+    explicit Tally(const ReadFilter& filter) : filter_(filter) {}
 
-    void pass_complete() override { on_pass_(); }
-    void tag_read(const TagRead& tag) override {
+    void add(const TagRead& tag) {
         if (!filter_.passes(tag)) {
             return;
         }
@@ -33,7 +31,6 @@ public:
 
 private:
     const ReadFilter& filter_;
-    std::function<void()> on_pass_;
     TagTable table_;
     std::uint64_t dropped_ = 0;
 };

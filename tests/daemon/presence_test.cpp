@@ -46,9 +46,9 @@ TEST(Presence, BeyondItsLimitTheTagUnseenForLongestGoes) {
 
 TEST(ScanTally, BeyondItsLimitTheTagUnseenForLongestGoesAndIsCounted) {
     const ReadFilter everything;
-    Tally tally(everything, [] {});
+    Tally tally(everything);
     for (std::uint32_t number = 0; number < 50'002; ++number) {
-        tally.tag_read(numbered(number).tag);
+        tally.add(numbered(number).tag);
     }
     EXPECT_EQ(tally.dropped(), 2);
     const std::vector<Sighting> kept = tally.sightings();

@@ -235,7 +235,7 @@ TEST_F(Scheduling, InAnyMixtureEveryCallEndsAndTheInventoryIsNeverLongOff) {
     const TimePoint limit = now + 20min;
     for (TimePoint last_slice = now; !work.empty();) {
         ASSERT_LT(now, limit);
-        ASSERT_LT(now - last_slice, Scheduler::inventory_rest + 4 * Scheduler::call_slice);
+        ASSERT_LT(now - last_slice, Scheduler::inventory_rest + 3 * Scheduler::call_slice);
         if (scheduler.grant(now) == Holder::Inventory) {
             ASSERT_NE(scheduler.yield_at(), never) << "the calls are waiting for one another";
             scheduler.pass_complete();

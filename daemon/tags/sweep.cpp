@@ -1,0 +1,55 @@
+#include "daemon/tags/sweep.h"
+
+namespace rfidd {
+
+Sweep::Sweep(Reader& reader, Tally& tally, Duration duration, bool stands_in)
+    : reader_(reader),
+      tally_(tally),
+      duration_(duration),
+      stands_in_(stands_in),
+      timer_(reader.link().executor(), [this] { stop_if_done(); }) {}
+
+Task<> Sweep::run(const InventoryPlan& plan) {
+    constexpr auto time_for_each_fault = 5s;
+    for (auto faults_allowed = 1 + (duration_ / time_for_each_fault); !is_done();) {
+        if (const auto error = co_await listen(plan)) {
+            if (faults_allowed-- == 0) {
+                throw Error(*error);
+            }
+            co_await reader_.recover_from(*error);
+            // It may have been deaf for all of its time.
+            has_pass_ = false;
+            end_ = std::max(end_, Clock::now() + std::min<Duration>(duration_, default_scan));
+        }
+        if (!is_done()) {
+            co_await reader_.pause();
+        }
+    }
+}
+
+Task<std::optional<Error>> Sweep::listen(const InventoryPlan& plan) {
+    reader_.reports().set_scan(this);
+    reader_.feed().set_looking(stands_in_);
+    timer_.set(end_);
+    std::optional<Error> error = co_await attempt(reader_.listen(plan));
+    timer_.set(never);
+    reader_.feed().set_looking(false);
+    reader_.reports().set_scan(nullptr);
+    if (!error && reader_.is_out_of_step()) {
+        error = Error(Errc::Timeout, "the reader restarted during the scan; check its power supply");
+    }
+    co_return error;
+}
+
+void Sweep::pass_complete() {
+    has_pass_ = true;
+    stop_if_done();
+}
+
+void Sweep::stop_if_done() {
+    if (is_done()) {
+        reader_.driver().set_stopping(true);
+    }
+}
+
+}  // namespace rfidd
