@@ -24,6 +24,7 @@ add_library(rfidd_daemon STATIC
   inventory/tag_table.cpp
   ports/detection.cpp
   ports/manager.cpp
+  ports/names.cpp
   ports/plan.cpp
   ports/port.cpp
   ports/tty.cpp

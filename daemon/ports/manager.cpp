@@ -53,7 +53,6 @@ void PortManager::reconcile() {
     plans_ = plan_ports(devices(), {config_, state_.get().added, released_});
     std::erase_if(released_, [this](const std::string& key) { return !plans_.contains(key); });
     std::erase_if(ports_, [](const auto& entry) { return entry.second->finished(); });
-    std::erase_if(given_names_, [this](const auto& entry) { return !ports_.contains(entry.first); });
     for (const auto& [key, port] : ports_) {
         reconcile(*port);
     }
@@ -84,7 +83,7 @@ void PortManager::reconcile(Port& port) {
         port.update(std::move(plan));
         later_.set(Clock::now() + 1s);
     } else if (!wants_open(key) || planned->second.hints != port.plan().hints ||
-               (reader != nullptr && name_for(planned->second, reader->identity()) != given_names_[key])) {
+               (reader != nullptr && !names_.fits(reader->id(), planned->second, reader->identity()))) {
         port.stop(unplugged);
     } else {
         if (planned->second.named && !port.plan().named) {
@@ -169,7 +168,7 @@ void PortManager::check_name_is_free(const std::string& name, const PortPlan* ow
         plans_, [&](const auto& entry) { return &entry.second != own && entry.second.reader_name == name; });
     const Port* port = own != nullptr ? port_at(own->key) : nullptr;
     const bool has_it = port != nullptr && port->reader() && port->reader()->id() == name;
-    if (planned || (!has_it && (is_id_taken(name) || config_.has_name(name)))) {
+    if (planned || (!has_it && names_.is_taken(name))) {
         throw Error(Errc::InvalidArgument, "the name {} belongs to another reader", quote(name));
     }
 }
@@ -265,30 +264,15 @@ void PortManager::remember_contact(const Port& port, const Contact& contact) {
 std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connection& connection) {
     const PortPlan& plan = port.plan();
     const Identity& identity = connection.identity;
-    std::string id = given_names_[plan.key] = name_for(plan, identity);
-    if (id.empty() || is_id_taken(id)) {
-        const std::string& where = plan.device && !plan.device->adapter.empty() ? plan.device->adapter : plan.key;
-        const std::string serial = to_id(identity.serial_number);
-        const std::string base =
-            id.empty() ? fmt::format("{}_{}", connection.family->name, serial.empty() ? to_id(where) : serial) : id;
-        state_.change([&](State& state) {
-            id = assign_id(state.ids, base, plan.key,
-                           [this](const std::string& each) { return is_id_taken(each) || config_.has_name(each); });
-        });
-    }
+    const std::string id = names_.assign(plan, *connection.family, identity);
     auto reader = std::make_shared<Reader>(executor_, id, plan.name, outlet_.congested);
     reader->set_profile(config_.profile_for(*connection.family, section_for(config_, plan, identity)));
     return reader;
 }
 
-std::string PortManager::name_for(const PortPlan& plan, const Identity& identity) const {
-    const ReaderConfig* section = section_for(config_, plan, identity);
-    return section != nullptr && !section->request.name.empty() ? section->request.name : plan.reader_name;
-}
-
-bool PortManager::is_id_taken(const std::string& id) const {
-    return std::ranges::any_of(
-        ports_, [&](const auto& entry) { return entry.second->reader() && entry.second->reader()->id() == id; });
+void PortManager::withdraw(const Reader& reader) {
+    outlet_.withdraw(reader);
+    names_.release(reader.id());
 }
 
 std::vector<SerialDevice> PortManager::devices() const {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "daemon/config/state_file.h"
+#include "daemon/ports/names.h"
 #include "daemon/ports/port.h"
 #include "udev/monitor.h"
 
@@ -44,7 +44,7 @@ private:
     void remember_contact(const Port& port, const Contact& contact) override;
     std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) override;
     void publish(const std::shared_ptr<Reader>& reader) override { outlet_.publish(reader); }
-    void withdraw(const Reader& reader) override { outlet_.withdraw(reader); }
+    void withdraw(const Reader& reader) override;
     void port_changed() override;
 
     void reconcile();
@@ -61,18 +61,16 @@ private:
     bool wants_open(const std::string& key) const;
     void check_name_is_free(const std::string& name, const PortPlan* own) const;
     void check_not_updating(const std::string& key) const;
-    std::string name_for(const PortPlan& plan, const Identity& identity) const;
-    bool is_id_taken(const std::string& id) const;
 
     Executor executor_;
     Config config_;
     StateFile& state_;
+    ReaderNames names_{config_, state_};
     Outlet outlet_;
     PortMonitor monitor_;
     Timer later_;
     std::map<std::string, PortPlan> plans_;
     std::map<std::string, std::shared_ptr<Port>> ports_;
-    std::map<std::string, std::string> given_names_;  ///< By key: the name that each port's reader was made with.
     std::set<std::string> released_;
     std::map<std::string, std::map<std::string, dbus::Lease>> inhibits_;  ///< By key, then by client.
     Condition changed_;

@@ -176,8 +176,8 @@ void Port::drop_reader(const std::string& reason) {
     reader_->tracer().close_all();
     if (std::exchange(published_, false)) {
         reader_->log().info("removed: {}", reason);
-        host_.withdraw(*reader_);
     }
+    host_.withdraw(*reader_);
     reader_.reset();
     host_.port_changed();
 }
