@@ -7,12 +7,6 @@
 namespace rfidd {
 namespace {
 
-constexpr auto first_back_off = 1s;
-constexpr auto longest_back_off = 30s;
-/// Between sweeps, a lost reader is looked for this often where it was.
-constexpr auto revisit_interval = 500ms;
-/// A port that nobody named is given up after so many tries. ModemManager lets go within that time.
-constexpr int most_tries_unnamed = 6;
 /// For a reader to finish its call and fall quiet.
 constexpr auto stop_patience = 3s;
 
@@ -80,51 +74,40 @@ Task<> Port::live(std::shared_ptr<Port> self) {
 }
 
 Task<> Port::run() {
-    Duration back_off = first_back_off;
-    TimePoint next_sweep;
-    for (int tries = 1; !stopping_; ++tries) {
-        const bool sweep = std::exchange(retry_, false) || !reader_ || Clock::now() >= next_sweep;
+    Retry retry(Clock::now());
+    while (!stopping_) {
+        const bool sweep = std::exchange(retry_, false) || !reader_ || retry.sweep_is_due(Clock::now());
         const auto error = co_await attempt(visit(sweep));
-        if (!error) {
-            // A reader was served and is lost. Most come back as they were, so a sweep can wait a moment.
-            tries = 0;
-            back_off = first_back_off;
-            next_sweep = Clock::now() + first_back_off;
+        if (!error || stopping_) {
+            retry = Retry(Clock::now());
             continue;
         }
-        // The port of a reader that is recovering stays locked, and its DTR still.
-        if (!reader_ || !link_->line()) {
-            link_->close(error->what());
-        }
-        if (stopping_) {
-            break;
-        }
-        const bool unplugged = error->code() == Errc::Gone && link_->line();
-        if (unplugged) {
-            drop_reader(error->what());
-        }
-        if (sweep || !reader_) {
-            log_.info("{}", error->what());
-            failure_ = error;
-            if (reader_) {
-                reader_->give_up_calls(Error(Errc::Timeout, "the reader is recovering: {}", error->what()));
-            }
-            host_.port_changed();
-            next_sweep = Clock::now() + back_off;
-            back_off = std::min<Duration>(2 * back_off, longest_back_off);
-        }
-        // A port with a reader's own USB id has one, which may still be starting.
-        const bool is_something_else = error->code() == Errc::NoReader && plan_.hints.family == nullptr;
-        const bool given_up = !plan_.named && !reader_ && (is_something_else || tries >= most_tries_unnamed);
-        // Looking for a device that is not there disturbs nobody.
-        const Duration pause = reader_ ? revisit_interval : unplugged ? first_back_off : next_sweep - Clock::now();
-        co_await rest(given_up ? Duration::max() : pause);
+        const Miss miss = note_failure(*error, sweep);
+        co_await changed_.wait([this] { return stopping_ || retry_; }, retry.after(miss, sweep, plan_, Clock::now()));
     }
 }
 
-Task<> Port::rest(Duration duration) {
-    const TimePoint until = duration == Duration::max() ? never : Clock::now() + duration;
-    co_await changed_.wait([this] { return stopping_ || retry_; }, until);
+Miss Port::note_failure(const Error& error, bool swept) {
+    // The port of a reader that is recovering stays locked, and its DTR still.
+    if (!reader_ || !link_->line()) {
+        link_->close(error.what());
+    }
+    const bool absent = error.code() == Errc::Gone && link_->line();
+    if (absent) {
+        drop_reader(error.what());
+    }
+    if (swept || !reader_) {
+        log_.info("{}", error.what());
+        failure_ = error;
+        host_.port_changed();
+    }
+    if (!reader_) {
+        return absent ? Miss::Absent : error.code() == Errc::NoReader ? Miss::Silent : Miss::Refused;
+    }
+    if (swept) {
+        reader_->give_up_calls(Error(Errc::Timeout, "the reader is recovering: {}", error.what()));
+    }
+    return Miss::Lost;
 }
 
 /// Finds a reader and serves it until it is lost. Throws if none is found.

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "daemon/ports/detection.h"
-#include "daemon/ports/plan.h"
+#include "daemon/ports/retry.h"
 #include "daemon/reader/reader.h"
 
 namespace rfidd {
@@ -54,7 +54,7 @@ private:
     Task<> run();
     Task<> visit(bool sweep);
     Task<> take(Connection connection);
-    Task<> rest(Duration duration);
+    Miss note_failure(const Error& error, bool swept);
     void drop_reader(const std::string& reason);
     std::string locate() const;
 
