@@ -1,5 +1,7 @@
 #include "daemon/ports/manager.h"
 
+#include <ranges>
+
 #include "base/text.h"
 #include "daemon/ports/tty.h"
 #include "drivers/common/link/tcp_link.h"
@@ -50,7 +52,9 @@ Task<> PortManager::shut_down() {
 }
 
 void PortManager::reconcile() {
-    plans_ = plan_ports(devices(), {config_, state_.get().added, released_});
+    const auto devices = std::views::values(monitor_.devices());
+    devices_.assign(devices.begin(), devices.end());
+    plans_ = plan_ports(devices_, {config_, state_.get().added, released_});
     std::erase_if(released_, [this](const std::string& key) { return !plans_.contains(key); });
     std::erase_if(ports_, [](const auto& entry) { return entry.second->finished(); });
     for (const auto& [key, port] : ports_) {
@@ -174,21 +178,17 @@ void PortManager::check_name_is_free(const std::string& name, const PortPlan* ow
 }
 
 void PortManager::record_added(const PortRequest& request, bool remember) {
-    const std::vector<SerialDevice> all = devices();
     const PortPlan* plan = find_plan(request.port);
     AddedPort added =
-        plan != nullptr && plan->device ? remember_device(request, *plan->device, all) : AddedPort{request};
+        plan != nullptr && plan->device ? remember_device(request, *plan->device, devices_) : AddedPort{request};
     added.remember = remember;
     if (plan != nullptr) {
-        // Adding a port again takes nothing away from it.
-        for (const AddedPort& earlier : state_.get().added) {
-            if (is_planned_by(*plan, earlier, all)) {
-                added.remember = added.remember || earlier.remember;
-                added.request = request.options().empty() ? earlier.request : request;
-            }
-        }
         released_.erase(plan->key);
-        forget_added(*plan);
+        // Adding a port again takes nothing away from it.
+        if (const auto earlier = forget_added(*plan)) {
+            added.remember = remember || earlier->remember;
+            added.request = request.options().empty() ? earlier->request : request;
+        }
     }
     if (state_.get().added.size() >= most_added_ports) {
         throw Error(Errc::Busy, "{} ports have been added already; remove some", most_added_ports);
@@ -197,11 +197,16 @@ void PortManager::record_added(const PortRequest& request, bool remember) {
     reconcile();
 }
 
-void PortManager::forget_added(const PortPlan& plan) {
-    const std::vector<SerialDevice> all = devices();
+std::optional<AddedPort> PortManager::forget_added(const PortPlan& plan) {
+    std::optional<AddedPort> forgotten;
     state_.change([&](State& state) {
-        std::erase_if(state.added, [&](const AddedPort& added) { return is_planned_by(plan, added, all); });
+        std::erase_if(state.added, [&](const AddedPort& added) {
+            const bool is_it = plan.is_called(present_name(added, devices_));
+            forgotten = is_it ? added : forgotten;
+            return is_it;
+        });
     });
+    return forgotten;
 }
 
 Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
@@ -273,14 +278,6 @@ std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connect
 void PortManager::withdraw(const Reader& reader) {
     outlet_.withdraw(reader);
     names_.release(reader.id());
-}
-
-std::vector<SerialDevice> PortManager::devices() const {
-    std::vector<SerialDevice> all;
-    for (const auto& [syspath, device] : monitor_.devices()) {
-        all.push_back(device);
-    }
-    return all;
 }
 
 const PortPlan* PortManager::find_plan(const std::string& port) const {

@@ -50,11 +50,11 @@ private:
     void reconcile();
     void reconcile(Port& port);
     void record_added(const PortRequest& request, bool remember);
-    void forget_added(const PortPlan& plan);
+    /// Gives what the port had been added with, if it had.
+    std::optional<AddedPort> forget_added(const PortPlan& plan);
     void end_inhibit(const std::string& key, const std::string& client);
     Task<> wait_until_closed(const std::string& key, TimePoint deadline);
 
-    std::vector<SerialDevice> devices() const;
     const PortPlan* find_plan(const std::string& port) const;
     const PortPlan& known_plan(const std::string& port) const;
     const Port* port_at(const std::string& key) const;
@@ -69,6 +69,7 @@ private:
     Outlet outlet_;
     PortMonitor monitor_;
     Timer later_;
+    std::vector<SerialDevice> devices_;
     std::map<std::string, PortPlan> plans_;
     std::map<std::string, std::shared_ptr<Port>> ports_;
     std::set<std::string> released_;

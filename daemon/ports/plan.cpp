@@ -6,20 +6,11 @@
 namespace rfidd {
 namespace {
 
-bool names_device(const std::string& port, const SerialDevice& device) {
-    return port == device.node || std::ranges::count(device.links, port) > 0 || is_same_file(port, device.node);
-}
-
 const Family* family_by_usb(const std::optional<UsbId>& id) {
     const auto all = families();
     const auto found =
         std::ranges::find_if(all, [&](const Family& family) { return std::ranges::count(family.usb_ids, id) > 0; });
     return found == all.end() ? nullptr : &*found;
-}
-
-/// An adapter that is not plugged in is not listed under its old name, which another may have taken.
-std::string absent_name(const AddedPort& added) {
-    return added.adapter.empty() ? "place:" + added.place : "adapter:" + added.adapter;
 }
 
 void ask_for(PortPlan& plan, const PortRequest& request, std::string reason) {
@@ -70,7 +61,7 @@ void apply_vetoes(PortPlan& plan, const PortWishes& wishes) {
 }  // namespace
 
 bool PortPlan::is_called(const std::string& port) const {
-    return device ? names_device(port, *device) : port == name || (port.starts_with('/') && is_same_file(port, name));
+    return (device && std::ranges::count(device->links, port) > 0) || file_identity(port) == file_identity(name);
 }
 
 AddedPort remember_device(PortRequest request, const SerialDevice& device, std::span<const SerialDevice> all) {
@@ -78,20 +69,19 @@ AddedPort remember_device(PortRequest request, const SerialDevice& device, std::
     return {.request = std::move(request), .place = device.place, .adapter = unique ? device.adapter : ""};
 }
 
-bool is_planned_by(const PortPlan& plan, const AddedPort& added, std::span<const SerialDevice> all) {
+std::string present_name(const AddedPort& added, std::span<const SerialDevice> all) {
     if (added.place.empty()) {
-        return plan.is_called(added.request.port);
-    }
-    if (!plan.device) {
-        return plan.key == absent_name(added);
-    }
-    const SerialDevice& device = *plan.device;
-    if (added.adapter.empty()) {
-        return added.place == device.place;
+        return added.request.port;
     }
     // Of two adapters with one serial number, only the one in the old place was asked for.
-    return added.adapter == device.adapter &&
-           (added.place == device.place || std::ranges::count(all, device.adapter, &SerialDevice::adapter) == 1);
+    const bool may_move = !added.adapter.empty() && std::ranges::count(all, added.adapter, &SerialDevice::adapter) == 1;
+    for (const SerialDevice& device : all) {
+        if ((added.adapter.empty() || device.adapter == added.adapter) && (may_move || device.place == added.place)) {
+            return device.node;
+        }
+    }
+    // An adapter that is not plugged in is not listed under its old name, which another may have taken.
+    return added.adapter.empty() ? "place:" + added.place : "adapter:" + added.adapter;
 }
 
 const ReaderConfig* section_for(const Config& config, const PortPlan& plan, const Identity& identity) {
@@ -116,23 +106,21 @@ std::map<std::string, PortPlan> plan_ports(std::span<const SerialDevice> devices
         PortPlan& plan = plans[key] = {.key = key, .name = device.node, .device = device};
         decide_unasked(plan, wishes.config.probe);
     }
-    const auto plan_for = [&](const std::string& port, auto is_it) -> PortPlan& {
-        const auto known = std::ranges::find_if(plans, [&](const auto& entry) { return is_it(entry.second); });
+    const auto plan_for = [&](const std::string& port) -> PortPlan& {
+        const auto known = std::ranges::find_if(plans, [&](const auto& entry) { return entry.second.is_called(port); });
         return known != plans.end() ? known->second : plans[port] = {.key = port, .name = port};
     };
     for (const AddedPort& added : wishes.added) {
-        const bool by_name = added.place.empty();
-        PortPlan& plan = plan_for(by_name ? added.request.port : absent_name(added),
-                                  [&](const PortPlan& each) { return is_planned_by(each, added, devices); });
+        PortPlan& plan = plan_for(present_name(added, devices));
         ask_for(plan, added.request, "it was added");
-        if (!by_name && !plan.device) {
+        if (!added.place.empty() && !plan.device) {
             plan.open = false;
             plan.reason = fmt::format("it was added as {}, and is not plugged in", added.request.port);
         }
     }
     for (const ReaderConfig& reader : wishes.config.readers) {
         if (const std::string& port = reader.request.port; !port.empty()) {
-            PortPlan& plan = plan_for(port, [&](const PortPlan& each) { return each.is_called(port); });
+            PortPlan& plan = plan_for(port);
             ask_for(plan, reader.request, "the configuration names it");
             plan.reader_name.clear();  // It comes with the rest of the section, once the serial number is known.
         }

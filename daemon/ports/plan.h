@@ -38,8 +38,8 @@ std::map<std::string, PortPlan> plan_ports(std::span<const SerialDevice> devices
 
 /// How to know `device` again among `all`: by its adapter's serial number if that is unique, else by its place.
 AddedPort remember_device(PortRequest request, const SerialDevice& device, std::span<const SerialDevice> all);
-/// Whether `added` stands for the port of `plan`.
-bool is_planned_by(const PortPlan& plan, const AddedPort& added, std::span<const SerialDevice> all);
+/// What the port that `added` stands for is called now.
+std::string present_name(const AddedPort& added, std::span<const SerialDevice> all);
 
 /// The section of the configuration for this reader on this port, or null. One that gives its serial number wins.
 const ReaderConfig* section_for(const Config& config, const PortPlan& plan, const Identity& identity);

@@ -56,11 +56,10 @@ std::optional<pid_t> uucp_holder(const std::string& path) {
 
 }  // namespace
 
-bool is_same_file(const std::string& a, const std::string& b) {
-    struct stat first{};
-    struct stat second{};
-    return ::stat(a.c_str(), &first) == 0 && ::stat(b.c_str(), &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
+std::string file_identity(const std::string& port) {
+    struct stat status{};
+    const bool exists = port.starts_with('/') && ::stat(port.c_str(), &status) == 0;
+    return exists ? fmt::format("inode {}:{}", status.st_dev, status.st_ino) : port;
 }
 
 bool is_console(const std::string& node) {

@@ -8,8 +8,8 @@
 
 namespace rfidd {
 
-/// Whether both paths lead to one file that exists.
-bool is_same_file(const std::string& a, const std::string& b);
+/// The same for all paths that lead to one file. If `port` leads to none, `port` itself.
+std::string file_identity(const std::string& port);
 
 bool is_console(const std::string& node);
 
