@@ -46,7 +46,7 @@ public:
 private:
     void await_signal() {
         signals_.async_wait([this](boost::system::error_code cancelled, int number) {
-            if (!cancelled) {
+            if (!cancelled && !status_) {
                 number == SIGHUP ? reload() : stop(EXIT_SUCCESS);
                 await_signal();
             }
@@ -67,7 +67,7 @@ private:
     void stop(int status) {
         if (!status_) {
             status_ = status;
-            Service::stopping();
+            service_.stopping();
             spawn(loop_.get_executor(), shut_down());
         }
     }

@@ -6,7 +6,8 @@
 
 namespace rfidd {
 
-Service::Service(const Executor& executor) : watchdog_(executor, [this] { feed_watchdog(); }) {
+Service::Service(const Executor& executor)
+    : watchdog_(executor, [this] { feed_watchdog(); }), extension_(executor, [this] { stopping(); }) {
     if (std::uint64_t limit = 0; sd_watchdog_enabled(0, &limit) > 0) {
         watchdog_interval_ = std::chrono::microseconds(limit / 2);
         feed_watchdog();
@@ -23,7 +24,8 @@ void Service::reloading() {
 }
 
 void Service::stopping() {
-    sd_notify(0, "STOPPING=1");
+    sd_notify(0, "STOPPING=1\nEXTEND_TIMEOUT_USEC=20000000");
+    extension_.set(Clock::now() + 1s);
 }
 
 void Service::status(std::string_view text) {

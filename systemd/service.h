@@ -14,7 +14,8 @@ public:
 
     static void ready();
     static void reloading();
-    static void stopping();
+    /// From now on it keeps asking for more time, so that only a daemon that hangs is killed.
+    void stopping();
     static void status(std::string_view text);
 
 private:
@@ -22,6 +23,7 @@ private:
 
     Duration watchdog_interval_{};
     Timer watchdog_;
+    Timer extension_;
 };
 
 }  // namespace rfidd

@@ -79,8 +79,8 @@ void PortManager::reconcile(Port& port) {
     const auto planned = plans_.find(key);
     const bool unplugged = port.plan().device && planned == plans_.end();
     Reader* reader = port.reader().get();
-    if (reader != nullptr && reader->is_restarting() && !shutting_down_) {
-        // It may be re-enumerating. Its link looks for it, and whatever else has changed can wait.
+    if (port.is_restarting()) {
+        // It may be re-enumerating. Its link looks for it, and whatever else has changed can wait, even a stop.
         PortPlan plan = planned != plans_.end() ? planned->second : port.plan();
         plan.open = !unplugged;
         plan.hints = port.plan().hints;
@@ -304,7 +304,7 @@ bool PortManager::wants_open(const std::string& key) const {
 }
 
 void PortManager::check_not_updating(const std::string& key) const {
-    if (const Port* port = port_at(key); port != nullptr && port->reader() && port->reader()->is_restarting()) {
+    if (const Port* port = port_at(key); port != nullptr && port->is_restarting()) {
         throw Error(Errc::Busy, "the reader on this port is restarting, or its firmware is being updated");
     }
 }

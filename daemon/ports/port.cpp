@@ -17,7 +17,7 @@ Port::Port(Executor executor, PortHost& host, PortPlan plan)
       host_(host),
       plan_(std::move(plan)),
       log_(plan_.name),
-      stop_timer_(executor_, [this] { link_->cancel("rfidd has let go of it"); }) {
+      stop_timer_(executor_, [this] { lose_patience(); }) {
     if (TcpAddress::is_one(plan_.name)) {
         link_ = std::make_unique<TcpLink>(executor_, plan_.name);
     } else {
@@ -41,6 +41,11 @@ void Port::stop(bool gone) {
         reader_->retire();
     }
     changed_.notify();
+}
+
+void Port::lose_patience() {
+    // An update whose turn had come may have begun just after the stop.
+    is_restarting() ? stop_timer_.set(Clock::now() + stop_patience) : link_->cancel("rfidd has let go of it");
 }
 
 void Port::update(PortPlan plan) {

@@ -46,6 +46,8 @@ public:
     bool is_published() const { return published_; }
     /// Why there is no reader on it. Nothing while that is being found out.
     const std::optional<Error>& failure() const { return failure_; }
+    /// Its reader restarts or takes new firmware, which nothing may cut short.
+    bool is_restarting() const { return reader_ && reader_->is_restarting(); }
     bool is_stopping() const { return stopping_; }
     bool finished() const { return finished_; }
 
@@ -55,6 +57,7 @@ private:
     Task<> visit(bool sweep);
     Task<> take(Connection connection);
     Miss note_failure(const Error& error, bool swept);
+    void lose_patience();
     void drop_reader(const std::string& reason);
     std::string locate() const;
 
