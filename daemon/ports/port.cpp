@@ -88,7 +88,7 @@ Task<> Port::run() {
             continue;
         }
         const Miss miss = note_failure(*error, sweep);
-        co_await changed_.wait([this] { return stopping_ || retry_; }, retry.after(miss, sweep, plan_, Clock::now()));
+        co_await changed_.wait([this] { return stopping_ || retry_; }, retry.after(miss, plan_, Clock::now()));
     }
 }
 

@@ -16,33 +16,32 @@ enum class Miss {
 class Retry {
 public:
     /// Most readers come back as they were, so a sweep of all line settings can wait a moment.
-    explicit Retry(TimePoint now) : next_sweep_(now + 1s) {}
+    explicit Retry(TimePoint now) : first_sweep_(now + 1s) {}
 
-    bool sweep_is_due(TimePoint now) const { return now >= next_sweep_; }
+    bool sweep_is_due(TimePoint now) const { return now >= first_sweep_; }
 
     /// The time of the next try, which may be `never`.
-    TimePoint after(Miss miss, bool swept, const PortPlan& plan, TimePoint now) {
+    TimePoint after(Miss miss, const PortPlan& plan, TimePoint now) {
         ++misses_;
-        if (swept || miss != Miss::Lost) {
-            next_sweep_ = now + std::exchange(back_off_, std::min<Duration>(2 * back_off_, 30s));
-        }
+        // No back-off: only a sweep finds a reader whose line has changed, and its port is held open anyway.
         if (miss == Miss::Lost) {
             return now + 500ms;
         }
+        const Duration back_off = std::exchange(back_off_, std::min<Duration>(2 * back_off_, 30s));
         // A port with a reader's own USB id has one, which may still be starting.
         const bool is_something_else = miss == Miss::Silent && plan.hints.family == nullptr;
         if (!plan.named && (is_something_else || misses_ >= most_misses_unnamed)) {
             return never;
         }
         // Looking for a device that is not there disturbs nobody.
-        return miss == Miss::Absent ? now + 1s : next_sweep_;
+        return miss == Miss::Absent ? now + 1s : now + back_off;
     }
 
 private:
     /// ModemManager lets go of a port within that many.
     static constexpr int most_misses_unnamed = 6;
 
-    TimePoint next_sweep_;
+    TimePoint first_sweep_;
     Duration back_off_ = 1s;
     int misses_ = 0;
 };

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "daemon/ports/detection.h"
-#include "daemon/ports/plan.h"
+#include "daemon/ports/retry.h"
 #include "drivers/families.h"
 
 namespace rfidd {
@@ -56,6 +56,42 @@ TEST(PortPlan, TheTwinOfAnAddedAdapterIsNotOpened) {
         EXPECT_TRUE(plans.at("one").open);
         EXPECT_FALSE(plans.at("two").open);
     }
+}
+
+/// The pauses in milliseconds after so many misses in a row, up to where the port is given up.
+std::vector<std::int64_t> pauses_after(int misses, Miss miss, const PortPlan& plan) {
+    std::vector<std::int64_t> pauses;
+    TimePoint now;
+    Retry retry(now);
+    for (TimePoint next; std::ssize(pauses) < misses && (next = retry.after(miss, plan, now)) != never; now = next) {
+        pauses.push_back((next - now) / 1ms);
+    }
+    return pauses;
+}
+
+TEST(Retry, ALostReaderIsSweptForEveryHalfSecondHoweverLongItHasBeenSilent) {
+    TimePoint now;
+    Retry retry(now);
+    EXPECT_FALSE(retry.sweep_is_due(now + 900ms));
+    for (int sweeps = 0; sweeps < 100; ++sweeps) {
+        const TimePoint end_of_sweep = now + 6s;
+        now = retry.after(Miss::Lost, {}, end_of_sweep);
+        ASSERT_EQ(now, end_of_sweep + 500ms);
+        ASSERT_TRUE(retry.sweep_is_due(now)) << sweeps;
+    }
+}
+
+TEST(Retry, ANamedPortIsTriedForEverAndEverMoreRarelyUnlessItIsAbsent) {
+    using ::testing::ElementsAre;
+    EXPECT_THAT(pauses_after(7, Miss::Silent, {.named = true}),
+                ElementsAre(1000, 2000, 4000, 8000, 16000, 30000, 30000));
+    EXPECT_EQ(pauses_after(100, Miss::Absent, {.named = true}), std::vector<std::int64_t>(100, 1000));
+}
+
+TEST(Retry, APortThatNobodyNamedGetsSixTriesIfAReaderIsLikelyAndElseOne) {
+    EXPECT_EQ(pauses_after(100, Miss::Silent, {}).size(), 0);
+    EXPECT_EQ(pauses_after(100, Miss::Silent, {.hints = {find_family("nur")}}).size(), 5);
+    EXPECT_EQ(pauses_after(100, Miss::Refused, {}).size(), 5);
 }
 
 TEST(ReaderId, FollowsAReaderThatMovesButNotItsTwin) {
