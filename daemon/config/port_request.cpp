@@ -84,6 +84,13 @@ Values PortRequest::options() const {
     return options;
 }
 
+bool Contact::agrees_with(const Hints& hints) const {
+    const auto is = [](const auto& hint, const auto& fact) { return !hint || hint == fact; };
+    return is(hints.family, family) && is(hints.address, address) &&
+           (!line || (is(hints.baud, line->baud) && is(hints.parity, line->parity) &&
+                      is(hints.data_bits, line->data_bits) && is(hints.stop_bits, line->stop_bits)));
+}
+
 void check_port_name(const std::string& port) {
     if (TcpAddress::is_one(port)) {
         TcpAddress::parse(port);

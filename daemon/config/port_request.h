@@ -45,6 +45,7 @@ struct Contact {
     /// The address that the port names, if the reader has since been told to take another.
     std::optional<std::uint8_t> moved_from;
 
+    bool agrees_with(const Hints& hints) const;
     bool operator==(const Contact&) const = default;
 };
 

@@ -86,8 +86,9 @@ void PortManager::reconcile(Port& port) {
         plan.hints = port.plan().hints;
         port.update(std::move(plan));
         later_.set(Clock::now() + 1s);
-    } else if (!wants_open(key) || planned->second.hints != port.plan().hints ||
-               (reader != nullptr && !names_.fits(reader->id(), planned->second, reader->identity()))) {
+    } else if (!wants_open(key) || !port.suits(planned->second.hints) ||
+               (reader != nullptr &&
+                !names_.fits(reader->id(), planned->second, reader->family(), reader->identity()))) {
         port.stop(unplugged);
     } else {
         if (planned->second.named && !port.plan().named) {

@@ -21,8 +21,10 @@ std::string ReaderNames::assign(const PortPlan& plan, const Family& family, cons
     return id;
 }
 
-bool ReaderNames::fits(const std::string& id, const PortPlan& plan, const Identity& identity) const {
-    return name_for(plan, identity) == in_use_.at(id);
+bool ReaderNames::fits(const std::string& id, const PortPlan& plan, const Family& family,
+                       const Identity& identity) const {
+    const std::string name = name_for(plan, identity);
+    return name == in_use_.at(id) || id == (name.empty() ? own_id(plan, family, identity) : name);
 }
 
 std::string ReaderNames::name_for(const PortPlan& plan, const Identity& identity) const {

@@ -17,7 +17,7 @@ public:
     std::string assign(const PortPlan& plan, const Family& family, const Identity& identity);
     void release(const std::string& id) { in_use_.erase(id); }
     /// Whether a reader may keep `id` under this plan and the present configuration.
-    bool fits(const std::string& id, const PortPlan& plan, const Identity& identity) const;
+    bool fits(const std::string& id, const PortPlan& plan, const Family& family, const Identity& identity) const;
     bool is_taken(const std::string& id) const { return in_use_.contains(id) || config_.has_name(id); }
 
 private:

@@ -48,11 +48,25 @@ void Port::lose_patience() {
     is_restarting() ? stop_timer_.set(Clock::now() + stop_patience) : link_->cancel("rfidd has let go of it");
 }
 
+bool Port::suits(const Hints& hints) const {
+    return hints == plan_.hints || (published_ && contact().agrees_with(hints));
+}
+
+Contact Port::contact() const {
+    const auto named = plan_.hints.address;
+    return {&reader_->family(), reader_->line(), reader_->address(),
+            named != reader_->address() ? named : std::nullopt};
+}
+
 void Port::update(PortPlan plan) {
+    const bool readdressed = plan.hints.address != plan_.hints.address;
     plan_ = std::move(plan);
     log_.set_port(plan_.name);
     if (reader_) {
         reader_->set_port(plan_.name);
+    }
+    if (readdressed) {
+        host_.remember_contact(*this, contact());
     }
 }
 
@@ -139,11 +153,7 @@ Task<> Port::take(Connection connection) {
     }
     if (!reader_) {
         reader_ = host_.make_reader(*this, connection);
-        reader_->events().contact_changed.connect([this] {
-            const auto named = plan_.hints.address;
-            host_.remember_contact(*this, {&reader_->family(), reader_->line(), reader_->address(),
-                                           named != reader_->address() ? named : std::nullopt});
-        });
+        reader_->events().contact_changed.connect([this] { host_.remember_contact(*this, contact()); });
     }
     co_await reader_->adopt(std::move(connection));
     const Identity& identity = reader_->identity();

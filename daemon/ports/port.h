@@ -36,6 +36,8 @@ public:
     void start();
     /// Lets go: gently, leaving the reader quiet, unless the port is `gone`. It has done so once `finished`.
     void stop(bool gone);
+    /// Whether it can go on as it is under these hints.
+    bool suits(const Hints& hints) const;
     /// The same port, perhaps under a new name.
     void update(PortPlan plan);
     /// Forgets the last failure and detects again now.
@@ -57,6 +59,7 @@ private:
     Task<> visit(bool sweep);
     Task<> take(Connection connection);
     Miss note_failure(const Error& error, bool swept);
+    Contact contact() const;
     void lose_patience();
     void drop_reader(const std::string& reason);
     std::string locate() const;

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "tests/support/system_test.h"
+#include "tests/system/families.h"
 
 namespace rfidd::test {
 namespace {
@@ -91,6 +91,46 @@ TEST_F(Configuration, AReloadDisturbsOnlyTheReadersThatChanged) {
     EXPECT_TRUE(client.take_signals("TagsDeparted").empty());
     EXPECT_EQ(steady.count("connections"), 1);
 }
+
+TEST_F(Configuration, OnlyAHintThatContradictsTheReaderReopensItsPort) {
+    Simulator simulator("iur", {"--no-pace", "--serial", "1A2B3C4D", "--address", "3"});
+    const auto reload_with = [&](const std::string& keys) {
+        rig.configure(fmt::format("[[reader]]\nport = '{}'\n{}", simulator.port(), keys));
+        rig.reload();
+    };
+    rig.start();
+    reload_with("name = 'iur_1A2B3C4D'");
+    reader = client.wait_for_readers(1).front();
+    for (const char* keys : {"driver = 'iur'\nbaud = 38400\nparity = 'even'\ndata-bits = 8\nstop-bits = 1", ""}) {
+        reload_with(keys);
+        EXPECT_THAT(try_call("Config.GetSettings"), Succeeds()) << keys;
+    }
+    EXPECT_TRUE(client.take_signals("InterfacesRemoved").empty());
+    for (const char* keys : {"address = 4", "baud = 9600", "driver = 'nur'"}) {
+        reload_with(keys);
+        EXPECT_EQ(client.wait_signal("InterfacesRemoved").text(), reader) << keys;
+        reload_with("address = 3");
+        client.wait_for_readers(1);
+    }
+}
+
+using Export = EveryReader;
+
+TEST_P(Export, IsAppliedInPlace) {
+    call("Inventory.Start", {no_options});
+    const Outcome exported = run({program("rfidctl"), "--session", "config", "export"}, {rig.environment()});
+    ASSERT_EQ(exported.status, 0) << exported.errors;
+    set({{"depart-after-ms", 1234}});
+    write_file(rig.path("conf.d/reader.toml"), exported.output);
+    rig.reload();
+    EXPECT_THAT(rig.log(), HasSubstr("the configuration is reloaded"));
+    EXPECT_NE(settings().at("depart-after-ms"), 1234);
+    EXPECT_EQ(property("Reader.State"), "ready");
+    EXPECT_EQ(property("Inventory.Running"), true);
+    EXPECT_TRUE(client.take_signals("InterfacesRemoved").empty());
+}
+
+INSTANTIATE_TEST_SUITE_P(Families, Export, ::testing::ValuesIn(subjects), subject_name);
 
 TEST_F(Configuration, ABadFileLeavesTheRunningConfiguration) {
     Simulator simulator("indy");
