@@ -25,6 +25,11 @@ std::string_view state_after(const Error& failure) {
     }
 }
 
+/// A name passes to a spare on the same port, and twins share their own ID. Together they tell one reader.
+std::string who_is(const std::string& id, const PortPlan& plan, const Family& family, const Identity& identity) {
+    return fmt::format("{} {}", id, own_id(plan, family, identity));
+}
+
 }  // namespace
 
 PortManager::PortManager(const Executor& executor, Config config, StateFile& state, Outlet outlet)
@@ -91,7 +96,7 @@ void PortManager::reconcile(Port& port) {
                 !names_.fits(reader->id(), planned->second, reader->family(), reader->identity()))) {
         port.stop(unplugged);
     } else {
-        if (planned->second.named && !port.plan().named) {
+        if (planned->second.is_named() && !port.plan().is_named()) {
             port.retry();
         }
         port.update(planned->second);
@@ -115,7 +120,7 @@ std::vector<PortManager::Listing> PortManager::list() const {
         if (const auto inhibit = inhibits_.find(key); inhibit != inhibits_.end()) {
             listing = {plan.name, "inhibited", "it is lent to the client " + inhibit->second.begin()->first};
         } else if (!plan.open) {
-            listing.state = plan.named && !plan.device && !released_.contains(key) ? "absent" : "ignored";
+            listing.state = plan.is_named() && !plan.device && !released_.contains(key) ? "absent" : "ignored";
         } else if (port != nullptr && port->is_published()) {
             listing = {plan.name, "reader", plan.reason, port->reader()->id()};
         } else if (port != nullptr && port->failure()) {
@@ -220,8 +225,9 @@ Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
         released_.insert(plan.key);
         reconcile();
     }
-    co_await state_.flushed(deadline);
     co_await wait_until_closed(plan.key, deadline);
+    absentees_.forget(plan);
+    co_await state_.flushed(deadline);
 }
 
 Task<> PortManager::inhibit(const std::string& port, const Caller& caller) {
@@ -272,11 +278,15 @@ std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connect
     const Identity& identity = connection.identity;
     const std::string id = names_.assign(plan, *connection.family, identity);
     auto reader = std::make_shared<Reader>(executor_, id, plan.name, outlet_.congested);
+    reader->restore(absentees_.take(who_is(id, plan, *connection.family, identity), Clock::now()));
     reader->set_profile(config_.profile_for(*connection.family, section_for(config_, plan, identity)));
     return reader;
 }
 
-void PortManager::withdraw(const Reader& reader) {
+void PortManager::withdraw(const Port& port) {
+    const Reader& reader = *port.reader();
+    absentees_.keep(who_is(reader.id(), port.plan(), reader.family(), reader.identity()), port.plan(), reader.wishes(),
+                    Clock::now());
     outlet_.withdraw(reader);
     names_.release(reader.id());
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "daemon/ports/absentees.h"
 #include "daemon/ports/names.h"
 #include "daemon/ports/port.h"
 #include "udev/monitor.h"
@@ -44,7 +45,7 @@ private:
     void remember_contact(const Port& port, const Contact& contact) override;
     std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) override;
     void publish(const std::shared_ptr<Reader>& reader) override { outlet_.publish(reader); }
-    void withdraw(const Reader& reader) override;
+    void withdraw(const Port& port) override;
     void port_changed() override;
 
     void reconcile();
@@ -66,6 +67,7 @@ private:
     Config config_;
     StateFile& state_;
     ReaderNames names_{config_, state_};
+    Absentees absentees_;
     Outlet outlet_;
     PortMonitor monitor_;
     Timer later_;

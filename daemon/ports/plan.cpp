@@ -15,7 +15,7 @@ const Family* family_by_usb(const std::optional<UsbId>& id) {
 
 void ask_for(PortPlan& plan, const PortRequest& request, std::string reason) {
     plan.open = true;
-    plan.named = true;
+    plan.asked_as = request.port;
     plan.reason = std::move(reason);
     plan.hints = request.hints;
     plan.reader_name = request.name;

@@ -19,11 +19,12 @@ struct PortPlan {
     std::optional<SerialDevice> device;
     bool open = false;
     std::string reason;
-    /// It was asked for by name, so it is tried for ever: its reader may be powered later.
-    bool named = false;
+    std::string asked_as;  ///< The name in AddPort or the configuration, if any.
     Hints hints;
     std::string reader_name;
 
+    /// Such a port is tried for ever: its reader may be powered later.
+    bool is_named() const { return !asked_as.empty(); }
     /// Whether `port` is one of its names.
     bool is_called(const std::string& port) const;
 };

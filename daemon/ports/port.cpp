@@ -175,7 +175,7 @@ void Port::drop_reader(const std::string& reason) {
     if (std::exchange(published_, false)) {
         reader_->log().info("removed: {}", reason);
     }
-    host_.withdraw(*reader_);
+    host_.withdraw(*this);
     reader_.reset();
     host_.port_changed();
 }

@@ -30,7 +30,7 @@ public:
         const Duration back_off = std::exchange(back_off_, std::min<Duration>(2 * back_off_, 30s));
         // A port with a reader's own USB id has one, which may still be starting.
         const bool is_something_else = miss == Miss::Silent && plan.hints.family == nullptr;
-        if (!plan.named && (is_something_else || misses_ >= most_misses_unnamed)) {
+        if (!plan.is_named() && (is_something_else || misses_ >= most_misses_unnamed)) {
             return never;
         }
         // Looking for a device that is not there disturbs nobody.

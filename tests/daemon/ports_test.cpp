@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "daemon/ports/absentees.h"
 #include "daemon/ports/detection.h"
 #include "daemon/ports/retry.h"
 #include "drivers/families.h"
@@ -83,15 +84,25 @@ TEST(Retry, ALostReaderIsSweptForEveryHalfSecondHoweverLongItHasBeenSilent) {
 
 TEST(Retry, ANamedPortIsTriedForEverAndEverMoreRarelyUnlessItIsAbsent) {
     using ::testing::ElementsAre;
-    EXPECT_THAT(pauses_after(7, Miss::Silent, {.named = true}),
+    EXPECT_THAT(pauses_after(7, Miss::Silent, {.asked_as = "/dev/a"}),
                 ElementsAre(1000, 2000, 4000, 8000, 16000, 30000, 30000));
-    EXPECT_EQ(pauses_after(100, Miss::Absent, {.named = true}), std::vector<std::int64_t>(100, 1000));
+    EXPECT_EQ(pauses_after(100, Miss::Absent, {.asked_as = "/dev/a"}), std::vector<std::int64_t>(100, 1000));
 }
 
 TEST(Retry, APortThatNobodyNamedGetsSixTriesIfAReaderIsLikelyAndElseOne) {
     EXPECT_EQ(pauses_after(100, Miss::Silent, {}).size(), 0);
     EXPECT_EQ(pauses_after(100, Miss::Silent, {.hints = {find_family("nur")}}).size(), 5);
     EXPECT_EQ(pauses_after(100, Miss::Refused, {}).size(), 5);
+}
+
+TEST(Absentees, WishesAreKeptForAMinuteAndGivenOnce) {
+    Absentees absentees;
+    const TimePoint gone;
+    absentees.keep("prompt", {}, {.detached = true}, gone);
+    absentees.keep("late", {}, {.detached = true}, gone);
+    EXPECT_TRUE(absentees.take("prompt", gone + 60s).detached);
+    EXPECT_FALSE(absentees.take("prompt", gone + 60s).detached);
+    EXPECT_FALSE(absentees.take("late", gone + 61s).detached);
 }
 
 TEST(ReaderId, FollowsAReaderThatMovesButNotItsTwin) {

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "tests/support/silent_port.h"
-#include "tests/support/system_test.h"
+#include "tests/system/families.h"
 
 namespace rfidd::test {
 namespace {
@@ -204,6 +204,79 @@ TEST_F(Hotplug, ARemovedPortStaysClosedUntilItIsReplugged) {
     plug({"ttyACM0", known_usb_id}, simulator.port());
     client.wait_for_readers(1);
 }
+
+/// A reader on an added adapter has been given a power and a detached inventory, and has then been unplugged.
+class Replug : public Hotplug, public ::testing::WithParamInterface<Subject> {
+protected:
+    void SetUp() override {
+        ASSERT_NO_FATAL_FAILURE(Hotplug::SetUp());
+        rig.configure("defaults.settings = { power-dbm = 25, depart-after-ms = 1000 }");
+        start();
+        plug_in("1");
+        wait_for_port("/dev/ttyUSB0", "ignored");
+        add_it();
+        set({{"power-dbm", 23}, {"depart-after-ms", 1500}});
+        call("Inventory.Start", {Values{{"detach", true}}});
+        pull_out();
+    }
+
+    void plug_in(const std::string& serial, const std::string& adapter = "1") {
+        simulator.emplace(GetParam().family, Strings{"--no-pace", "--read-rate", "200", "--serial", serial});
+        plug({.serial = adapter}, simulator->port());
+    }
+    void pull_out() {
+        simulator->unplug();
+        unplug("ttyUSB0");
+        client.wait_for_readers(0);
+        wait_for_port("adapter:FTDI_UART_1", "absent");
+    }
+    void add_it() { add("/dev/ttyUSB0", {{"driver", GetParam().family}, {"name", "dock"}}); }
+
+    void expect_state(double power, bool running) {
+        client.wait_for_readers(1);
+        EXPECT_NEAR(settings().at("power-dbm").real(), power, 0.5);  // An IUR rounds down.
+        EXPECT_EQ(property("Inventory.Running"), running);
+    }
+
+    std::optional<Simulator> simulator;
+};
+
+TEST_P(Replug, TheSameReaderGetsItsSettingsAndItsInventoryBack) {
+    plug_in("1");
+    (*simulator)("add 1234");
+    (*simulator)("wait reads-sent>=1");
+    EXPECT_NEAR(std::stod(simulator->status("power-dbm")), 23, 0.5);
+    expect_state(23, true);
+}
+
+TEST_P(Replug, WhatTheConfigurationHasChangedMeanwhileWins) {
+    rig.configure("defaults.settings = { power-dbm = 25, depart-after-ms = 2000 }");
+    rig.reload();
+    plug_in("1");
+    expect_state(23, true);
+    EXPECT_EQ(settings().at("depart-after-ms"), 2000);
+}
+
+TEST_P(Replug, ASpareWithTheSameNameGetsNothing) {
+    rig.configure("defaults.settings.power-dbm = 25\n[[reader]]\nport = '/dev/ttyUSB0'\nname = 'dock'");
+    rig.reload();
+    plug_in("2", GetParam().family == "indy" ? "2" : "1");  // An Indy is known only by its adapter.
+    expect_state(25, false);
+}
+
+TEST_P(Replug, RemovingThePortForgetsThemWhetherItIsPluggedInOrNot) {
+    client.call(manager, "Manager.RemovePort", {"adapter:FTDI_UART_1"});
+    plug_in("1");
+    for (int round = 0; round < 2; ++round) {
+        wait_for_port("/dev/ttyUSB0", "ignored");
+        add_it();
+        expect_state(25, false);
+        call("Inventory.Start", {Values{{"detach", true}}});
+        client.call(manager, "Manager.RemovePort", {"/dev/ttyUSB0"});
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Families, Replug, ::testing::ValuesIn(serial_subjects()), subject_name);
 
 }  // namespace
 }  // namespace rfidd::test
