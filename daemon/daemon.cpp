@@ -74,7 +74,7 @@ private:
 
     Task<> shut_down() {
         co_await ports_->shut_down();
-        co_await state_->flushed(never);
+        co_await attempt(state_->flush(never));  // It logs its own failure.
         // Calls that were cut short are on their way to an answer.
         co_await sleep_for(10ms);
         loop_.stop();

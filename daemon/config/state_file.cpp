@@ -10,8 +10,14 @@
 namespace rfidd {
 namespace {
 
+constexpr auto save_retry_interval = 3s;
+
 /// Gives 0, or the errno.
 int replace_file(const std::string& path, std::string_view text) {
+    const std::filesystem::path parent = std::filesystem::path(path).parent_path();
+    if (std::error_code problem; !std::filesystem::create_directories(parent, problem) && problem) {
+        return problem.value();
+    }
     const std::string temporary = path + ".new";
     const Descriptor file(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));
     errno = file ? ENOSPC : errno;  // A short write sets none.
@@ -19,7 +25,7 @@ int replace_file(const std::string& path, std::string_view text) {
         ::rename(temporary.c_str(), path.c_str()) != 0) {
         return errno;
     }
-    const Descriptor directory(::open(std::filesystem::path(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
+    const Descriptor directory(::open(parent.c_str(), O_RDONLY | O_CLOEXEC));
     return directory && ::fsync(directory.get()) == 0 ? 0 : errno;
 }
 
@@ -34,9 +40,7 @@ std::string unused_name(const std::string& stem) {
 }  // namespace
 
 StateFile::StateFile(Executor executor, const std::string& directory)
-    : executor_(std::move(executor)), path_(directory + "/state.toml") {
-    std::error_code ignored;  // The first write reports it.
-    std::filesystem::create_directories(directory, ignored);
+    : executor_(std::move(executor)), path_(directory + "/state.toml"), soon_(executor_, [this] { save(); }) {
     try {
         if (const std::optional<std::string> text = read_text_file(path_)) {
             state_ = State::parse(*text, path_);
@@ -52,32 +56,48 @@ StateFile::StateFile(Executor executor, const std::string& directory)
 
 void StateFile::change(const std::function<void(State&)>& edit) {
     edit(state_);
-    if (!std::exchange(saving_, true)) {
-        defer(executor_, [this] { save(); });
+    save_soon();
+}
+
+Task<> StateFile::flush(TimePoint deadline) {
+    save_soon();
+    if (!co_await changed_.wait([this] { return !saving_; }, deadline)) {
+        throw Error(Errc::Uncertain, "{} is still being written, so a change may not survive a restart", path_);
+    }
+    if (failure_) {
+        throw Error(*failure_);
     }
 }
 
-Task<> StateFile::flushed(TimePoint deadline) {
-    co_await changed_.wait([this] { return !saving_; }, deadline);
+void StateFile::save_soon() {
+    if (!std::exchange(saving_, true)) {
+        soon_.set(Clock::now());
+    }
 }
 
 void StateFile::save() {
     std::string text = state_.format();
-    if (text == saved_) {
-        saving_ = false;
-        changed_.notify();
-        return;
-    }
-    saved_ = text;
-    writer_ = std::jthread([this, text = std::move(text)] {
-        const int problem = replace_file(path_, text);
-        defer(executor_, [this, problem] {
-            if (problem != 0) {
-                log_.error("cannot save the state, so it will not survive a restart: {}", describe_errno(problem));
-            }
-            save();
+    failure_.reset();
+    saving_ = text != saved_;
+    changed_.notify();
+    if (saving_) {
+        saved_ = text;
+        writer_ = std::jthread([this, text = std::move(text)] {
+            defer(executor_, [this, problem = replace_file(path_, text)] { problem == 0 ? save() : fail(problem); });
         });
-    });
+    }
+}
+
+void StateFile::fail(int problem) {
+    failure_ = Error(
+        Errc::Uncertain,
+        "cannot write {}: {}. Changes hold, but will not survive a restart until it can be written; rfidd keeps trying",
+        path_, describe_errno(problem));
+    log_.error("cannot save the state: {}", describe_errno(problem));
+    saved_.clear();  // The file may hold either text.
+    saving_ = false;
+    changed_.notify();
+    soon_.set(Clock::now() + save_retry_interval);
 }
 
 }  // namespace rfidd

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "base/task.h"
+#include "base/watch.h"
 #include "daemon/config/state.h"
 #include "systemd/log.h"
 
@@ -17,11 +17,13 @@ public:
 
     const State& get() const { return state_; }
     void change(const std::function<void(State&)>& edit);
-    /// Returns when every change so far is on disk, or has failed to get there.
-    Task<> flushed(TimePoint deadline);
+    /// Returns when every change so far is on disk, or throws Uncertain with the cause. It goes on trying by itself.
+    Task<> flush(TimePoint deadline);
 
 private:
+    void save_soon();
     void save();
+    void fail(int problem);
 
     Executor executor_;
     std::string path_;
@@ -29,6 +31,8 @@ private:
     State state_;
     std::string saved_;
     bool saving_ = false;
+    std::optional<Error> failure_;
+    Timer soon_;
     Condition changed_;
     std::jthread writer_;
 };

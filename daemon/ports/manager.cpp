@@ -146,7 +146,7 @@ Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint
     if (known != nullptr) {
         check_not_updating(known->key);
     }
-    record_added(request, remember);
+    remember = record_added(request, remember);
     const std::string key = known_plan(request.port).key;
     if (const auto port = ports_.find(key); port != ports_.end() && !port->second->reader()) {
         port->second->retry();
@@ -156,7 +156,9 @@ Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint
         return !wants_open(key) ||
                (port != nullptr && !port->is_stopping() && (port->is_published() || port->failure()));
     };
-    co_await state_.flushed(deadline);
+    if (remember) {
+        co_await state_.flush(deadline);
+    }
     if (!co_await changed_.wait(settled, deadline)) {
         throw Error(Errc::Timeout, "detection on {} has not finished; it goes on", request.port);
     }
@@ -183,7 +185,7 @@ void PortManager::check_name_is_free(const std::string& name, const PortPlan* ow
     }
 }
 
-void PortManager::record_added(const PortRequest& request, bool remember) {
+bool PortManager::record_added(const PortRequest& request, bool remember) {
     const PortPlan* plan = find_plan(request.port);
     AddedPort added =
         plan != nullptr && plan->device ? remember_device(request, *plan->device, devices_) : AddedPort{request};
@@ -201,6 +203,7 @@ void PortManager::record_added(const PortRequest& request, bool remember) {
     }
     state_.change([&](State& state) { state.added.push_back(added); });
     reconcile();
+    return added.remember;
 }
 
 std::optional<AddedPort> PortManager::forget_added(const PortPlan& plan) {
@@ -218,7 +221,7 @@ std::optional<AddedPort> PortManager::forget_added(const PortPlan& plan) {
 Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
     const PortPlan plan = known_plan(port);
     check_not_updating(plan.key);
-    forget_added(plan);
+    const std::optional<AddedPort> added = forget_added(plan);
     state_.change([&](State& state) { state.contacts.erase(plan.key); });
     reconcile();
     if (wants_open(plan.key)) {
@@ -227,7 +230,9 @@ Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
     }
     co_await wait_until_closed(plan.key, deadline);
     absentees_.forget(plan);
-    co_await state_.flushed(deadline);
+    if (added && added->remember) {
+        co_await state_.flush(deadline);
+    }
 }
 
 Task<> PortManager::inhibit(const std::string& port, const Caller& caller) {

@@ -50,7 +50,8 @@ private:
 
     void reconcile();
     void reconcile(Port& port);
-    void record_added(const PortRequest& request, bool remember);
+    /// Gives whether the port is to be remembered.
+    bool record_added(const PortRequest& request, bool remember);
     /// Gives what the port had been added with, if it had.
     std::optional<AddedPort> forget_added(const PortPlan& plan);
     void end_inhibit(const std::string& key, const std::string& client);

@@ -29,7 +29,9 @@
 
     <!--
       Detects a reader on a tty or on `tcp://host:port`, and gives its path. Needs `manage`. If none answers the error
-      is `NoReader`, and rfidd keeps trying until `RemovePort`, since the reader may be powered later.
+      is `NoReader`, and rfidd keeps trying until `RemovePort`, since the reader may be powered later. If the port
+      is to be remembered and the state file cannot be written, the error is `Uncertain`, with the cause: the port is
+      added, and rfidd keeps trying to save it.
 
       | Option | Type | Meaning |
       |-|-|-|
@@ -48,7 +50,7 @@
 
     <!--
       Lets go of a port and forgets it. Needs `manage`. One that udev or the configuration brought stays closed until
-      it is added or replugged, or rfidd restarts.
+      it is added or replugged, or rfidd restarts. For a remembered port, `Uncertain` means the same as in `AddPort`.
     -->
     <method name="RemovePort">
       <arg name="port" type="s" direction="in"/>

@@ -177,6 +177,29 @@ TEST_F(Ports, ADamagedStateFileIsSetAsideAndReported) {
     EXPECT_THAT(read_file(rig.path("state/state.toml")), HasSubstr(simulator.port()));
 }
 
+TEST_F(Ports, AChangeThatCannotBeSavedIsAnErrorAndIsSavedAsSoonAsItCanBe) {
+    const Simulator passing("indy");
+    const Simulator kept("indy");
+    const std::string obstacle = rig.path("state/state.toml.new");
+    const auto is_saved = [&] { return read_file(rig.path("state/state.toml")).contains("[[added]]"); };
+    std::filesystem::create_directories(obstacle);
+    EXPECT_THAT(try_add(passing.port()), Succeeds());
+    EXPECT_THAT(client.try_call(manager, "Manager.RemovePort", {passing.port()}), Succeeds());
+    EXPECT_THAT(try_add(kept.port(), {{"remember", true}}), FailsWith("Uncertain", "state.toml: Is a directory"));
+    client.wait_for_readers(1);
+    std::filesystem::remove(obstacle);
+    eventually("the port to be saved", is_saved);
+
+    std::filesystem::create_directories(obstacle);
+    EXPECT_THAT(client.try_call(manager, "Manager.RemovePort", {kept.port()}),
+                FailsWith("Uncertain", "Is a directory"));
+    EXPECT_TRUE(take(kept.port()));
+    EXPECT_TRUE(is_saved());
+    std::filesystem::remove(obstacle);
+    EXPECT_EQ(rig.stop(), 0);
+    EXPECT_FALSE(is_saved());
+}
+
 TEST_F(Ports, AnInhibitedPortIsFreeUntilItsBorrowerIsDoneOrDies) {
     const Simulator simulator("indy");
     const std::string path = add(simulator.port());
