@@ -25,6 +25,15 @@ std::string_view state_after(const Error& failure) {
     }
 }
 
+/// The configuration alone says how a port that it names is opened.
+void check_agrees(const PortRequest& request, const PortRequest& configured) {
+    for (const auto& [key, value] : request.options()) {
+        if (value != value_or(configured.options(), key, {})) {
+            throw Error(Errc::InvalidArgument, "the configuration names {}, so set '{}' there", request.port, key);
+        }
+    }
+}
+
 /// A name passes to a spare on the same port, and twins share their own ID. Together they tell one reader.
 std::string who_is(const std::string& id, const PortPlan& plan, const Family& family, const Identity& identity) {
     return fmt::format("{} {}", id, own_id(plan, family, identity));
@@ -140,7 +149,9 @@ Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint
     if (!TcpAddress::is_one(request.port)) {
         check_addable(known != nullptr && known->device ? known->name : request.port, monitor_);
     }
-    if (!request.name.empty()) {
+    if (known != nullptr && known->configured) {
+        check_agrees(request, *known->configured);
+    } else if (!request.name.empty()) {
         check_name_is_free(request.name, known);
     }
     if (known != nullptr) {
@@ -171,6 +182,10 @@ Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint
         throw Error(
             failure.code() == Errc::Busy || failure.code() == Errc::NotAuthorized ? failure.code() : Errc::NoReader,
             "{}: {}. rfidd keeps trying until the port is removed", request.port, failure.what());
+    }
+    if (!request.name.empty() && request.name != port.reader()->id()) {
+        throw Error(Errc::InvalidArgument, "{} is added, but the configuration calls its reader {}", request.port,
+                    quote(port.reader()->id()));
     }
     co_return port.reader()->id();
 }
@@ -224,7 +239,7 @@ Task<> PortManager::remove(const std::string& port, TimePoint deadline) {
     const std::optional<AddedPort> added = forget_added(plan);
     state_.change([&](State& state) { state.contacts.erase(plan.key); });
     reconcile();
-    if (wants_open(plan.key)) {
+    if (plans_.contains(plan.key) && plans_.at(plan.key).open) {
         released_.insert(plan.key);
         reconcile();
     }

@@ -122,6 +122,7 @@ std::map<std::string, PortPlan> plan_ports(std::span<const SerialDevice> devices
         if (const std::string& port = reader.request.port; !port.empty()) {
             PortPlan& plan = plan_for(port);
             ask_for(plan, reader.request, "the configuration names it");
+            plan.configured = reader.request;
             plan.reader_name.clear();  // It comes with the rest of the section, once the serial number is known.
         }
     }

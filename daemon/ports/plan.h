@@ -20,6 +20,7 @@ struct PortPlan {
     bool open = false;
     std::string reason;
     std::string asked_as;  ///< The name in AddPort or the configuration, if any.
+    std::optional<PortRequest> configured;
     Hints hints;
     std::string reader_name;
 

@@ -41,6 +41,9 @@
       | `data-bits`, `stop-bits` | u | Other than 8 and 1 only if given |
       | `address` | u | The reader's bus address |
       | `remember` | b | Keep the port across restarts. Default false |
+
+      The configuration wins: on a port that it names, an option that it does not have with the same value is
+      `InvalidArgument`. So is a `name` for a reader that it names by serial number, though the port is then added.
     -->
     <method name="AddPort">
       <arg name="port" type="s" direction="in"/>
@@ -49,8 +52,9 @@
     </method>
 
     <!--
-      Lets go of a port and forgets it. Needs `manage`. One that udev or the configuration brought stays closed until
-      it is added or replugged, or rfidd restarts. For a remembered port, `Uncertain` means the same as in `AddPort`.
+      Lets go of a port and forgets it. Needs `manage`. One that udev or the configuration brought stays closed, even
+      after an inhibit ends, until it is added or replugged, or rfidd restarts. For a remembered port, `Uncertain` means
+      the same as in `AddPort`.
     -->
     <method name="RemovePort">
       <arg name="port" type="s" direction="in"/>

@@ -132,6 +132,32 @@ TEST_P(Export, IsAppliedInPlace) {
 
 INSTANTIATE_TEST_SUITE_P(Families, Export, ::testing::ValuesIn(subjects), subject_name);
 
+TEST_F(Configuration, APortThatIsRemovedWhileItIsLentStaysClosed) {
+    const Simulator simulator("indy");
+    rig.configure(section("dock1", simulator));
+    rig.start();
+    client.wait_for_readers(1);
+    for (const char* method : {"Manager.InhibitPort", "Manager.RemovePort", "Manager.UninhibitPort"}) {
+        client.call(manager, method, {simulator.port()});
+    }
+    EXPECT_EQ(listing(simulator.port()).at("state"), "ignored");
+    EXPECT_EQ(add(simulator.port()), path_of("dock1"));
+}
+
+TEST_F(Configuration, AddPortRefusesOptionsThatItWouldOverrule) {
+    const Simulator by_port("nur");
+    const Simulator by_serial("nur", {"--no-pace", "--serial", "K777"});
+    rig.configure(section("dock1", by_port, "driver = 'nur'") + "[[reader]]\nname = 'gate'\nserial = 'K777'");
+    rig.start();
+    for (const auto& [key, value] : Values{{"name", "other"}, {"driver", "iur"}, {"baud", 9600}}) {
+        EXPECT_THAT(client.try_call(manager, "Manager.AddPort", {by_port.port(), Values{{key, value}}}),
+                    FailsWith("InvalidArgument", fmt::format("set '{}' there", key)));
+    }
+    EXPECT_EQ(add(by_port.port(), {{"name", "dock1"}, {"driver", "nur"}, {"remember", true}}), path_of("dock1"));
+    EXPECT_THAT(client.try_call(manager, "Manager.AddPort", {by_serial.port(), Values{{"name", "other"}}}),
+                FailsWith("InvalidArgument", "calls its reader 'gate'"));
+}
+
 TEST_F(Configuration, ABadFileLeavesTheRunningConfiguration) {
     Simulator simulator("indy");
     rig.configure(section("dock1", simulator, "settings.power-dbm = 12"));
