@@ -101,14 +101,20 @@ const ReaderConfig* section_for(const Config& config, const PortPlan& plan, cons
 
 std::map<std::string, PortPlan> plan_ports(std::span<const SerialDevice> devices, const PortWishes& wishes) {
     std::map<std::string, PortPlan> plans;
+    std::map<std::string, PortPlan*> called;  // By udev's links, and by the identity of the file.
     for (const SerialDevice& device : devices) {
         const std::string key = plans.contains(device.place) ? device.place + device.node : device.place;
         PortPlan& plan = plans[key] = {.key = key, .name = device.node, .device = device};
         decide_unasked(plan, wishes.config.probe);
+        called.emplace(file_identity(device.node), &plan);
+        for (const std::string& link : device.links) {
+            called.emplace(link, &plan);
+        }
     }
     const auto plan_for = [&](const std::string& port) -> PortPlan& {
-        const auto known = std::ranges::find_if(plans, [&](const auto& entry) { return entry.second.is_called(port); });
-        return known != plans.end() ? known->second : plans[port] = {.key = port, .name = port};
+        PortPlan*& known = called[called.contains(port) ? port : file_identity(port)];
+        known = known != nullptr ? known : &(plans[port] = {.key = port, .name = port});
+        return *known;
     };
     for (const AddedPort& added : wishes.added) {
         PortPlan& plan = plan_for(present_name(added, devices));

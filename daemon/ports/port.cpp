@@ -102,7 +102,11 @@ Task<> Port::run() {
             continue;
         }
         const Miss miss = note_failure(*error, sweep);
-        co_await changed_.wait([this] { return stopping_ || retry_; }, retry.after(miss, plan_, Clock::now()));
+        const auto woken = [this] { return stopping_ || retry_; };
+        // Asking for a path costs far less than failing to open it.
+        while (!co_await changed_.wait(woken, retry.after(miss, plan_, Clock::now())) && miss == Miss::Absent &&
+               ::access(plan_.name.c_str(), F_OK) != 0) {
+        }
     }
 }
 
@@ -117,8 +121,10 @@ Miss Port::note_failure(const Error& error, bool swept) {
     }
     if (swept || !reader_) {
         log_.info("{}", error.what());
-        failure_ = error;
-        host_.port_changed();
+        if (const auto before = std::exchange(failure_, error);
+            !before || std::string_view(before->what()) != error.what()) {
+            host_.port_changed();
+        }
     }
     if (!reader_) {
         return absent ? Miss::Absent : error.code() == Errc::NoReader ? Miss::Silent : Miss::Refused;

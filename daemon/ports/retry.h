@@ -33,8 +33,8 @@ public:
         if (!plan.is_named() && (is_something_else || misses_ >= most_misses_unnamed)) {
             return never;
         }
-        // Looking for a device that is not there disturbs nobody.
-        return miss == Miss::Absent ? now + 1s : now + back_off;
+        // Looking for a device that is not there disturbs nobody. On the full second, all ports do it in one wake-up.
+        return miss == Miss::Absent ? std::chrono::floor<std::chrono::seconds>(now) + 1s : now + back_off;
     }
 
 private:

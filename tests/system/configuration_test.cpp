@@ -1,5 +1,7 @@
 // The configuration file at work: auto-configuration, reloading and --check-config.
 
+#include <sstream>
+
 #include <fmt/core.h>
 
 #include "tests/system/families.h"
@@ -156,6 +158,28 @@ TEST_F(Configuration, AddPortRefusesOptionsThatItWouldOverrule) {
     EXPECT_EQ(add(by_port.port(), {{"name", "dock1"}, {"driver", "nur"}, {"remember", true}}), path_of("dock1"));
     EXPECT_THAT(client.try_call(manager, "Manager.AddPort", {by_serial.port(), Values{{"name", "other"}}}),
                 FailsWith("InvalidArgument", "calls its reader 'gate'"));
+}
+
+TEST_F(Configuration, AbsentPortsAreTriedOnceAndThenOnlyLookedFor) {
+    constexpr int ports = 400;
+    std::string sections;
+    for (int number = 0; number < ports; ++number) {
+        sections += fmt::format("[[reader]]\nport = '{}{}'\n", rig.path("tty"), number);
+    }
+    rig.configure(sections);
+    rig.start({"--session", "--probe", "none", "--verbose"});
+    wait_for_port(rig.path("tty399"), "absent");
+    // Nothing announces these, so each is found by a round of looking, which the other ports have shared.
+    const Simulator first("indy", {"--no-pace", "--link", rig.path("tty0")});
+    client.wait_for_readers(1);
+    const Simulator second("indy", {"--no-pace", "--link", rig.path("tty1")});
+    client.wait_for_readers(2);
+    std::istringstream log(rig.log());
+    int tries = 0;
+    for (std::string line; std::getline(log, line);) {
+        tries += line.contains("cannot find") ? 1 : 0;
+    }
+    EXPECT_EQ(tries, ports);
 }
 
 TEST_F(Configuration, ABadFileLeavesTheRunningConfiguration) {
