@@ -78,7 +78,8 @@ void PortManager::reconcile() {
     if (std::ranges::none_of(ports_, [](const auto& entry) { return entry.second->is_stopping(); })) {
         for (const auto& [key, plan] : plans_) {
             if (wants_open(key) && !ports_.contains(key)) {
-                (ports_[key] = std::make_shared<Port>(executor_, static_cast<PortHost&>(*this), plan))->start();
+                PortHost& host = *this;
+                (ports_[key] = std::make_shared<Port>(executor_, host, state_, monitor_, plan))->start();
             }
         }
     }
@@ -277,20 +278,6 @@ Task<> PortManager::wait_until_closed(const std::string& key, TimePoint deadline
     if (!co_await changed_.wait(closed, deadline)) {
         throw Error(Errc::Timeout, "the port has not been closed yet");
     }
-}
-
-void PortManager::check_path(const std::string& path) const {
-    check_may_open(path, monitor_);
-}
-
-std::optional<Contact> PortManager::last_contact(const Port& port) const {
-    const auto& contacts = state_.get().contacts;
-    const auto found = contacts.find(port.plan().key);
-    return found != contacts.end() ? std::optional(found->second) : std::nullopt;
-}
-
-void PortManager::remember_contact(const Port& port, const Contact& contact) {
-    state_.change([&](State& state) { state.remember_contact(port.plan().key, contact); });
 }
 
 std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connection& connection) {

@@ -40,9 +40,6 @@ public:
     void uninhibit(const std::string& port, const Caller& caller);
 
 private:
-    void check_path(const std::string& path) const override;
-    std::optional<Contact> last_contact(const Port& port) const override;
-    void remember_contact(const Port& port, const Contact& contact) override;
     std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) override;
     void publish(const std::shared_ptr<Reader>& reader) override { outlet_.publish(reader); }
     void withdraw(const Port& port) override;

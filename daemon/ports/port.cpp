@@ -1,5 +1,6 @@
 #include "daemon/ports/port.h"
 
+#include "daemon/ports/tty.h"
 #include "drivers/common/link/serial_link.h"
 #include "drivers/common/link/tcp_link.h"
 #include "drivers/families.h"
@@ -12,16 +13,23 @@ constexpr auto stop_patience = 3s;
 
 }  // namespace
 
-Port::Port(Executor executor, PortHost& host, PortPlan plan)
+Port::Port(Executor executor, PortHost& host, StateFile& state, const PortMonitor& monitor, PortPlan plan)
     : executor_(std::move(executor)),
       host_(host),
+      state_(state),
       plan_(std::move(plan)),
       log_(plan_.name),
       stop_timer_(executor_, [this] { lose_patience(); }) {
     if (TcpAddress::is_one(plan_.name)) {
         link_ = std::make_unique<TcpLink>(executor_, plan_.name);
     } else {
-        link_ = std::make_unique<SerialLink>(executor_, plan_.name, [this] { return locate(); });
+        link_ = std::make_unique<SerialLink>(executor_, plan_.name, [this, &monitor] {
+            if (!plan_.open) {
+                throw Error(Errc::Gone, "{} is unplugged", plan_.name);
+            }
+            check_may_open(plan_.name, monitor);
+            return plan_.name;
+        });
     }
 }
 
@@ -58,6 +66,10 @@ Contact Port::contact() const {
             named != reader_->address() ? named : std::nullopt};
 }
 
+void Port::remember_contact() {
+    state_.change([this](State& state) { state.remember_contact(plan_.key, contact()); });
+}
+
 void Port::update(PortPlan plan) {
     const bool readdressed = plan.hints.address != plan_.hints.address;
     plan_ = std::move(plan);
@@ -66,7 +78,7 @@ void Port::update(PortPlan plan) {
         reader_->set_port(plan_.name);
     }
     if (readdressed) {
-        host_.remember_contact(*this, contact());
+        remember_contact();
     }
 }
 
@@ -74,14 +86,6 @@ void Port::retry() {
     failure_.reset();
     retry_ = true;
     changed_.notify();
-}
-
-std::string Port::locate() const {
-    if (!plan_.open) {
-        throw Error(Errc::Gone, "{} is unplugged", plan_.name);
-    }
-    host_.check_path(plan_.name);
-    return plan_.name;
 }
 
 Task<> Port::live(std::shared_ptr<Port> self) {
@@ -140,7 +144,9 @@ Task<> Port::visit(bool sweep) {
     if (!link_->is_open()) {
         co_await link_->open();
     }
-    const Clues clues{plan_.hints, host_.last_contact(*this), !link_->line()};
+    const auto& contacts = state_.get().contacts;
+    const Clues clues{plan_.hints, contacts.contains(plan_.key) ? std::optional(contacts.at(plan_.key)) : std::nullopt,
+                      !link_->line()};
     const std::vector<Attempt> attempts = sweep ? plan_sweep(families(), clues) : plan_revisit(families(), clues);
     co_await take(co_await detect(*link_, attempts));
     serving_ = true;
@@ -159,7 +165,7 @@ Task<> Port::take(Connection connection) {
     }
     if (!reader_) {
         reader_ = host_.make_reader(*this, connection);
-        reader_->events().contact_changed.connect([this] { host_.remember_contact(*this, contact()); });
+        reader_->events().contact_changed.connect([this] { remember_contact(); });
     }
     co_await reader_->adopt(std::move(connection));
     const Identity& identity = reader_->identity();

@@ -2,9 +2,11 @@
 
 #include <memory>
 
+#include "daemon/config/state_file.h"
 #include "daemon/ports/detection.h"
 #include "daemon/ports/retry.h"
 #include "daemon/reader/reader.h"
+#include "udev/monitor.h"
 
 namespace rfidd {
 
@@ -15,10 +17,6 @@ class PortHost {
 public:
     virtual ~PortHost() = default;
 
-    /// Throws why the tty at `path` is not to be opened.
-    virtual void check_path(const std::string& path) const = 0;
-    virtual std::optional<Contact> last_contact(const Port& port) const = 0;
-    virtual void remember_contact(const Port& port, const Contact& contact) = 0;
     /// With its ID and profile, not yet on the bus.
     virtual std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) = 0;
     virtual void publish(const std::shared_ptr<Reader>& reader) = 0;
@@ -31,7 +29,7 @@ public:
 /// when the reader is lost.
 class Port : public std::enable_shared_from_this<Port> {
 public:
-    Port(Executor executor, PortHost& host, PortPlan plan);
+    Port(Executor executor, PortHost& host, StateFile& state, const PortMonitor& monitor, PortPlan plan);
 
     void start();
     /// Lets go: gently, leaving the reader quiet, unless the port is `gone`. It has done so once `finished`.
@@ -60,12 +58,13 @@ private:
     Task<> take(Connection connection);
     Miss note_failure(const Error& error, bool swept);
     Contact contact() const;
+    void remember_contact();
     void lose_patience();
     void drop_reader(const std::string& reason);
-    std::string locate() const;
 
     Executor executor_;
     PortHost& host_;
+    StateFile& state_;
     PortPlan plan_;
     Log log_;
     std::unique_ptr<Link> link_;
