@@ -42,6 +42,7 @@ void Port::stop(bool gone) {
     if (gone || !serving_) {
         link_->cancel(gone ? "it was unplugged" : "rfidd has let go of it");
     } else if (!stopping_) {
+        committed_ = reader_->turns().has_committed();
         stop_timer_.set(Clock::now() + stop_patience);
     }
     stopping_ = true;
@@ -52,8 +53,9 @@ void Port::stop(bool gone) {
 }
 
 void Port::lose_patience() {
-    // An update whose turn had come may have begun just after the stop.
-    is_restarting() ? stop_timer_.set(Clock::now() + stop_patience) : link_->cancel("rfidd has let go of it");
+    // What must not be cut gets its time, and the reader then still gets all of its own to fall quiet.
+    const bool was_committed = std::exchange(committed_, reader_ && reader_->turns().has_committed());
+    committed_ || was_committed || is_restarting() ? stop_timer_.set(Clock::now() + stop_patience) : link_->cancel("rfidd has let go of it");
 }
 
 bool Port::suits(const Hints& hints) const {

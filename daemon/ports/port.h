@@ -73,6 +73,7 @@ private:
     std::optional<Error> failure_;
     Condition changed_;
     Timer stop_timer_;
+    bool committed_ = false;  ///< As of the last look, while stopping.
     bool serving_ = false;
     bool retry_ = false;
     bool stopping_ = false;
