@@ -89,6 +89,7 @@ ReaderStatus Firmware::status() const {
         {"acks", std::to_string(counts.acks)},
         {"repeats", std::to_string(counts.repeats)},
         {"keep-alives", std::to_string(counts.keep_alives)},
+        {"pulse-us", io_.meter().microseconds()},
     };
     status.config.push_back(auto_read_.paused());
     for (const auto& [name, output] : output_names) {

@@ -34,6 +34,11 @@ Reply Io::set_output(Cursor& request) {
             wanted[index] = {state, ticks == unlimited ? Time::max() : clock_.now() + ticks * tenth_second};
         }
     }
+    for (std::size_t index = 0; index < output_count; ++index) {
+        if (const Hold& hold = wanted[index]; hold != holds_[index]) {
+            hold.state.mode == emitter_on ? meter_.switch_on(index, hold.until) : meter_.switch_off(index);
+        }
+    }
     holds_ = wanted;
     return {};
 }
@@ -66,6 +71,11 @@ void Io::pulse(Output output) {
         state = {emitter.read_frequency != 0 ? emitter_flashing : emitter_on, emitter.read_frequency};
     }
     holds_[std::to_underlying(output)] = {state, clock_.now() + emitter.hold};
+}
+
+void Io::release_outputs() {
+    holds_ = {};
+    meter_.switch_all_off();
 }
 
 std::string Io::describe(Output output) const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 
+#include "tools/rfidsim/base/pulse_meter.h"
 #include "tools/rfidsim/iur/settings.h"
 
 namespace rfidsim::iur {
@@ -23,26 +24,32 @@ public:
     void signal_read(unsigned antennas);
     /// Leaves the idle state for the output's holding time.
     void pulse(Output output);
-    void release_outputs() { holds_ = {}; }
+    void release_outputs();
 
     /// "on", "off" or "flash-4hz".
     std::string describe(Output output) const;
+    const PulseMeter& meter() const { return meter_; }
 
 private:
     /// As in OUT-S.
     struct State {
         unsigned mode = 0;
         unsigned frequency = 0;
+
+        bool operator==(const State&) const = default;
     };
     struct Hold {
         State state;
         Time until{};
+
+        bool operator==(const Hold&) const = default;
     };
 
     const Clock& clock_;
     const Settings& settings_;
     unsigned contacts_ = 0;
     std::array<Hold, output_count> holds_{};
+    PulseMeter meter_{clock_};
 };
 
 }  // namespace rfidsim::iur

@@ -123,6 +123,9 @@ Bytes Gpio::write(Cursor in) {
         wanted[pin] = take_up_to(in, true);
         out.insert(out.end(), {pin, wanted[pin]});
     }
+    for (const std::uint8_t pin : named) {
+        wanted[pin] ? pulse_.switch_on(pin) : pulse_.switch_off(pin);
+    }
     outputs_ = wanted;
     return out;
 }
@@ -167,6 +170,7 @@ Trigger Gpio::light(bool on) {
 void Gpio::restore(const Config& stored) {
     config_ = stored;
     outputs_ = {};
+    pulse_.switch_all_off();
 }
 
 std::string Gpio::outputs() const {
@@ -186,6 +190,7 @@ KeyValues Gpio::describe() const {
     }
     described.emplace_back("inputs", inputs);
     described.emplace_back("outputs", outputs());
+    described.emplace_back("pulse-us", pulse_.microseconds());
     const auto action_of = [](const Sensor& sensor) {
         return sensor.enabled ? action_names[std::to_underlying(sensor.action)] : "off";
     };

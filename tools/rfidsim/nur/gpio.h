@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "tools/rfidsim/base/pulse_meter.h"
 #include "tools/rfidsim/nur/frame.h"
 
 namespace rfidsim::nur {
@@ -43,6 +44,8 @@ public:
         Bytes encode_sensors() const;
     };
 
+    explicit Gpio(const Clock& clock) : pulse_(clock) {}
+
     // The commands.
     Bytes configure(Cursor in);
     Bytes read(Cursor in) const;
@@ -71,6 +74,7 @@ private:
     std::array<bool, pins> outputs_{};
     std::array<bool, pins> inputs_{};
     bool lit_ = false;
+    PulseMeter pulse_;
 };
 
 }  // namespace rfidsim::nur

@@ -95,6 +95,7 @@ Reply Inventory::stream(Cursor in) {
     }
     const Plan plan =
         in.empty() || in.left() == 3 ? Plan::simple(in, station_.setup) : Plan::selective(in, station_.setup);
+    require(station_.quirks.stream_status == Status::Ok, station_.quirks.stream_status);
     station_.radio.key_up();
     start_stream(Activity::Stream, plan, station_.quirks.stream_limit);
     return {};
@@ -113,6 +114,7 @@ Reply Inventory::extended(Cursor in) {
     if ((flags & extended_continuous) == 0) {
         return once(*last_extended_);
     }
+    require(station_.quirks.stream_status == Status::Ok, station_.quirks.stream_status);
     station_.radio.key_up();
     start_stream(Activity::ExtendedStream, *last_extended_, station_.quirks.stream_limit);
     return {};

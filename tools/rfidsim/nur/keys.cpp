@@ -1,5 +1,7 @@
 // What the control commands `status`, `get` and `set` see of a NUR. README.md lists the keys.
 
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "tools/rfidsim/nur/reader.h"
@@ -82,6 +84,7 @@ std::optional<std::string> NurReader::get(std::string_view key) const {
                        {"alt-serial", model_.alt_serial},
                        {"tag-buffer", std::to_string(model_.tag_buffer)},
                        {"stream-limit-ms", std::to_string(quirks_.stream_limit.count())},
+                       {"stream-status", std::to_string(std::to_underlying(quirks_.stream_status))},
                        {"no-tag-counters", quirks_.no_tag_counters ? "1" : "0"},
                        {"bare-errors", quirks_.bare_errors ? "1" : "0"},
                        {"usb", quirks_.usb ? "1" : "0"},
@@ -156,6 +159,8 @@ bool NurReader::set_model(std::string_view key, std::string_view value) {
 bool NurReader::set_quirk(std::string_view key, std::string_view value) {
     if (key == "stream-limit-ms") {
         quirks_.stream_limit = std::chrono::milliseconds(parse_number<std::uint32_t>(key, value));
+    } else if (key == "stream-status") {
+        quirks_.stream_status = Status{parse_number<std::uint8_t>(key, value)};
     } else if (key == "no-tag-counters") {
         quirks_.no_tag_counters = parse_switch(key, value);
     } else if (key == "bare-errors") {

@@ -68,7 +68,7 @@ private:
     Stored stored_;
     Setup setup_;
     Regions regions_;
-    Gpio gpio_;
+    Gpio gpio_{board_.clock};
     Flash flash_{board_, model_};
     Radio radio_{board_, setup_, regions_};
     Background background_{board_};

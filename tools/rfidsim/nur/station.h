@@ -9,8 +9,9 @@ namespace rfidsim::nur {
 /// Behaviour that differs between readers, or that no source settles. The user chooses it with `set`.
 struct Quirks {
     std::chrono::milliseconds stream_limit = 20s;
-    bool no_tag_counters = false;  ///< an empty inventory's reply has the counters
-    bool bare_errors = false;      ///< no error reply has data
+    Status stream_status = Status::Ok;  ///< any other refuses each start of an inventory stream
+    bool no_tag_counters = false;       ///< an empty inventory's reply has the counters
+    bool bare_errors = false;           ///< no error reply has data
     bool usb = false;
     IdBuffer::Merging merging{};
     std::uint32_t search_limit = 0;  ///< tags after which a single inventory ends; 0 for none

@@ -204,6 +204,17 @@ TEST_F(IurControl, OutputsHoldForTheirTime) {
     EXPECT_EQ(status("relay2"), "off");
 }
 
+TEST_F(IurControl, TimesAPulseThatRunsOutOrIsCutShort) {
+    ask("72 01 01 01 01 0005");
+    run(1s);
+    EXPECT_EQ(status("pulse-us"), "500000");
+    ask("72 01 01 01 01 0032");
+    run(1s);
+    ask("72 01 01 01 02 0001");
+    run(10s);
+    EXPECT_NEAR(std::stoi(status("pulse-us")), 1'050'000, 50'000);
+}
+
 TEST_F(IurControl, AReadPulsesTheOutputTiedToItsAntenna) {
     add("300000000000000000000001");
     configure(9, 7, "01");

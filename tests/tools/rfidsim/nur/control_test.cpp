@@ -228,6 +228,19 @@ TEST_F(NurGpio, SetsOnlyOutputs) {
     EXPECT_EQ(status("outputs"), "0000");
 }
 
+TEST_F(NurGpio, TimesAPulse) {
+    const auto pulse_ms = [&] { return std::stoi(status("pulse-us")) / 1000; };
+    ask("11 04 01");
+    run(200ms);
+    ask("11 0C 01 00");
+    run(100ms);
+    ask("11 04 00");
+    const int length = pulse_ms();
+    EXPECT_NEAR(length, 305, 5);
+    run(1s);
+    EXPECT_EQ(pulse_ms(), length);
+}
+
 TEST_F(NurGpio, AnInputCanRunAnInventoryForTheTriggerTimeout) {
     add("1111");
     set("gpio1", "input,rising,inventory");

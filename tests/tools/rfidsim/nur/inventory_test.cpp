@@ -244,6 +244,15 @@ TEST_F(NurStream, StopsItselfWithTagsInTheLastNotification) {
     EXPECT_EQ(status("stream-expiries"), "1");
 }
 
+TEST_F(NurStream, CanBeRefused) {
+    set("stream-status", "0x0B");
+    EXPECT_EQ(ask("39 00"), "39 0B");
+    EXPECT_EQ(status("running"), "none");
+    EXPECT_EQ(ask("39"), "39 00");
+    set("stream-status", "0");
+    EXPECT_EQ(ask("39 00"), "39 00");
+}
+
 TEST_F(NurStream, StartingAgainRenewsItsTime) {
     set("stream-limit-ms", "1000");
     ask("39 00");
