@@ -8,6 +8,7 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   main.cpp
   relay.cpp
   report.cpp
+  sharing.cpp
   stage.cpp
   streaming.cpp
   subscriber.cpp

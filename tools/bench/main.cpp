@@ -27,6 +27,7 @@ constexpr auto measures = std::to_array<Measure>({
      measure_tag_access},
     {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
     {"gap", "how long a tag read interrupts an inventory", measure_gap},
+    {"sharing", "tag reads and pulses beside another client's scan", measure_sharing},
     {"polling", "from a reply to the next request", measure_polling},
     {"detection", "at factory settings, at the worst setting and on a known port", measure_detection},
     {"idle", "memory and wake-ups", measure_idle},

@@ -22,6 +22,9 @@ void measure_polling(const Options& options, Report& report);
 // tag_access.cpp
 void measure_tag_access(const Options& options, Report& report);
 
+// sharing.cpp
+void measure_sharing(const Options& options, Report& report);
+
 // detection.cpp
 void measure_detection(const Options& options, Report& report);
 
