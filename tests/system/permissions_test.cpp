@@ -255,6 +255,22 @@ TEST_F(Permissions, WithoutPolkitAMemberManagesNoPort) {
     EXPECT_EQ(member->property(door, "Reader.State"), Value("ready"));
 }
 
+TEST_F(Permissions, RevokingAnothersExclusiveUseNeedsManage) {
+    start();
+    Client holder(rig.address(), false);
+    holder.call(door, "Reader.Acquire");
+    ASSERT_THAT(try_call("Reader.Revoke"), FailsWith("NotAuthorized", manage_action));
+    EXPECT_THAT(try_call("Config.GetSettings"), FailsWith("Busy", "acquired"));
+
+    MockPolkit polkit(rig.address());
+    const Client::Pending revoke = member->begin(door, "Reader.Revoke");
+    const MockPolkit::Question question = polkit.wait_for_question();
+    EXPECT_EQ(question.action, manage_action);
+    polkit.answer(question, true);
+    EXPECT_THAT(member->finish(revoke), Succeeds());
+    EXPECT_THAT(try_call("Config.GetSettings"), Succeeds());
+}
+
 TEST_F(Permissions, WithoutPolkitAMemberManagesNoReader) {
     start();
     write_file(rig.path("image"), "firmware");
