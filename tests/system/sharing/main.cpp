@@ -1,0 +1,99 @@
+// The long runs. `tools/dev/campaign sharing` builds and starts this.
+
+#include <algorithm>
+#include <charconv>
+#include <future>
+
+#include <fmt/core.h>
+
+#include "tests/system/campaign/traits.h"
+#include "tests/system/sharing/stress.h"
+
+namespace rfidd::test::sharing {
+namespace {
+
+constexpr auto usage = R"(Usage: tools/dev/campaign sharing [FAMILY|all] [OPTION...]
+  --seed N     the first; default 1
+  --runs N     on each family, each with the next seed and a stop at its end; default 10
+  --seconds N  of each run; default 30
+The families run side by side. The exit status is 1 after a violation, and 2 if the campaign could not start.
+)";
+
+struct Request {
+    std::string family = "all";
+    std::uint32_t seed = 1;
+    std::uint32_t runs = 10;
+    std::uint32_t seconds = 30;
+    bool help = false;
+};
+
+std::uint32_t parse_number(const std::string& option, const std::string& text) {
+    constexpr std::uint32_t most = 1'000'000'000;
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size() || number == 0 || number > most) {
+        throw std::invalid_argument(fmt::format("{} takes a number from 1 to {}, not '{}'", option, most, text));
+    }
+    return number;
+}
+
+Request parse_request(const Strings& arguments) {
+    Request request;
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+        const std::string& word = arguments[i];
+        const auto number = [&] { return parse_number(word, ++i < arguments.size() ? arguments[i] : ""); };
+        if (word == "--help" || word == "-h") {
+            request.help = true;
+        } else if (word == "--seed") {
+            request.seed = number();
+        } else if (word == "--runs") {
+            request.runs = number();
+        } else if (word == "--seconds") {
+            request.seconds = number();
+        } else if (word == "all" || std::ranges::count(fault_traits, word, &FaultTraits::name) > 0) {
+            request.family = word;
+        } else {
+            throw std::invalid_argument(fmt::format("'{}' is no family or option; see --help", word));
+        }
+    }
+    return request;
+}
+
+bool run_family(const Request& request, const std::string& family) {
+    Score score;
+    std::size_t shown = 0;
+    for (std::uint32_t seed = request.seed; seed < request.seed + request.runs; ++seed) {
+        Stress{family, seed, request.seconds * 1s}.run(score);
+        for (const Strings violations = score.violations(); shown < violations.size(); ++shown) {
+            fmt::print("{}, seed {}: {}\n", family, seed, violations[shown]);
+        }
+    }
+    fmt::print("{}, {} runs from seed {}: {} violations\n{}\n", family, request.runs, request.seed, shown,
+               score.table());
+    std::fflush(stdout);
+    return shown == 0;
+}
+
+}  // namespace
+}  // namespace rfidd::test::sharing
+
+int main(int argc, char** argv) {
+    using namespace rfidd::test;
+    try {
+        const sharing::Request request = sharing::parse_request(Strings(argv + 1, argv + argc));
+        if (request.help) {
+            fmt::print("{}", sharing::usage);
+            return 0;
+        }
+        std::vector<std::future<bool>> families;
+        for (const FaultTraits& traits : fault_traits) {
+            if (request.family == "all" || request.family == traits.name) {
+                families.push_back(std::async(std::launch::async, sharing::run_family, request, traits.name));
+            }
+        }
+        return std::ranges::all_of(families, &std::future<bool>::get) ? 0 : 1;
+    } catch (const std::exception& error) {
+        fmt::print(stderr, "rfidsharing: {}\n", error.what());
+        return 2;
+    }
+}
