@@ -138,51 +138,64 @@ Value read_basic(sd_bus_message* message, char code) {
     }
 }
 
-std::vector<Value> read_all(sd_bus_message* message);
+std::optional<Value> read_next(sd_bus_message* message);
 
-Value to_array(const std::vector<Value>& elements, std::string_view type) {
-    const auto gather = [&]<typename List>(List list, auto get) {
-        std::ranges::transform(elements, std::back_inserter(list), get);
-        return list;
-    };
-    const auto row_of = [](const Value& element) { return std::get<Value::Rows>(element.content()).at(0); };
-    switch (type.front()) {
-    case '{': {
-        Values dictionary;
-        std::ranges::for_each(elements, [&](const Value& entry) { dictionary.merge(row_of(entry)); });
-        return Value::Rows{dictionary};
+/// The rest of the message, or of the container that has been entered.
+template <typename List, typename Convert>
+List read_rest(sd_bus_message* message, Convert convert) {
+    List list;
+    while (std::optional<Value> element = read_next(message)) {
+        list.push_back(std::invoke(convert, std::move(*element)));
     }
+    return list;
+}
+
+/// Nothing is copied on the way, since a reply can have 50,000 of these.
+Values read_entries(sd_bus_message* message) {
+    Values dictionary;
+    while (checked(sd_bus_message_enter_container(message, 0, nullptr)) > 0) {
+        const Value key = read_next(message).value();
+        dictionary.try_emplace(key.text(), read_next(message).value());
+        checked(sd_bus_message_exit_container(message));
+    }
+    return dictionary;
+}
+
+Value read_elements(sd_bus_message* message, char code) {
+    Value::Rows rows;
+    switch (code) {
+    case '{':
+        rows.push_back(read_entries(message));
+        return rows;
     case 'a':
-        return gather(Value::Rows(), row_of);
+        while (checked(sd_bus_message_enter_container(message, 0, nullptr)) > 0) {
+            rows.push_back(read_entries(message));
+            checked(sd_bus_message_exit_container(message));
+        }
+        return rows;
     case 's':
-        return gather(Value::Texts(), &Value::text);
+        return read_rest<Value::Texts>(message, &Value::text);
     case 'd':
-        return gather(Value::Reals(), &Value::real);
+        return read_rest<Value::Reals>(message, &Value::real);
     default:
-        return {gather(Value::Integers(), &Value::integer<>), type.front()};
+        return {read_rest<Value::Integers>(message, &Value::integer<>), code};
     }
 }
 
-std::vector<Value> read_all(sd_bus_message* message) {
-    std::vector<Value> values;
+std::optional<Value> read_next(sd_bus_message* message) {
     char code = 0;
     const char* contents = nullptr;
-    while (checked(sd_bus_message_peek_type(message, &code, &contents)) > 0) {
-        if (contents == nullptr) {
-            values.push_back(read_basic(message, code));
-            continue;
-        }
-        const std::string type = contents;
-        checked(sd_bus_message_enter_container(message, code, type.c_str()));
-        std::vector<Value> inner = read_all(message);
-        checked(sd_bus_message_exit_container(message));
-        if (code == 'e') {
-            values.emplace_back(Value::Rows{{{inner.at(0).text(), inner.at(1)}}});
-        } else {
-            values.push_back(code == 'a' ? to_array(inner, type) : std::move(inner.at(0)));
-        }
+    if (checked(sd_bus_message_peek_type(message, &code, &contents)) == 0) {
+        return std::nullopt;
     }
-    return values;
+    if (contents == nullptr) {
+        return read_basic(message, code);
+    }
+    const char inner = *contents;
+    checked(sd_bus_message_enter_container(message, code, contents));
+    std::optional<Value> value = code == 'a' ? read_elements(message, inner) : read_next(message);
+    checked(sd_bus_message_exit_container(message));
+    return value;
 }
 
 Message to_message(sd_bus_message* raw) {
@@ -193,7 +206,7 @@ Message to_message(sd_bus_message* raw) {
         message.error = text(error->name).substr(text(error->name).starts_with(prefix) ? prefix.size() : 0);
         message.error_message = text(error->message);
     } else {
-        message.arguments = read_all(raw);
+        message.arguments = read_rest<std::vector<Value>>(raw, std::identity());
     }
     return message;
 }
@@ -308,12 +321,12 @@ Message Client::wait_signal(const std::string& member, const Test& test) {
                 ++signal;
                 continue;
             }
-            found = !test || test(*signal) ? std::optional(*signal) : std::nullopt;
+            found = !test || test(*signal) ? std::optional(std::move(*signal)) : std::nullopt;
             signal = signals_.erase(signal);
         }
         return found.has_value();
     });
-    return *found;
+    return std::move(*found);
 }
 
 std::vector<Message> Client::take_signals(const std::string& member) {
