@@ -14,6 +14,18 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
     struct Stream {
         explicit Stream(const std::string& family) : simulator(family, flat_out(family)) {}
 
+        /// Between these it trickles, or the fast families would burn the processor while the slowest catches up.
+        void flood_for(std::uint64_t reads) {
+            simulator("set read-rate 0");
+            simulator("set latency-ms 0");
+            simulator.wait_for_more_reads(reads);
+            trickle();
+        }
+        void trickle() {
+            simulator("set read-rate 1000");
+            simulator("set latency-ms 100");
+        }
+
         Simulator simulator;
         std::int64_t delivered = 0;
         std::int64_t lost = 0;
@@ -35,7 +47,8 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
             streams.at(signal.path).lost += signal.integer();
         }
     });
-    for (const auto& [path, stream] : streams) {
+    for (auto& [path, stream] : streams) {
+        stream.trickle();
         client.call(path, "Inventory.Start", {no_options});
     }
 
@@ -44,12 +57,12 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
         const std::string warning = path.substr(path.rfind('/') + 1) + ": the bus takes no more signals";
         for (int steps = 0; !rig.log().contains(warning); ++steps) {
             ASSERT_LT(steps, 200) << "no read of " << path << " is dropped";
-            stream.simulator.wait_for_more_reads(2000);
+            stream.flood_for(2000);
         }
     }
     const std::size_t resident_kib = rig.daemon().status_field("VmRSS");
     for (auto& [path, stream] : streams) {
-        stream.simulator.wait_for_more_reads(16'000);
+        stream.flood_for(16'000);
         stream.simulator("clear");
     }
     EXPECT_LT(rig.daemon().status_field("VmRSS"), resident_kib + 4000);
