@@ -32,12 +32,12 @@ public:
         double allowance = read_target_ms;
         if (family_ == "ex10") {
             const double inventory = median({inventory_ms(), inventory_ms(), inventory_ms()});
-            figures_.push_back({"Beside a scan, ex10: one inventory, which nothing cuts short", inventory});
-            allowance += inventory;
+            figures_.push_back({"Beside a scan, ex10: one inventory", inventory});
+            allowance += std::round(inventory);
         }
         beside_a_scan("a scan", own_time, allowance);
         stage_.start_inventory(path_);
-        beside_a_scan("a scan and an inventory", own_time, allowance);
+        beside_a_scan("scan and inventory", own_time, allowance);
     }
 
     void add_to(Report& report) const {
@@ -60,10 +60,10 @@ private:
         const auto scan = scanner.begin(path_, "Inventory.Scan", {Values{{"duration-ms", 20'000}}});
         scanner.property(test::manager, "Manager.Version");
 
-        figures_.push_back({fmt::format("Beside {}, {}: worst read, beyond its own time", what, family_),
+        figures_.push_back({fmt::format("Beside {}, {}: worst wait of a read", what, family_),
                             worst_within(9s, [&] { return read_ms() - own_time; }), at_most(allowance)});
         if (family_ == "nur" || family_ == "iur") {
-            figures_.push_back({fmt::format("Beside {}, {}: worst end of a pulse, off its time", what, family_),
+            figures_.push_back({fmt::format("Beside {}, {}: worst error of a pulse", what, family_),
                                 worst_within(6s, [&] { return pulse_error_ms(); }), at_most(pulse_target_ms)});
         }
         scanner.property(test::manager, "Manager.Version");
