@@ -5,7 +5,6 @@
 namespace rfidd::test {
 namespace {
 
-using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::IsEmpty;
 
@@ -44,11 +43,13 @@ TEST_P(SharedScan, ATagThatItsFilterLeavesOutArrivesToo) {
 
 TEST_P(SharedScan, ItsOwnReadsReachTheInventory) {
     start_inventory();
-    const Value::Rows tags = scan();
-    ASSERT_THAT(column(tags, "epc"), ElementsAre(tag_a));
+    client.take_signals("TagsRead");
+    const Client::Pending scanning = client.begin(reader, "Inventory.Scan", {Values{{"duration-ms", 1000}}});
     call("Inventory.Stop");
     client.wait_signal("TagsDeparted");
-    EXPECT_THAT(heard("time"), Contains(tags[0].at("time")));
+    const Value::Rows tags = client.finish(scanning).rows();
+    ASSERT_THAT(column(tags, "epc"), ElementsAre(tag_a));
+    EXPECT_GE(std::ssize(heard("epc")), tags[0].at("count").integer());
 }
 
 TEST_P(SharedScan, ATidMakesNoSecondTagOfOneThatIsPresent) {
@@ -137,25 +138,37 @@ TEST_P(SharedScanElsewhere, AnAntennaThatTheInventoryDoesNotUseAddsNothingToIt) 
     start_inventory();
     EXPECT_THAT(column(scan({{"antennas", std::vector{1, 2}}}), "epc"), ElementsAre(tag_a, tag_b));
     EXPECT_THAT(column(call("Inventory.GetPresent").rows(1), "epc"), ElementsAre(tag_a));
-    EXPECT_THAT(heard("epc"), ::testing::Each(Value(tag_a)));
+    EXPECT_THAT(heard("antenna"), ::testing::Each(Value(1)));
 }
 
 INSTANTIATE_TEST_SUITE_P(, SharedScanElsewhere, ::testing::Values(Subject{"indy"}, Subject{"nur"}, Subject{"iur"}),
                          subject_name);
 
-/// These search in their own way, so that an inventory of target B can be blind to a tag that a search finds.
-class SharedSearch : public SharedReader {};
+/// These scan and search in their own way, so an inventory of target B hears of a tag only through that.
+class BlindInventory : public SharedReader {
+protected:
+    void SetUp() override {
+        SharedReader::SetUp();
+        set({{"session", 2}, {"target", "B"}, {"depart-after-ms", 60'000}});
+        call("Inventory.Start", {no_options});
+        simulator("wait inventory=on");
+        ASSERT_THAT(present(), IsEmpty());
+    }
 
-TEST_P(SharedSearch, ItsReadsReachTheInventory) {
-    set({{"session", 2}, {"target", "B"}, {"depart-after-ms", 60'000}});
-    call("Inventory.Start", {no_options});
-    simulator("wait inventory=on");
-    ASSERT_THAT(call("Inventory.GetPresent").rows(1), IsEmpty());
-    EXPECT_EQ(call("Tags.Read", {"", "user", 0U, 1U, no_options}).text(), "1111");
-    EXPECT_THAT(column(call("Inventory.GetPresent").rows(1), "epc"), ElementsAre(tag_a));
+    Strings present() { return column(call("Inventory.GetPresent").rows(1), "epc"); }
+};
+
+TEST_P(BlindInventory, GetsTheReadsOfAScan) {
+    EXPECT_THAT(column(scan(), "epc"), ElementsAre(tag_a));
+    EXPECT_THAT(present(), ElementsAre(tag_a));
 }
 
-INSTANTIATE_TEST_SUITE_P(, SharedSearch, ::testing::Values(Subject{"indy"}, Subject{"nur"}), subject_name);
+TEST_P(BlindInventory, GetsTheReadsOfASearch) {
+    EXPECT_EQ(call("Tags.Read", {"", "user", 0U, 1U, no_options}).text(), "1111");
+    EXPECT_THAT(present(), ElementsAre(tag_a));
+}
+
+INSTANTIATE_TEST_SUITE_P(, BlindInventory, ::testing::Values(Subject{"indy"}, Subject{"nur"}), subject_name);
 
 }  // namespace
 }  // namespace rfidd::test

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 
 #include <fmt/core.h>
@@ -32,6 +33,8 @@ struct Scene {
     unsigned antennas = 0;
     Strings outputs;
 
+    /// The name of each worker's job, to explain a violation.
+    std::array<std::atomic<const char*>, workers> jobs{"", "", "", ""};
     /// From here on any call may fail.
     std::atomic<bool> stopping = false;
     /// Busy is right only while one of these has begun and not ended.

@@ -1,6 +1,9 @@
 #include "tests/system/sharing/watcher.h"
 
+#include <algorithm>
 #include <thread>
+
+#include <fmt/format.h>
 
 namespace rfidd::test::sharing {
 
@@ -18,15 +21,19 @@ void Watcher::send_visitor(unsigned antenna) {
     const std::string epc = fmt::format("BBBB{:04X}", ++visitors_ & 0xFFFF);
     simulator_(fmt::format("add {} antennas={}", epc, antenna));
     const TimePoint start = Clock::now();
-    let_pass(1s, [&] { return present_.contains(epc); });
+    std::set<std::string_view> jobs;
+    let_pass(1s, [&] {
+        std::ranges::for_each(scene_.jobs, [&](const auto& job) { jobs.emplace(job.load()); });
+        return present_.contains(epc);
+    });
     const Duration stay = Clock::now() - start;
     simulator_("remove " + epc);
     if (present_.contains(epc)) {
         scene_.score.count(fmt::format("arrivals on antenna {}", antenna));
         scene_.score.arrived_after(stay);
     } else {
-        scene_.score.violated(
-            fmt::format("a tag stayed on antenna {} for {} ms without arriving", antenna, stay / 1ms));
+        scene_.score.violated(fmt::format("a tag stayed on antenna {} for {} ms without arriving, beside: {}", antenna,
+                                          stay / 1ms, fmt::join(jobs, ", ")));
     }
 }
 

@@ -25,7 +25,7 @@ std::string word_for(unsigned number) {
 }  // namespace
 
 struct Worker::Job {
-    std::string_view name;
+    const char* name;
     bool (Worker::*work)();
 };
 
@@ -67,6 +67,7 @@ void Worker::run() {
     while (!scene_.stopping) {
         deck = deck.empty() ? jobs(scene_) : deck;
         const auto job = deck.begin() + dice_.between(0, static_cast<unsigned>(deck.size() - 1));
+        scene_.jobs.at(number_) = job->name;
         acquires_ended_before_ = scene_.acquires_ended;
         if ((this->*job->work)()) {
             scene_.score.count(job->name);
