@@ -2,8 +2,8 @@
   "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <node>
   <!--
-    The reader's settings, in real units. What a client sets is restored after a reboot or a recovery, and lasts until
-    the object goes; the configuration file is for settings that last longer.
+    The reader's settings, in real units. What a client sets is restored after a reboot, a recovery, or an unplugging
+    of up to 60 s; the configuration file is for settings that last longer.
   -->
   <interface name="org.rfidd1.Config">
     <!--

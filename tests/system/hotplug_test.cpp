@@ -250,11 +250,11 @@ TEST_P(Replug, TheSameReaderGetsItsSettingsAndItsInventoryBack) {
 }
 
 TEST_P(Replug, WhatTheConfigurationHasChangedMeanwhileWins) {
-    rig.configure("defaults.settings = { power-dbm = 25, depart-after-ms = 2000 }");
+    rig.configure("defaults.settings = { power-dbm = 21, depart-after-ms = 1000 }");
     rig.reload();
     plug_in("1");
-    expect_state(23, true);
-    EXPECT_EQ(settings().at("depart-after-ms"), 2000);
+    expect_state(21, true);
+    EXPECT_EQ(settings().at("depart-after-ms"), 1500);
 }
 
 TEST_P(Replug, ASpareWithTheSameNameGetsNothing) {
