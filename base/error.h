@@ -50,6 +50,7 @@ public:
     }
     /// The same error, for one that arose between two exchanges and so says nothing about the line.
     Error in_step() const;
+    bool is_in_step() const { return in_step_; }
     /// The same error, with what had been done before it.
     Error after(std::string_view progress) const;
 

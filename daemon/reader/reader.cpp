@@ -128,6 +128,9 @@ Task<> Reader::change_settings(const Values& values, bool store) {
 }
 
 Task<Values> Reader::current_settings() {
+    while (co_await ask(&Driver::fetch_some_settings)) {
+        co_await pause({}, Needs::Application);
+    }
     co_return settings_.shown(co_await ask(&Driver::get_settings));
 }
 
@@ -182,7 +185,7 @@ Task<> Reader::work() {
         }
         if (step_ == Step::Out) {
             co_await resynchronise();
-        } else if (const auto error = co_await attempt(settings_.is_stale() ? configure() : spend_turn())) {
+        } else if (const auto error = co_await attempt(spend_turn())) {
             error->disturbs_line() ? note(*error) : log_.warning("{}", error->what());
         }
     }

@@ -76,9 +76,9 @@ public:
 
     // Within a turn.
 
-    /// Between two pieces of work on the air: lets others have the wire if they are due. Throws if the call has been
+    /// Between two pieces of work: lets others have the wire if they are due. Throws if the call has been
     /// cancelled or has less than `needed` left, and the driver must then be left alone.
-    Task<> pause(Duration needed = {});
+    Task<> pause(Duration needed = {}, Needs needs = Needs::Radio);
     /// Runs an inventory of the driver until its holder is to yield, or until `Driver::set_stopping`.
     Task<> listen(const InventoryPlan& plan);
 
@@ -200,6 +200,7 @@ private:
         std::string lasting;  ///< The cause, once it is no passing fault.
     } setbacks_;
     std::any inventory_bookmark_;
+    bool has_read_ = false;  ///< Since the inventory was asked for.
 };
 
 std::string_view name_of(Reader::State state);

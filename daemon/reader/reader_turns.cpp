@@ -13,9 +13,11 @@ constexpr unsigned setbacks_until_failed = 3;
 
 /// Tells the scheduler what the reader itself has to do.
 void Reader::plan() {
-    const bool needs_care = is_out_of_step() || settings_.is_stale();
-    turns_.plan(needs_care ? Clock::now() : pulses_.next_end(),
-                inventory_running() && !retiring_ ? setbacks_.rest_until : never);
+    // An inventory that is running may finish its slice, but none starts with settings that are out of date.
+    const bool may_read = inventory_running() && !retiring_ && (has_read_ || !settings_.is_stale());
+    turns_.set_plan({.timed = is_out_of_step() ? Clock::now() : pulses_.next_end(),
+                     .inventory = may_read ? setbacks_.rest_until : never,
+                     .upkeep = settings_.is_stale()});
 }
 
 void Reader::wake() {
@@ -37,6 +39,10 @@ Task<> Reader::spend_turn() {
         break;
     case Scheduler::Holder::Inventory:
         co_await read_tags();
+        break;
+    case Scheduler::Holder::Upkeep:
+        turns_.give_back();
+        co_await configure();
         break;
     case Scheduler::Holder::Nobody:
         co_await idle();
@@ -69,6 +75,7 @@ Task<> Reader::read_tags() {
     auto error = co_await attempt(keep_result(driver().antennas_in_use(), antennas));
     if (!error) {
         reports_.set_antennas(std::move(antennas));
+        has_read_ = true;
         feed_.set_looking(true);
         error = co_await attempt(listen(plan));
         feed_.set_looking(false);
@@ -102,6 +109,7 @@ void Reader::inventory_works() {
 
 void Reader::demand_changed() {
     if (!demand_.any()) {
+        has_read_ = false;
         feed_.end();
         inventory_works();
     }
@@ -130,13 +138,13 @@ Task<> Reader::run(Turn& turn, Job job, Task<> operation) {
     }
 }
 
-Task<> Reader::pause(Duration needed) {
+Task<> Reader::pause(Duration needed, Needs needs) {
     Turn& turn = turns_.current();
     turn.check(needed);
     if (is_out_of_step() || turns_.must_yield()) {
         co_await end_access();
         co_await turn.pause(needed);
-        check_state(Needs::Radio);
+        check_state(needs);
         link().set_deadline(turn.caller().deadline);
     }
 }

@@ -17,7 +17,6 @@ void Scheduler::ask(Call& call, Claim claim, TimePoint now) {
 void Scheduler::leave(Call& call, TimePoint now) {
     if (call_ == &call) {
         give_back(now);
-        call_has_paused_ = false;
     }
     const bool was_first = is_first(call);
     std::list<Call*>& line = lines_.at(call.client);
@@ -63,14 +62,22 @@ Scheduler::Call* Scheduler::next_call() const {
 }
 
 TimePoint Scheduler::inventory_due() const {
-    const bool stood_in_for = call_ != nullptr && call_->claim && call_->claim->stands_in;
-    const Duration rest = within_pass_ ? rest_within_pass : stood_in_for ? rest_beside_stand_in : inventory_rest;
-    return std::max(inventory_from_, last_slice_end_ + rest);
+    const TimePoint rested = last_slice_end_ + (within_pass_ ? rest_within_pass : inventory_rest);
+    return std::max({plan_.inventory, rested, stood_in_until_ + inventory_rest});
+}
+
+/// Tags depart only by the inventory's own passes, so even beside a stand-in it gets slices.
+TimePoint Scheduler::own_pass_due() const {
+    return std::max(plan_.inventory, last_slice_end_ + (within_pass_ ? rest_within_pass : rest_beside_stand_in));
+}
+
+bool Scheduler::holder_stands_in() const {
+    return call_ != nullptr && call_->claim && call_->claim->stands_in;
 }
 
 TimePoint Scheduler::next_grant(TimePoint now) const {
-    const TimePoint other = next_call() != nullptr ? now : std::max(now, inventory_from_);
-    return other < timed_ - lead ? other : timed_;
+    const TimePoint other = plan_.upkeep || next_call() != nullptr ? now : std::max(now, plan_.inventory);
+    return other < plan_.timed - lead ? other : plan_.timed;
 }
 
 Scheduler::Holder Scheduler::grant(TimePoint now) {
@@ -78,16 +85,17 @@ Scheduler::Holder Scheduler::grant(TimePoint now) {
         return Holder::Nobody;
     }
     held_since_ = protected_until_ = now;
-    if (now >= timed_) {
+    if (now >= plan_.timed) {
         return holder_ = Holder::Timed;
     }
+    if (plan_.upkeep && now < inventory_due()) {
+        return holder_ = Holder::Upkeep;
+    }
     Call* call = next_call();
-    // A short call that has waited for another to pause does not wait for the inventory as well.
-    const bool has_waited = std::exchange(call_has_paused_, false) && call != nullptr && !call->begun &&
-                            !call->claim.value_or(Claim()).is_long();
-    if (call == nullptr || (now >= inventory_from_ && inventory_due() <= std::max(now, call->due) && !has_waited)) {
+    pass_complete_ = false;
+    if (call == nullptr || (now >= plan_.inventory && inventory_due() <= std::max(now, call->due)) ||
+        (call->begun && own_pass_due() <= now)) {
         protected_until_ += call != nullptr || now >= inventory_due() ? slice_left_ : Duration();
-        pass_complete_ = false;
         return holder_ = Holder::Inventory;
     }
     call->begun = true;
@@ -97,19 +105,19 @@ Scheduler::Holder Scheduler::grant(TimePoint now) {
 }
 
 TimePoint Scheduler::yield_at() const {
-    if (holder_ == Holder::Inventory && inventory_from_ == never) {
+    if (holder_ == Holder::Inventory && plan_.inventory == never) {
         return held_since_;
     }
     const Call* call = next_call();
-    const TimePoint wanted =
-        std::min(call != nullptr ? call->due : never, holder_ == Holder::Call ? inventory_due() : never);
-    return std::min(std::max(wanted, protected_until_), timed_ == never ? never : timed_ - lead);
+    const TimePoint inventory = holder_stands_in() ? own_pass_due() : holder_ == Holder::Call ? inventory_due() : never;
+    const TimePoint wanted = plan_.upkeep ? held_since_ : std::min(call != nullptr ? call->due : never, inventory);
+    return std::min(std::max(wanted, protected_until_), plan_.timed == never ? never : plan_.timed - lead);
 }
 
 void Scheduler::give_back(TimePoint now) {
     if (holder_ == Holder::Call) {
+        stood_in_until_ = holder_stands_in() && pass_complete_ ? now : stood_in_until_;
         std::exchange(call_, nullptr)->due = now + call_rest;
-        call_has_paused_ = true;
     } else if (holder_ == Holder::Inventory) {
         // Scraps of time between calls go on starting and stopping, so they do not add up.
         if (now - held_since_ >= slice_left_) {

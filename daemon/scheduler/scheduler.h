@@ -29,8 +29,8 @@ struct Claim {
 
 /// Decides who has a reader's wire, and until when. It does no I/O and has no clock.
 ///
-/// Timed work goes first, and then the inventory if it has rested long enough. Calls go in the order in which they fell
-/// due: when their client's earlier ones ended, or a little after they paused.
+/// Timed work goes first, then the inventory if it has rested long enough, and then the daemon's own upkeep. Calls go
+/// in the order in which they fell due: when their client's earlier ones ended, or a little after they paused.
 class Scheduler {
 public:
     /// The wire is cleared this long before timed work, since a reader takes time to stop.
@@ -42,7 +42,7 @@ public:
     /// An inventory that is due gets this long to itself. Otherwise any call interrupts it.
     static constexpr auto inventory_slice = 100ms;
     /// From such a slice until it is due again: if the slice ended a pass, and if antennas are still to be looked at.
-    static constexpr auto inventory_rest = 250ms;
+    static constexpr auto inventory_rest = 200ms;
     static constexpr auto rest_within_pass = 100ms;
     static constexpr auto rest_beside_stand_in = 1s;
 
@@ -54,7 +54,14 @@ public:
         bool begun = false;
     };
 
-    enum class Holder { Nobody, Timed, Inventory, Call };
+    /// What the daemon itself wants the wire for, and from when.
+    struct Plan {
+        TimePoint timed = never;
+        TimePoint inventory = never;
+        bool upkeep = false;
+    };
+
+    enum class Holder { Nobody, Timed, Inventory, Upkeep, Call };
 
     void join(Call& call);
     static void ask(Call& call, Claim claim, TimePoint now);
@@ -62,9 +69,7 @@ public:
     bool is_first(const Call& call) const { return lines_.at(call.client).front() == &call; }
     std::size_t calls_of(const std::string& client) const;
 
-    /// Each takes `never` for none.
-    void set_timed_work(TimePoint when) { timed_ = when; }
-    void set_inventory_from(TimePoint when) { inventory_from_ = when; }
+    void set_plan(const Plan& plan) { plan_ = plan; }
 
     /// Gives out the wire, which must be free.
     Holder grant(TimePoint now);
@@ -72,7 +77,7 @@ public:
     TimePoint next_grant(TimePoint now) const;
     /// When the holder is to give the wire back.
     TimePoint yield_at() const;
-    /// The inventory has looked at every antenna.
+    /// The holder has looked at every antenna.
     void pass_complete() { pass_complete_ = true; }
     /// A call that gives it back, and does not leave, has paused.
     void give_back(TimePoint now);
@@ -86,19 +91,20 @@ private:
     Call* next_call() const;
     bool may_run(const Call& call) const;
     TimePoint inventory_due() const;
+    TimePoint own_pass_due() const;
+    bool holder_stands_in() const;
     void end_slice(TimePoint now);
 
     std::map<std::string, std::list<Call*>> lines_;
-    TimePoint timed_ = never;
+    Plan plan_;
 
     Holder holder_ = Holder::Nobody;
     Call* call_ = nullptr;
     TimePoint held_since_;
     TimePoint protected_until_;
-    bool call_has_paused_ = false;
 
-    TimePoint inventory_from_ = never;
     TimePoint last_slice_end_;
+    TimePoint stood_in_until_;
     Duration slice_left_ = inventory_slice;  ///< Timed work can cut a slice in pieces.
     bool pass_complete_ = false;
     bool within_pass_ = false;

@@ -98,9 +98,8 @@ void Turns::reconsider() {
     }
 }
 
-void Turns::plan(TimePoint timed_work, TimePoint inventory_from) {
-    scheduler_.set_timed_work(timed_work);
-    scheduler_.set_inventory_from(inventory_from);
+void Turns::set_plan(const Scheduler::Plan& plan) {
+    scheduler_.set_plan(plan);
     reconsider();
 }
 

@@ -64,8 +64,7 @@ public:
 
     // For the wire's owner.
 
-    /// Tells the scheduler when timed work is due, and from when the inventory is wanted.
-    void plan(TimePoint timed_work, TimePoint inventory_from);
+    void set_plan(const Scheduler::Plan& plan);
     /// For a call it returns only when that has paused or ended. Other holders must `give_back`.
     Task<Scheduler::Holder> grant();
     void give_back(bool failed = false);

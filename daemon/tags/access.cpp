@@ -6,18 +6,15 @@ namespace {
 constexpr std::uint32_t reserved_words = 4;
 
 Task<Bytes> read_chunk(Reader& reader, const Target& target, Words words, unsigned tries) {
-    Bytes data = co_await until_answered([&] { return reader.ask(&Driver::read, target, words); }, tries);
+    Bytes data = co_await command_tag(reader, [&] { return reader.ask(&Driver::read, target, words); }, tries);
     if (data.size() != std::size_t{words.count} * 2) {
         throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
     }
     co_return data;
 }
 
-Task<> read_pieces(Reader& reader, const Target& target, Words words, unsigned tries, bool pauses, Bytes& data) {
+Task<> read_pieces(Reader& reader, const Target& target, Words words, unsigned tries, Bytes& data) {
     for (std::uint32_t done = 0; done < words.count;) {
-        if (pauses && done > 0) {
-            co_await reader.pause();
-        }
         const Words chunk{words.bank, words.first + done,
                           std::min(words.count - done, reader.identity().max_read_words)};
         const Bytes part = co_await read_chunk(reader, target, chunk, tries);
@@ -56,26 +53,19 @@ Task<> read_to_end(Reader& reader, const Target& target, Words from, unsigned tr
             }
             step = std::max(step / 4, 1U);
         }
-        co_await reader.pause();
     }
 }
 
 }  // namespace
 
 Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries) {
-    Bytes data;
-    co_await read_pieces(reader, target, words, tries, false, data);
-    co_return data;
-}
-
-Task<Bytes> read_bank(Reader& reader, const Target& target, Words words, unsigned tries) {
     // Some readers cannot tell a locked password from the end of the bank.
     if (words.count == 0 && words.bank == Bank::Reserved && words.first < reserved_words) {
         words.count = reserved_words - words.first;
     }
     Bytes data;
     const auto error = co_await attempt(words.count == 0 ? read_to_end(reader, target, words, tries, data)
-                                                         : read_pieces(reader, target, words, tries, true, data));
+                                                         : read_pieces(reader, target, words, tries, data));
     if (error) {
         throw error->code() == Errc::Timeout && !data.empty()
             ? error->after(fmt::format("{} words were read", data.size() / 2))
@@ -97,8 +87,10 @@ Task<Tid> tid_of(ChosenTag& tag) {
 }
 
 Task<> at_most_once(Reader& reader, std::string_view what, std::function<Task<>()> start) {
-    reader.turns().current().commit();
-    const auto error = co_await attempt(until_answered(std::move(start)));
+    const auto error = co_await attempt(command_tag(reader, [&] {
+        reader.turns().current().commit();
+        return start();
+    }));
     if (!error) {
         co_return;
     }

@@ -10,10 +10,18 @@ namespace rfidd {
 /// A tag command is not begun with less of the call's time left.
 inline constexpr auto time_for_a_command = 1s;
 
-/// In one go, with no pause.
+/// As `until_answered`, and others may have the wire before each try.
+template <typename Start>
+std::invoke_result_t<Start> command_tag(Reader& reader, Start start, unsigned tries = tries_for_an_answer) {
+    const auto after_pause = [&]() -> std::invoke_result_t<Start> {
+        co_await reader.pause(time_for_a_command);
+        co_return co_await start();
+    };
+    co_return co_await until_answered(std::ref(after_pause), tries);
+}
+
+/// A count of 0 reads to the end of the bank.
 Task<Bytes> read_words(Reader& reader, const Target& target, Words words, unsigned tries = tries_for_an_answer);
-/// Pauses between its pieces. A count of 0 reads to the end of the bank.
-Task<Bytes> read_bank(Reader& reader, const Target& target, Words words, unsigned tries = tries_for_an_answer);
 /// Empty if the tag gives none.
 Task<Tid> read_tid(Reader& reader, const Target& target, unsigned tries = tries_for_an_answer);
 /// The same, for a tag that may know it already, and then remembers it.

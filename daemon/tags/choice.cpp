@@ -1,5 +1,7 @@
 #include "daemon/tags/choice.h"
 
+#include <limits>
+
 #include "drivers/common/contract/tag_reading.h"
 
 namespace rfidd {
@@ -42,12 +44,24 @@ private:
 };
 
 Task<Findings> look(Reader& reader, TagSearch search) {
-    co_await reader.pause();
-    Findings findings = co_await reader.ask(&Driver::search, search);
-    for (const TagRead& tag : findings.tags) {
-        reader.reports().overhear(tag);
+    std::vector<Antenna> antennas{search.query.antenna.value_or(0)};
+    if (reader.identity().searches_one_antenna && !search.query.antenna) {
+        antennas = co_await reader.ask(&Driver::antennas_in_use);
     }
-    co_return findings;
+    Findings all{.complete_rounds = std::numeric_limits<unsigned>::max()};
+    for (const Antenna antenna : antennas) {
+        co_await reader.pause();
+        search.antenna = antenna;
+        const Findings part = co_await reader.ask(&Driver::search, search);
+        for (const TagRead& tag : part.tags) {
+            reader.reports().overhear(tag);
+            all.tags.push_back(tag);
+        }
+        all.complete_rounds = std::min(all.complete_rounds, part.complete_rounds);
+        all.several = all.several || part.several;
+        all.remedy = part.remedy;
+    }
+    co_return all;
 }
 
 bool are_different(const TagRead& a, const TagRead& b) {

@@ -28,7 +28,6 @@ Task<std::optional<T>> unless_refused(Task<T> reading) {
 
 /// The scan has shown which tags are there, so only one that a longer EPC could answer for has to be chosen.
 Task<Target> target_for(Reader& reader, const TagRead& tag, bool starts_another) {
-    co_await reader.pause(time_for_a_command);
     if (!starts_another || has_serial_number(tag.tid)) {
         co_return Target{tag};
     }
@@ -150,7 +149,7 @@ Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
     Tally tally(request.filter);
     Sweep sweep(reader, tally, request.duration, request.is_plain());
     std::optional<Error> error = co_await attempt(sweep.run(plan));
-    const auto is_out_of_time = [&] { return error->code() == Errc::Timeout && !error->disturbs_line(); };
+    const auto is_out_of_time = [&] { return error->code() == Errc::Timeout && error->is_in_step(); };
     if (error && (!is_out_of_time() || !sweep.has_pass() || on_air < masks.size())) {
         throw Error(*error);
     }

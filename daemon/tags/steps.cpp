@@ -60,7 +60,7 @@ struct StepRunner {
     Value::Texts& data;
 
     Task<> operator()(const ReadStep& step) const {
-        data.push_back(to_hex(co_await read_bank(tag.reader, tag.target, step.words)));
+        data.push_back(to_hex(co_await read_words(tag.reader, tag.target, step.words)));
     }
     Task<> operator()(const WriteStep& step) const { return write_words(tag, step.words, step.data, manner); }
     Task<> operator()(const WriteEpcStep& step) const { return write_epc(tag, step.epc, manner); }
@@ -78,7 +78,6 @@ Task<> choose_and_apply(Reader& reader, const TagRequest& request, std::span<con
     ChosenTag tag = co_await choose_tag(reader, request, stakes_of(steps));
     applied.tid = co_await tid_of(tag);
     for (const TagStep& step : steps) {
-        co_await reader.pause(time_for_a_command);
         const StepRunner runner{tag, {request.verify, request.block, &step != &steps.back()}, applied.data};
         co_await std::visit(runner, step);
         ++done;
@@ -150,7 +149,7 @@ Task<Bytes> read_tag(Reader& reader, const TagRequest& request, Words words) {
     if (const TagQuery& query = request.query; query.is_one_chip() && query.epc.empty()) {
         const Target chip{{.antenna = query.antenna, .tid = query.tid}, request.password};
         try {
-            co_return co_await read_bank(reader, chip, words, 1);
+            co_return co_await read_words(reader, chip, words, 1);
         } catch (const Error& error) {
             if (error.code() != Errc::NoTag) {
                 throw;
@@ -158,12 +157,11 @@ Task<Bytes> read_tag(Reader& reader, const TagRequest& request, Words words) {
         }
     }
     const ChosenTag tag = co_await choose_tag(reader, request, Stakes::None);
-    co_return co_await read_bank(reader, tag.target, words);
+    co_return co_await read_words(reader, tag.target, words);
 }
 
 Task<> alter_tag(Reader& reader, const TagRequest& request, const TagStep& step) {
     ChosenTag tag = co_await choose_tag(reader, request, stakes_of({&step, 1}));
-    reader.turns().current().check(time_for_a_command);
     Value::Texts no_data;
     const StepRunner runner{tag, {request.verify, request.block}, no_data};
     co_await std::visit(runner, step);

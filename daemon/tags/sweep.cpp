@@ -43,6 +43,7 @@ Task<std::optional<Error>> Sweep::listen(const InventoryPlan& plan) {
 
 void Sweep::pass_complete() {
     has_pass_ = true;
+    reader_.turns().pass_complete();
     stop_if_done();
 }
 

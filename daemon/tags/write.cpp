@@ -141,6 +141,9 @@ Task<bool> is_unwritten(const ChosenTag& tag, const Change& change) {
     try {
         co_return change.first_difference(co_await read_words(tag.reader, tag.target, change.words)).has_value();
     } catch (const Error& error) {
+        if (error.is_in_step()) {
+            throw Error(Errc::Uncertain, "the write was not confirmed, nor read back: {}", error.what());
+        }
         tag.reader.note(error);
     }
     co_return false;
@@ -150,7 +153,13 @@ Task<bool> is_unwritten(const ChosenTag& tag, const Change& change) {
 Task<std::optional<Error>> send(const ChosenTag& tag, const Change& change) {
     std::optional<Error> doubt;
     for (unsigned tries = 1;; ++tries) {
-        std::optional<Error> error = co_await attempt(until_answered(change.send));
+        std::optional<Error> error = co_await attempt(command_tag(tag.reader, [&] {
+            tag.reader.turns().current().commit();
+            return change.send();
+        }));
+        if (doubt && error && error->is_in_step()) {
+            throw Error(*doubt);
+        }
         if (doubt && error && error->code() == Errc::NoTag) {
             co_return doubt;
         }
@@ -178,7 +187,6 @@ Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
     if (has_new_epc && !tag.target.by_tid) {
         co_await prepare_new_epc(tag, change.epc, manner);
     }
-    reader.turns().current().commit();
     const auto error = co_await send(tag, change);
     if (error && !error->disturbs_line() && error->code() != Errc::Uncertain) {
         throw Error(*error);
@@ -215,7 +223,7 @@ Task<> write_step(ChosenTag& tag, const Change& change, WriteManner manner) {
 
 /// `longest` is the time that a chunk has taken so far. None is begun that could be cut off by the call's deadline.
 Task<> write_chunk(ChosenTag& tag, Words words, ByteView data, WriteManner manner, Duration& longest) {
-    co_await tag.reader.pause(std::max<Duration>(longest * 3 / 2, time_for_a_command + words.count * time_for_a_word));
+    co_await tag.reader.pause(2 * time_for_a_command + std::max<Duration>(longest, words.count * time_for_a_word));
     const TimePoint start = Clock::now();
     Change change{words, data, tag.target.tag.epc,
                   [&] { return tag.reader.driver().write(tag.target, words.bank, words.first, data, manner.block); }};

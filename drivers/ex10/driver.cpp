@@ -63,6 +63,7 @@ public:
     Task<> kill(const Target& target, Password kill_password) override { return tags_.kill(target, kill_password); }
 
     std::vector<Setting> settings() const override { return all_settings(settings_.antennas().all()); }
+    Task<bool> fetch_some_settings() override { return settings_.fetch_some(); }
     Task<Values> get_settings() override { return settings_.get_settings(); }
     Task<> set_settings(const Values& values, bool /*store*/) override { return settings_.set_settings(values); }
 

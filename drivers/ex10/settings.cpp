@@ -29,6 +29,16 @@ bool Settings::reads_by_itself() const {
            general::spontaneous_mode.get(known->second) != 0;
 }
 
+Task<bool> Settings::fetch_some() {
+    for (const SettingRow& row : setting_rows(antennas_.all())) {
+        if (!blocks_.contains(row.section)) {
+            co_await block(row.section);
+            co_return true;
+        }
+    }
+    co_return false;
+}
+
 Task<Values> Settings::get_settings() {
     Values values{{"region", only_region}, {framing_key, exchange_.framing() == Framing::Bare ? "bare" : "envelope"}};
     for (const SettingRow& row : setting_rows(antennas_.all())) {

@@ -21,6 +21,7 @@ public:
     /// Whether continuous or spontaneous mode may be on. No I/O.
     bool reads_by_itself() const;
 
+    Task<bool> fetch_some();
     Task<Values> get_settings();
     Task<> set_settings(const Values& values);
     Task<> reset(Section section);

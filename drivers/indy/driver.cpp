@@ -59,6 +59,7 @@ Task<Identity> IndyDriver::attach() {
         .max_read_words = most_words_read,
         .max_write_words = most_words_written,
         .max_masks = select_pages,
+        .searches_one_antenna = true,
     };
 }
 

@@ -48,7 +48,6 @@ private:
     void check_status(std::uint32_t status);
 
     Setup address_setup(const TagQuery& query, Antenna antenna, bool first_only) const;
-    std::vector<Antenna> antennas_for(std::optional<Antenna> chosen) const;
     Task<Bytes> read_once(const Target& target, Words words);
     Task<Tags> read_all(const TagQuery& query, Antenna antenna, Words words, Password password);
     Task<std::vector<TagRead>> identify(const TagQuery& query, Antenna antenna);

@@ -54,10 +54,6 @@ Setup IndyDriver::address_setup(const TagQuery& query, Antenna antenna, bool fir
            epc_match_setup(query.epc) + common_setup();
 }
 
-std::vector<Antenna> IndyDriver::antennas_for(std::optional<Antenna> chosen) const {
-    return chosen ? std::vector{*chosen} : radio_.antennas;
-}
-
 /// One round, in which each tag that matches is read once.
 Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna antenna, Words words, Password password) {
     co_await exchange_.apply(address_setup(query, antenna, false) + range_setup(words.bank, words.first, words.count) +
@@ -114,23 +110,18 @@ Task<bool> IndyDriver::count_tags(const TagSearch& search, Antenna antenna, unsi
         tags.back().antenna = antenna;
     }
     findings.add(search.query, tags, search.can_exclude());
-    co_return Clock::now() - start < search_dwell&& tags.size() < enough_tags;
+    const bool ended_in_time = Clock::now() - start < search_dwell;
+    co_return (ended_in_time && tags.size() < enough_tags);
 }
 
 Task<Findings> IndyDriver::find_one(const TagSearch& search) {
-    const std::vector<Antenna> antennas = antennas_for(search.query.antenna);
     Findings findings;
-    for (const Antenna antenna : antennas) {
-        findings.add(search.query, co_await identify(search.query, antenna));
-    }
+    findings.add(search.query, co_await identify(search.query, search.antenna));
     if (!findings.tags.empty()) {
         co_return findings;
     }
     // Either no tag is there, or so many that all collided.
-    bool complete = true;
-    for (const Antenna antenna : antennas) {
-        complete = co_await count_tags(search, antenna, 1, findings) && complete;
-    }
+    const bool complete = co_await count_tags(search, search.antenna, 1, findings);
     findings.complete_rounds = complete && findings.tags.empty() ? 1 : 0;
     if (!findings.several) {
         findings.tags.clear();  // It has no TID yet. The next try will get that.
@@ -144,12 +135,8 @@ Task<Findings> IndyDriver::search(const TagSearch& search) {
     }
     // A tag that is not left out answers in each round, so then only one round at a time can count them.
     const unsigned rounds = search.can_exclude() ? search.rounds : 1;
-    Findings findings{.complete_rounds = rounds};
-    for (const Antenna antenna : antennas_for(search.query.antenna)) {
-        if (!co_await count_tags(search, antenna, rounds, findings)) {
-            findings.complete_rounds = 0;
-        }
-    }
+    Findings findings;
+    findings.complete_rounds = co_await count_tags(search, search.antenna, rounds, findings) ? rounds : 0;
     co_return findings;
 }
 
@@ -167,7 +154,7 @@ Task<Bytes> IndyDriver::read(const Target& target, Words words) {
 }
 
 Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
-    const Antenna antenna = antennas_for(target.tag.antenna).front();
+    const Antenna antenna = target.tag.antenna.value_or(radio_.antennas.front());
     const Tags tags = co_await read_all(query_for(target), antenna, words, target.password);
     if (tags.empty()) {
         throw no_answer();
@@ -192,7 +179,7 @@ Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
 /// Runs a write, lock or kill, once. Every register that it depends on is read back first.
 Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const Setup& operands,
                                Password kill_password) {
-    const Antenna antenna = antennas_for(target.tag.antenna).front();
+    const Antenna antenna = target.tag.antenna.value_or(radio_.antennas.front());
     // Page 0 of the data must be the one chosen when a lock runs (manual 5.4).
     const Setup setup = address_setup(query_for(target), antenna, true) + operands + Setup{{Reg::DataPage, 0}};
     co_await exchange_.apply(setup);

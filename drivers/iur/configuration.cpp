@@ -49,7 +49,7 @@ Task<Reply> Configuration::ask_logged_in(Request request, Duration think) {
 }
 
 Task<std::optional<Block>> Configuration::peek(Cfg block) {
-    if (!cache_.contains(block) && !unreadable_.contains(block)) {
+    if (!has_asked_for(block)) {
         const Reply reply = co_await ask_logged_in(request::read_config(block, Memory::Ram));
         if (reply.status == Status::Ok) {
             cache_[block] = parse_block(reply.data);

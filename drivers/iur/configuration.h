@@ -21,6 +21,7 @@ public:
 
     /// Nothing if the block needs a login, or this firmware lacks it.
     Task<std::optional<Block>> peek(Cfg block);
+    bool has_asked_for(Cfg block) const { return cache_.contains(block) || unreadable_.contains(block); }
     Task<std::optional<std::uint32_t>> peek(Field field);
     /// RAM comes from the cache.
     Task<Block> read(Cfg block, Memory memory = Memory::Ram);

@@ -68,6 +68,7 @@ public:
                              Capability::Health, Capability::Vendor},
             .max_read_words = words_that_fit(firmware.transmit_buffer, read_reply_overhead, 3, most_words_read),
             .max_write_words = words_that_fit(firmware.receive_buffer, write_request_overhead, 2, most_words_written),
+            .searches_one_antenna = true,
         };
     }
 
@@ -107,6 +108,7 @@ public:
     Task<> kill(const Target& target, Password kill_password) override { return tags_.kill(target, kill_password); }
 
     std::vector<Setting> settings() const override { return settings_.rows(); }
+    Task<bool> fetch_some_settings() override { return settings_.fetch_some(); }
     Task<Values> get_settings() override { return settings_.get_settings(); }
     Task<> set_settings(const Values& values, bool store) override { return settings_.set_settings(values, store); }
     Task<> factory_reset() override { return settings_.factory_reset(); }

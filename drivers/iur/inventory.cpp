@@ -67,11 +67,14 @@ Task<> Inventory::poll(const InventoryPlan& plan) {
     diagnostics_.make_due();
     TimePoint pass_end;
     bool first = true;
+    const bool is_new_scan = plan.duration && !plan.bookmark.has_value();
+    auto& scan_end = plan.place<TimePoint>();
+    scan_end = is_new_scan ? Clock::now() + *plan.duration : scan_end;
     do {
         // Only a round that starts after the silence is over gives every tag its turn.
         const bool ends_pass = Clock::now() >= pass_end;
-        // A stream that resumes after a call can do without; a scan has only this one chance.
-        if (first ? plan.duration || !device_.radio.tags_are_awake(antennas) : ends_pass && !silence) {
+        // What resumes after a call can do without; a new scan may have only this one chance.
+        if (first ? is_new_scan || !device_.radio.tags_are_awake(antennas) : ends_pass && !silence) {
             co_await device_.radio.wake_tags(antennas);
         }
         for (const Antenna antenna : plan.masks.empty() ? std::span<const Antenna>() : antennas) {
@@ -84,7 +87,10 @@ Task<> Inventory::poll(const InventoryPlan& plan) {
             device_.listener().pass_complete();
             pass_end = Clock::now() + pass_time;
         }
-        co_await monitor_.keep_watch();
+        // A scan that only pauses can look after the reader later.
+        if (!device_.stopping() || Clock::now() >= scan_end) {
+            co_await monitor_.keep_watch();
+        }
     } while (!device_.stopping());
 }
 

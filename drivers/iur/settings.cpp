@@ -51,6 +51,18 @@ std::vector<Setting> Settings::rows() const {
     return rows;
 }
 
+Task<bool> Settings::fetch_some() {
+    for (const Row& row : setting_rows()) {
+        for (const Cfg block : row.blocks) {
+            if (!device_.config.has_asked_for(block)) {
+                co_await device_.config.peek(block);
+                co_return true;
+            }
+        }
+    }
+    co_return false;
+}
+
 Task<Values> Settings::get_settings() {
     co_await device_.config.give_back();
     Values values = own_settings_;

@@ -11,6 +11,7 @@ public:
     Settings(Device& device, Pins& pins, Monitor& monitor, AutoRead& auto_read, Inventory& inventory);
 
     std::vector<Setting> rows() const;
+    Task<bool> fetch_some();
     Task<Values> get_settings();
     Task<> set_settings(const Values& values, bool store);
     Task<> factory_reset();

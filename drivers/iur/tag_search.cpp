@@ -58,17 +58,15 @@ Task<> TagFinder::finish() {
 }
 
 Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known) {
-    std::vector<Antenna> antennas = co_await device_.radio.antennas();
-    if (search.query.antenna) {
-        antennas = {*search.query.antenna};
-    }
+    const std::span antennas(&search.antenna, 1);
+    const std::pair asked(search.query, search.antenna);
     // Tags that the last search has silenced were reported by it.
-    const bool goes_on = search.known && search.query == last_query_ && !exclude_known;
+    const bool goes_on = search.known && asked == last_query_ && !exclude_known;
     if (!goes_on && !device_.radio.tags_are_awake(antennas)) {
         co_await device_.filter.lift();
         co_await device_.radio.wake_tags(antennas);
     }
-    last_query_ = search.query;
+    last_query_ = asked;
     TagQuery on_air = search.query;
     on_air.longer_epcs = on_air.longer_epcs || on_air.epc.words() >= telling_epc_words;
     std::vector<Mask> masks = on_air.masks();
@@ -76,28 +74,29 @@ Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known)
         masks.insert(masks.end(), 2, search.exclusion());
     }
 
-    Findings findings{.complete_rounds = search.rounds};
+    Findings findings;
     bool warned = false;
-    for (const Antenna antenna : antennas) {
-        unsigned complete = 0;
-        for (unsigned round = 0; round < search.rounds; ++round) {
-            co_await device_.filter.apply(antenna, masks);
-            const Round heard = co_await list_once(antenna, round > 0 || goes_on);
-            findings.add(search.query, heard.tags, exclude_known);
-            warned = warned || heard.status == Status::RfWarning;
-            complete += heard.is_complete() ? 1 : 0;
-            if (!heard.is_complete() || findings.several || (!search.known && !heard.tags.empty())) {
-                break;
-            }
-        }
-        findings.complete_rounds = std::min(findings.complete_rounds, complete);
-        if (exclude_known && findings.several && co_await ignores_select(antenna)) {
-            co_return co_await list_tags(search, device_.filter.distrust());
+    for (unsigned round = 0; round < search.rounds; ++round) {
+        co_await device_.filter.apply(search.antenna, masks);
+        const Round heard = co_await list_once(search.antenna, round > 0 || goes_on);
+        findings.add(search.query, heard.tags, exclude_known);
+        warned = warned || heard.status == Status::RfWarning;
+        findings.complete_rounds += heard.is_complete() ? 1 : 0;
+        if (!heard.is_complete() || findings.several || (!search.known && !heard.tags.empty())) {
+            break;
         }
     }
+    if (exclude_known && findings.several && co_await ignores_select(search.antenna)) {
+        co_return co_await list_tags(search, device_.filter.distrust());
+    }
     if (warned) {
+        // One broken antenna does not end a search that the others go on with.
+        std::vector<Antenna> all{search.antenna};
+        if (!search.query.antenna) {
+            all = co_await device_.radio.antennas();
+        }
         diagnostics_.make_due();
-        co_await diagnostics_.diagnose(antennas, !findings.tags.empty());
+        co_await diagnostics_.diagnose(all, !findings.tags.empty());
     }
     co_return findings;
 }

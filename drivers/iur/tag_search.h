@@ -29,7 +29,7 @@ private:
     Device& device_;
     TagAccess& tags_;
     Diagnostics& diagnostics_;
-    std::optional<TagQuery> last_query_;  ///< Within one call.
+    std::optional<std::pair<TagQuery, Antenna>> last_query_;  ///< Within one call.
 };
 
 }  // namespace rfidd::iur

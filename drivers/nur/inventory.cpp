@@ -105,15 +105,18 @@ Task<> Inventory::report_twins(TimePoint end) {
     constexpr std::size_t fewest = 8;
     constexpr unsigned tries = 3;
     auto& lone_tids = place_->lone_tids;
-    for (std::size_t asked = 0; !lone_tids.empty() && !stopping_(); ++asked) {
-        if (asked >= fewest && Clock::now() > end) {
+    while (!lone_tids.empty() && !stopping_()) {
+        if (place_->twins_asked >= fewest && Clock::now() > end) {
             lone_tids.clear();
             break;
         }
-        const Tid tid = lone_tids.extract(lone_tids.begin()).mapped();
-        std::optional<TagRead> tag;
-        for (unsigned i = 0; i < tries && !tag; ++i) {
-            tag = co_await module_.identify(tid);
+        const auto lone = lone_tids.begin();
+        const std::size_t hash = lone->first;
+        const std::optional<TagRead> tag = co_await module_.identify(lone->second);
+        if (tag || ++place_->unanswered == tries) {
+            place_->unanswered = 0;
+            lone_tids.erase(hash);
+            ++place_->twins_asked;
         }
         if (tag) {
             place_->seen_with_tid.insert(hash_of(tag->epc));

@@ -33,6 +33,8 @@ private:
         Phase phase = Phase::Plain;
         std::unordered_set<std::size_t> seen_with_tid;   ///< Hashes of EPCs.
         std::unordered_map<std::size_t, Tid> lone_tids;  ///< By their hash: those that have not come with an EPC.
+        std::size_t twins_asked = 0;
+        unsigned unanswered = 0;  ///< By the one that is being asked.
     };
 
     Task<> run_legs(const InventoryPlan& plan, Fetch fetch);

@@ -45,8 +45,16 @@ protected:
         scheduler.give_back(now);
         return now - start;
     }
+    void want_inventory(bool wanted) {
+        plan.inventory = wanted ? TimePoint() : never;
+        scheduler.set_plan(plan);
+    }
+    void set_timed_work(TimePoint when) {
+        plan.timed = when;
+        scheduler.set_plan(plan);
+    }
     void run_inventory_for(Duration duration, bool ends_pass) {
-        scheduler.set_inventory_from({});
+        want_inventory(true);
         ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
         if (ends_pass) {
             scheduler.pass_complete();
@@ -55,6 +63,7 @@ protected:
     }
 
     Scheduler scheduler;
+    Scheduler::Plan plan;
     std::deque<Scheduler::Call> calls;
     TimePoint now = TimePoint() + 1h;
 };
@@ -164,7 +173,7 @@ TEST_F(Scheduling, ScansCannotOverlapForEverBeforeAnAcquire) {
 TEST_F(Scheduling, TheWireIsClearedForTimedWorkWhichStartsOnTime) {
     auto& scanning = ask("a", scan);
     const TimePoint due = now + 200ms;
-    scheduler.set_timed_work(due);
+    set_timed_work(due);
     ASSERT_EQ(next(), &scanning);
     EXPECT_EQ(hold_until_asked(), 200ms - Scheduler::lead);
     ask("b", short_read);
@@ -196,20 +205,44 @@ TEST_F(Scheduling, AnInventoryIsDueSoonerWithinAPassAndLaterBesideAPlainScan) {
     }
 }
 
+TEST_F(Scheduling, ACallDoesNotWaitForAnInventoryThatAScanHasStoodInFor) {
+    run_inventory_for(1s, true);
+    auto& scanning = ask("a", plain_scan);
+    ASSERT_EQ(next(), &scanning);
+    scheduler.pass_complete();
+    now += 900ms;
+    auto& read = ask("b", short_read);
+    hold_until_asked();
+    ASSERT_EQ(next(), &read);
+    EXPECT_EQ(scheduler.yield_at(), now + Scheduler::inventory_rest);
+    now += 200ms;
+    leave(read);
+    EXPECT_EQ(scheduler.grant(now), Holder::Inventory);
+}
+
+TEST_F(Scheduling, UpkeepGoesAheadOfCallsButNotOfAnInventoryThatIsDue) {
+    ask("a", short_read);
+    plan.upkeep = true;
+    want_inventory(true);
+    ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
+    EXPECT_EQ(hold_until_asked(), Scheduler::inventory_slice);
+    EXPECT_EQ(scheduler.grant(now), Holder::Upkeep);
+}
+
 TEST_F(Scheduling, ASliceThatTimedWorkCutsAddsUp) {
-    scheduler.set_inventory_from({});
+    want_inventory(true);
     auto& read = ask("a", short_read);
     for (int piece = 0; piece < 2; ++piece) {
-        scheduler.set_timed_work(now + Scheduler::lead + Scheduler::inventory_slice / 2);
+        set_timed_work(now + Scheduler::lead + Scheduler::inventory_slice / 2);
         ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
         hold_until_asked();
     }
-    scheduler.set_timed_work(never);
+    set_timed_work(never);
     EXPECT_EQ(next(), &read);
 }
 
 TEST_F(Scheduling, AnInventoryThatFailsAtOnceDoesNotKeepCallsOut) {
-    scheduler.set_inventory_from({});
+    want_inventory(true);
     auto& read = ask("a", short_read);
     ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
     scheduler.forfeit(now += 1ms);
@@ -217,9 +250,9 @@ TEST_F(Scheduling, AnInventoryThatFailsAtOnceDoesNotKeepCallsOut) {
 }
 
 TEST_F(Scheduling, AnInventoryThatIsNoLongerWantedStopsAtOnce) {
-    scheduler.set_inventory_from({});
+    want_inventory(true);
     ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
-    scheduler.set_inventory_from(never);
+    want_inventory(false);
     EXPECT_EQ(hold_until_asked(), 0s);
 }
 
@@ -231,11 +264,11 @@ TEST_F(Scheduling, InAnyMixtureEveryCallEndsAndTheInventoryIsNeverLongOff) {
         const Claim claim = claims.at(dice() % claims.size());
         work[&ask(std::to_string(dice() % 6), claim)] = 1ms * (1 + (dice() % (claim.is_long() ? 3000 : 400)));
     }
-    scheduler.set_inventory_from({});
+    want_inventory(true);
     const TimePoint limit = now + 20min;
     for (TimePoint last_slice = now; !work.empty();) {
         ASSERT_LT(now, limit);
-        ASSERT_LT(now - last_slice, Scheduler::inventory_rest + 3 * Scheduler::call_slice);
+        ASSERT_LT(now - last_slice, Scheduler::inventory_rest + 2 * Scheduler::call_slice);
         if (scheduler.grant(now) == Holder::Inventory) {
             ASSERT_NE(scheduler.yield_at(), never) << "the calls are waiting for one another";
             scheduler.pass_complete();

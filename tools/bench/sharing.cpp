@@ -35,9 +35,10 @@ public:
             figures_.push_back({"Beside a scan, ex10: one inventory", inventory});
             allowance += std::round(inventory);
         }
-        beside_a_scan("a scan", own_time, allowance);
+        beside_a_scan("a scan", own_time, at_most(allowance));
         stage_.start_inventory(path_);
-        beside_a_scan("scan and inventory", own_time, allowance);
+        // Here a read may also have to wait for a slice of the inventory.
+        beside_a_scan("scan and inventory", own_time, std::nullopt);
     }
 
     void add_to(Report& report) const {
@@ -55,13 +56,13 @@ private:
         std::optional<Target> target{};
     };
 
-    void beside_a_scan(std::string_view what, double own_time, double allowance) {
+    void beside_a_scan(std::string_view what, double own_time, std::optional<Target> target) {
         test::Client scanner(stage_.address(), false);
         const auto scan = scanner.begin(path_, "Inventory.Scan", {Values{{"duration-ms", 20'000}}});
         scanner.property(test::manager, "Manager.Version");
 
         figures_.push_back({fmt::format("Beside {}, {}: worst wait of a read", what, family_),
-                            worst_within(9s, [&] { return read_ms() - own_time; }), at_most(allowance)});
+                            worst_within(9s, [&] { return read_ms() - own_time; }), target});
         if (family_ == "nur" || family_ == "iur") {
             figures_.push_back({fmt::format("Beside {}, {}: worst error of a pulse", what, family_),
                                 worst_within(6s, [&] { return pulse_error_ms(); }), at_most(pulse_target_ms)});

@@ -41,6 +41,10 @@ Task<std::vector<Antenna>> Driver::antennas_in_use() {
     co_return std::vector<Antenna>();
 }
 
+Task<bool> Driver::fetch_some_settings() {
+    co_return false;
+}
+
 Task<> Driver::end_access() {
     co_return;
 }

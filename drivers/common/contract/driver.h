@@ -136,6 +136,8 @@ public:
 
     /// The rows of the family's table that this reader has, with its own limits.
     virtual std::vector<Setting> settings() const = 0;
+    /// Caches one more part of what `get_settings` needs, if reading it all takes long. False once none is left.
+    virtual Task<bool> fetch_some_settings();
     /// May leave out what the reader does not give away, and leaves out secrets.
     virtual Task<Values> get_settings() = 0;
     /// `values` are checked against the rows. Refuses a bad combination before applying any; keeps the bytes that it

@@ -40,6 +40,8 @@ struct Identity {
     std::uint32_t max_read_words = 32;
     std::uint32_t max_write_words = 32;
     std::size_t max_masks = 0;  ///< For Select in an inventory. The daemon applies further ones itself.
+    /// A search costs as much again for each antenna, so the daemon asks for one at a time and can pause in between.
+    bool searches_one_antenna = false;
 
     bool has(Capability capability) const { return capabilities.contains(capability); }
 };

@@ -42,6 +42,7 @@ struct TagSearch {
     bool is_first = false;
     /// What follows cannot be undone, so a slow way of noticing a twin is worth its time.
     bool is_final = false;
+    Antenna antenna = 0;  ///< Where to look, with Identity::searches_one_antenna.
 
     bool can_exclude() const;
     /// Leaves out the known tag: by its TID, or by its EPC if it is the TID that is sought. That shows a twin even to a

@@ -31,6 +31,7 @@ struct Scene {
     std::string bus_address;
     std::string reader = "/org/rfidd1/reader/shared";
     unsigned antennas = 0;
+    bool chooses_antennas = false;
     Strings outputs;
 
     /// The name of each worker's job, to explain a violation.

@@ -19,6 +19,7 @@ public:
           simulator_(stress.family, {"--seed", std::to_string(stress.seed)}),
           scene_{.score = score, .seed = stress.seed, .bus_address = rig_.address()} {
         scene_.antennas = stress.family == "indy" ? 2 : 4;
+        scene_.chooses_antennas = stress.family != "ex10";
         scene_.outputs = stress.family == "nur"   ? Strings{"gpio3", "gpio4"}
                          : stress.family == "iur" ? Strings{"out1", "out2"}
                                                   : Strings();

@@ -176,11 +176,13 @@ bool Worker::die_holding_the_reader() {
 
 std::vector<Client::Pending> Worker::send_writes_and_reads(unsigned pairs) {
     const unsigned word = Scene::fixed_words + number_;
+    // Naming the antenna spares the search on the others, so that several calls fit between two Acquires.
+    const Values options = scene_.chooses_antennas ? Values{{"antenna", (number_ % scene_.antennas) + 1}} : Values();
     std::vector<Client::Pending> calls;
     for (unsigned pair = 0; pair < pairs; ++pair) {
         calls.push_back(
-            client_.begin(scene_.reader, "Tags.Write", {own_epc_, "user", word, word_for(++writes_sent_), Values()}));
-        calls.push_back(client_.begin(scene_.reader, "Tags.Read", {own_epc_, "user", word, 1U, Values()}));
+            client_.begin(scene_.reader, "Tags.Write", {own_epc_, "user", word, word_for(++writes_sent_), options}));
+        calls.push_back(client_.begin(scene_.reader, "Tags.Read", {own_epc_, "user", word, 1U, options}));
     }
     return calls;
 }
@@ -204,6 +206,10 @@ bool Worker::check_writes_and_reads(std::span<const Client::Pending> calls) {
 bool Worker::succeeded(std::string_view member, const Message& reply) {
     if (reply.error == "Busy" && scene_.acquires_begun > acquires_ended_before_) {
         scene_.score.count("calls that met an Acquire");
+    } else if (reply.error == "Timeout" &&
+               (reply.error_message.contains("busy for too long") || reply.error_message.contains("time was up"))) {
+        // Together the clients can ask for more than a slow reader does in 24 s. Each job must still succeed once.
+        scene_.score.count("calls that ran out of time");
     } else if (!reply.ok() && !scene_.stopping) {
         scene_.score.violated(fmt::format("{} failed with {}: {}", member, reply.error, reply.error_message));
     }
