@@ -49,6 +49,7 @@ struct Caller {
     static constexpr auto time_limit = 24s;
 
     std::shared_ptr<Client> client;
+    bool awaits_reply = true;  ///< One that does not has no reason to stay on the bus.
     TimePoint deadline = Clock::now() + time_limit;
 };
 

@@ -62,7 +62,7 @@ void Interface::announce(bool added, const Names& interfaces) {
 void Interface::add_method(std::string name, compat::Arguments in, compat::Arguments out, Starter start) {
     auto handle = [this, start = std::move(start)](sdbus::MethodCall& call) {
         try {
-            const Caller caller{bus_.client(call.getSender())};
+            const Caller caller{bus_.client(call.getSender()), !call.doesntExpectReply()};
             auto pending = std::make_unique<Pending>(shared_from_this(), call, caller.client);
             spawn(bus_.executor(), answer(std::move(pending), start(call, caller)));
         } catch (const std::exception&) {

@@ -5,8 +5,27 @@ namespace {
 
 constexpr auto fault_interval = 10s;
 constexpr auto noise_interval = 1s;
+/// A tag can pass unseen in a longer one.
+constexpr auto longest_pause = 1s;
 
 }  // namespace
+
+void Reports::set_feeding(bool feeding) {
+    feeding_ = feeding;
+    paused_since_ = feeding ? paused_since_ : never;
+}
+
+void Reports::begin_looking() {
+    feed_.set_looking(true);
+    if (std::exchange(paused_since_, never) < Clock::now() - longest_pause) {
+        feed_.lose(0, "the inventory was paused for more than a second");
+    }
+}
+
+void Reports::end_looking(bool paused) {
+    feed_.set_looking(false);
+    paused_since_ = paused && feeding_ ? Clock::now() : never;
+}
 
 void Reports::tag_read(const TagRead& read) {
     statistics_.reads += scan_ != nullptr || feeding_ ? 1 : 0;

@@ -18,8 +18,11 @@ public:
         : feed_(feed), events_(events), statistics_(statistics), log_(log), hooks_(std::move(hooks)) {}
 
     /// Whether anyone wants the inventory, and on which antennas. None stands for all.
-    void set_feeding(bool feeding) { feeding_ = feeding; }
+    void set_feeding(bool feeding);
     void set_antennas(std::vector<Antenna> antennas) { own_antennas_.antennas = std::move(antennas); }
+    /// The reader begins to hear all that the inventory would. If it has been `paused` for long, reads are lost.
+    void begin_looking();
+    void end_looking(bool paused);
     /// While there is a scan it gets the reads and passes, and the inventory overhears the reads.
     void set_scan(Listener* scan) { scan_ = scan; }
     /// Gives the inventory a read that was made for a call, as if it had made it itself.
@@ -45,6 +48,7 @@ private:
     Log& log_;
     Hooks hooks_;
     bool feeding_ = false;
+    TimePoint paused_since_ = never;
     bool feed_was_full_ = false;
     Listener* scan_ = nullptr;
     ReadFilter own_antennas_;

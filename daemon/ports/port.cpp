@@ -55,7 +55,8 @@ void Port::stop(bool gone) {
 void Port::lose_patience() {
     // What must not be cut gets its time, and the reader then still gets all of its own to fall quiet.
     const bool was_committed = std::exchange(committed_, reader_ && reader_->turns().has_committed());
-    committed_ || was_committed || is_restarting() ? stop_timer_.set(Clock::now() + stop_patience) : link_->cancel("rfidd has let go of it");
+    committed_ || was_committed || is_restarting() ? stop_timer_.set(Clock::now() + stop_patience)
+                                                   : link_->cancel("rfidd has let go of it");
 }
 
 bool Port::suits(const Hints& hints) const {

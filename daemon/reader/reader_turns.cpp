@@ -76,9 +76,9 @@ Task<> Reader::read_tags() {
     if (!error) {
         reports_.set_antennas(std::move(antennas));
         has_read_ = true;
-        feed_.set_looking(true);
+        reports_.begin_looking();
         error = co_await attempt(listen(plan));
-        feed_.set_looking(false);
+        reports_.end_looking(!error);
     }
     turns_.give_back(error.has_value());
     if (!error) {

@@ -33,9 +33,16 @@ std::size_t Scheduler::calls_of(const std::string& client) const {
     return line != lines_.end() ? line->second.size() : 0;
 }
 
+bool Scheduler::may_do_upkeep() const {
+    return plan_.upkeep && std::ranges::none_of(lines_, [](const auto& line) {
+               const Call& call = *line.second.front();
+               return call.begun && call.claim.value_or(Claim()).admits < Reach::Change;
+           });
+}
+
 /// The call that began last was admitted by all that had begun, so one of them can always go on.
 bool Scheduler::may_run(const Call& call) const {
-    if (!call.claim) {
+    if (!call.claim || (plan_.upkeep && !call.begun && call.claim->is_long())) {
         return false;
     }
     return std::ranges::none_of(lines_, [&, own = *call.claim](const auto& line) {
@@ -76,7 +83,7 @@ bool Scheduler::holder_stands_in() const {
 }
 
 TimePoint Scheduler::next_grant(TimePoint now) const {
-    const TimePoint other = plan_.upkeep || next_call() != nullptr ? now : std::max(now, plan_.inventory);
+    const TimePoint other = may_do_upkeep() || next_call() != nullptr ? now : std::max(now, plan_.inventory);
     return other < plan_.timed - lead ? other : plan_.timed;
 }
 
@@ -88,7 +95,7 @@ Scheduler::Holder Scheduler::grant(TimePoint now) {
     if (now >= plan_.timed) {
         return holder_ = Holder::Timed;
     }
-    if (plan_.upkeep && now < inventory_due()) {
+    if (may_do_upkeep() && now < inventory_due()) {
         return holder_ = Holder::Upkeep;
     }
     Call* call = next_call();
@@ -108,10 +115,24 @@ TimePoint Scheduler::yield_at() const {
     if (holder_ == Holder::Inventory && plan_.inventory == never) {
         return held_since_;
     }
-    const Call* call = next_call();
-    const TimePoint inventory = holder_stands_in() ? own_pass_due() : holder_ == Holder::Call ? inventory_due() : never;
-    const TimePoint wanted = plan_.upkeep ? held_since_ : std::min(call != nullptr ? call->due : never, inventory);
-    return std::min(std::max(wanted, protected_until_), plan_.timed == never ? never : plan_.timed - lead);
+    TimePoint when = may_do_upkeep() ? protected_until_ : never;
+    if (holder_ == Holder::Call) {
+        const TimePoint due = holder_stands_in() ? own_pass_due() : inventory_due();
+        when = std::min(when, std::max({due, protected_until_, held_since_ + amends_}));
+    }
+    for (const auto& [client, line] : lines_) {
+        if (const Call& call = *line.front(); &call != call_ && may_run(call)) {
+            when = std::min(when, std::max(call.due, protected_against(call)));
+        }
+    }
+    return std::min(when, plan_.timed == never ? never : plan_.timed - lead);
+}
+
+TimePoint Scheduler::protected_against(const Call& call) const {
+    if (holder_ == Holder::Call) {
+        return call.claim.value_or(Claim()).is_long() ? held_since_ + long_call_slice : protected_until_;
+    }
+    return call.begun && !pass_complete_ ? protected_until_ + time_to_finish_pass : protected_until_;
 }
 
 void Scheduler::give_back(TimePoint now) {
@@ -119,6 +140,9 @@ void Scheduler::give_back(TimePoint now) {
         stood_in_until_ = holder_stands_in() && pass_complete_ ? now : stood_in_until_;
         std::exchange(call_, nullptr)->due = now + call_rest;
     } else if (holder_ == Holder::Inventory) {
+        if (const TimePoint asked = yield_at(); plan_.inventory != never && asked <= now) {
+            amends_ = std::clamp<Duration>(3 * (now - asked - usual_overrun), 0s, longest_amends);
+        }
         // Scraps of time between calls go on starting and stopping, so they do not add up.
         if (now - held_since_ >= slice_left_) {
             end_slice(now);
@@ -138,7 +162,7 @@ void Scheduler::forfeit(TimePoint now) {
 void Scheduler::end_slice(TimePoint now) {
     last_slice_end_ = now;
     slice_left_ = inventory_slice;
-    within_pass_ = !pass_complete_;
+    within_pass_ = !pass_complete_ && now - held_since_ < inventory_slice + time_to_finish_pass;
 }
 
 }  // namespace rfidd

@@ -35,16 +35,22 @@ class Scheduler {
 public:
     /// The wire is cleared this long before timed work, since a reader takes time to stop.
     static constexpr auto lead = 80ms;
-    /// A call is not asked to pause sooner.
+    /// A call is not asked to pause sooner: for a short call, and for a long one. A default scan fits the second.
     static constexpr auto call_slice = 60ms;
+    static constexpr auto long_call_slice = 600ms;
     /// Once it has paused, short calls get this much ahead of it.
     static constexpr auto call_rest = 100ms;
     /// An inventory that is due gets this long to itself. Otherwise any call interrupts it.
     static constexpr auto inventory_slice = 100ms;
-    /// From such a slice until it is due again: if the slice ended a pass, and if antennas are still to be looked at.
+    /// A call that has paused lets it go on for this much longer, to finish its pass.
+    static constexpr auto time_to_finish_pass = 150ms;
+    /// From a slice until it is due again: as a rule, and if a call has cut its pass short.
     static constexpr auto inventory_rest = 200ms;
     static constexpr auto rest_within_pass = 100ms;
     static constexpr auto rest_beside_stand_in = 1s;
+    /// A reader that takes longer than this to stop its inventory would leave a call no time between the slices.
+    static constexpr auto usual_overrun = 200ms;
+    static constexpr auto longest_amends = 3s;
 
     /// A place in a client's line. It stays where it is from `join` to `leave`.
     struct Call {
@@ -58,7 +64,7 @@ public:
     struct Plan {
         TimePoint timed = never;
         TimePoint inventory = never;
-        bool upkeep = false;
+        bool upkeep = false;  ///< It reaches as far as Reach::Change.
     };
 
     enum class Holder { Nobody, Timed, Inventory, Upkeep, Call };
@@ -89,7 +95,9 @@ public:
 
 private:
     Call* next_call() const;
+    bool may_do_upkeep() const;
     bool may_run(const Call& call) const;
+    TimePoint protected_against(const Call& call) const;
     TimePoint inventory_due() const;
     TimePoint own_pass_due() const;
     bool holder_stands_in() const;
@@ -106,6 +114,7 @@ private:
     TimePoint last_slice_end_;
     TimePoint stood_in_until_;
     Duration slice_left_ = inventory_slice;  ///< Timed work can cut a slice in pieces.
+    Duration amends_{};  ///< For the last overrun: a call is not asked to pause for the inventory sooner.
     bool pass_complete_ = false;
     bool within_pass_ = false;
 };

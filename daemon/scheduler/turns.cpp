@@ -38,12 +38,14 @@ Task<> Turn::take(Claim claim, Duration needed) {
         throw turns_.closed_->in_step();
     }
     turns_.check_not_reserved(caller_);
-    while_caller_stays_.emplace(caller_.client, [this] {
-        if (!committed_) {
-            cancelled_ = Error(Errc::Gone, "the caller has left the bus").in_step();
-            turns_.reconsider();
-        }
-    });
+    if (caller_.awaits_reply) {
+        while_caller_stays_.emplace(caller_.client, [this] {
+            if (!committed_) {
+                cancelled_ = Error(Errc::Gone, "the caller has left the bus").in_step();
+                turns_.reconsider();
+            }
+        });
+    }
     Scheduler::ask(call_, claim, Clock::now());
     co_await await_wire(needed);
     turns_.check_not_reserved(caller_);
@@ -67,10 +69,10 @@ void Turn::check(Duration needed) const {
         throw Error(*cancelled_);
     }
     if (Clock::now() >= caller_.deadline - needed) {
-        throw Error(Errc::Timeout, "{}",
-                    has_run_ ? "the call's time was up; do the rest in another"
-                             : "the reader was busy for too long to start this call; nothing was done")
-            .in_step();
+        const char* message = committed_ ? "the call's time was up; do the rest in another"
+                              : has_run_ ? "the call's time was up; nothing was changed"
+                                         : "the reader was busy for too long to start this call; nothing was done";
+        throw Error(Errc::Timeout, "{}", message).in_step();
     }
 }
 
@@ -115,6 +117,11 @@ Task<Scheduler::Holder> Turns::grant() {
 
 void Turns::give_back(bool failed) {
     failed ? scheduler_.forfeit(Clock::now()) : scheduler_.give_back(Clock::now());
+}
+
+void Turns::pass_complete() {
+    scheduler_.pass_complete();
+    reconsider();
 }
 
 void Turns::close(const Error& reason) {

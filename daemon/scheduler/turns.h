@@ -69,7 +69,7 @@ public:
     Task<Scheduler::Holder> grant();
     void give_back(bool failed = false);
     TimePoint next_grant() const { return scheduler_.next_grant(Clock::now()); }
-    void pass_complete() { scheduler_.pass_complete(); }
+    void pass_complete();
 
     /// Cancels the calls that are not committed, and all that come until `reopen`.
     void close(const Error& reason);

@@ -47,7 +47,16 @@ Task<bool> matches(Reader& reader, const TagRead& tag, bool starts_another, cons
 
 Task<Tid> fetch_tid(Reader& reader, const TagRead& tag, bool starts_another) {
     const Target target = co_await target_for(reader, tag, starts_another);
-    co_return co_await read_tid(reader, target, tries_for_each_tag);
+    try {
+        co_return co_await read_tid(reader, target, tries_for_each_tag);
+    } catch (const Error& error) {
+        // Twins that the reader cannot tell apart answer in turn, which looks like noise.
+        if (error.code() != Errc::Protocol) {
+            throw;
+        }
+        reader.note(error);
+    }
+    co_return Tid();
 }
 
 /// `found` is in the order of its EPCs.

@@ -11,6 +11,8 @@ Sweep::Sweep(Reader& reader, Tally& tally, Duration duration, bool stands_in)
 
 Task<> Sweep::run(const InventoryPlan& plan) {
     constexpr auto time_for_each_fault = 5s;
+    // Pauses do not count, as long as time is left for a last pass and for the answer.
+    const TimePoint latest_end = reader_.turns().current().caller().deadline - 3s;
     for (auto faults_allowed = 1 + (duration_ / time_for_each_fault); !is_done();) {
         if (const auto error = co_await listen(plan)) {
             if (faults_allowed-- == 0) {
@@ -22,18 +24,24 @@ Task<> Sweep::run(const InventoryPlan& plan) {
             end_ = std::max(end_, Clock::now() + std::min<Duration>(duration_, default_scan));
         }
         if (!is_done()) {
+            const TimePoint paused = Clock::now();
             co_await reader_.pause();
+            end_ = std::max(end_, std::min(end_ + (Clock::now() - paused), latest_end));
         }
     }
 }
 
 Task<std::optional<Error>> Sweep::listen(const InventoryPlan& plan) {
     reader_.reports().set_scan(this);
-    reader_.feed().set_looking(stands_in_);
+    if (stands_in_) {
+        reader_.reports().begin_looking();
+    }
     timer_.set(end_);
     std::optional<Error> error = co_await attempt(reader_.listen(plan));
     timer_.set(never);
-    reader_.feed().set_looking(false);
+    if (stands_in_) {
+        reader_.reports().end_looking(true);
+    }
     reader_.reports().set_scan(nullptr);
     if (!error && reader_.is_out_of_step()) {
         error = Error(Errc::Timeout, "the reader restarted during the scan; check its power supply");

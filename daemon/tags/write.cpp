@@ -6,6 +6,8 @@ namespace rfidd {
 namespace {
 
 constexpr auto time_for_a_word = 20ms;  ///< The most that Gen2 allows a tag.
+/// A write cannot pause, and with more the inventory would miss a passing tag.
+constexpr std::uint32_t most_words_beside_inventory = 16;
 
 bool overlaps(Words words, Bank bank, std::uint32_t first, std::size_t count) {
     return words.bank == bank && words.first < first + count && first < words.first + words.count;
@@ -237,20 +239,25 @@ Task<> write_chunk(ChosenTag& tag, Words words, ByteView data, WriteManner manne
 }  // namespace
 
 Task<> write_words(ChosenTag& tag, Words words, ByteView data, WriteManner manner) {
+    const TimePoint start = Clock::now();
+    const TimePoint latest_end = tag.reader.turns().current().caller().deadline - 4 * time_for_a_command;
+    bool in_small_chunks = words.bank == Bank::User && tag.reader.inventory_running();
     Duration longest{};
     for (std::uint32_t done = 0; done < words.count;) {
+        // Small chunks are slower, so they are kept up only while the whole write still fits.
+        in_small_chunks =
+            in_small_chunks && (done == 0 || start + (Clock::now() - start) * words.count / done < latest_end);
         const Words chunk{words.bank, words.first + done,
-                          std::min(words.count - done, tag.reader.identity().max_write_words)};
+                          std::min({words.count - done, tag.reader.identity().max_write_words,
+                                    in_small_chunks ? most_words_beside_inventory : words.count})};
         const ByteView part = data.subspan(std::size_t{done} * 2, std::size_t{chunk.count} * 2);
         WriteManner of_chunk = manner;
         of_chunk.more_follows = manner.more_follows || done + chunk.count < words.count;
         if (const auto error = co_await attempt(write_chunk(tag, chunk, part, of_chunk, longest))) {
-            if (done == 0) {
-                throw Error(*error);
-            }
             const Error told = error->after(fmt::format("the first {} of {} words were written", done, words.count));
-            if (told.code() == Errc::Gone || told.code() == Errc::Uncertain) {
-                throw Error(told);
+            const bool is_in_doubt = told.code() == Errc::Gone || told.code() == Errc::Uncertain;
+            if (done == 0 || is_in_doubt) {
+                throw is_in_doubt && chunk.count < words.count ? told : *error;
             }
             tag.reader.note(told);
             throw Error(Errc::PartialWrite, "{}", told.what());

@@ -31,7 +31,7 @@
 
       | Option | Type | Meaning |
       |-|-|-|
-      | `duration-ms` | u | 1 to 20,000. Default 500. Pauses count, but every antenna is looked at |
+      | `duration-ms` | u | 1 to 20,000. Default 500. Pauses do not count, as far as the call's 24 s allow. Every antenna is looked at |
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
       | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
@@ -90,7 +90,7 @@
       <arg name="tags" type="aa{sv}"/>
     </signal>
 
-    <!-- The reader or rfidd has dropped reads. `count` is 0 if unknown. -->
+    <!-- The reader or rfidd has dropped reads, or the inventory was paused for over a second. `count` is 0 if unknown. -->
     <signal name="ReadsLost">
       <arg name="count" type="t"/>
       <arg name="reason" type="s"/>

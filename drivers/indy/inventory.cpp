@@ -72,9 +72,12 @@ Task<> IndyDriver::inventory(const InventoryPlan& plan) {
     }
     auto& visit = plan.place<Visit>();
     std::size_t failures_in_a_row = 0;
-    while (!stopping()) {
+    for (std::size_t visits = 0; !stopping(); ++visits) {
+        // The first visits are brief, since the next pause may come soon.
+        const bool is_brief = !plan.duration && count > 1 && visits < antennas.size();
         const Antenna antenna = antennas[visit.number % antennas.size()];
-        const std::uint32_t status = co_await dwell_on(antenna, plan, dwell);
+        const std::uint32_t status =
+            co_await dwell_on(antenna, plan, is_brief ? std::min<Duration>(dwell, shortest_look) : dwell);
         const bool is_over = !stopping() || status != 0 || visit.looked >= shortest_look;
         visit = is_over ? Visit{visit.number + 1} : visit;
         // One broken antenna does not stop the other.

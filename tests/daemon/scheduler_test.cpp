@@ -195,11 +195,13 @@ TEST_F(Scheduling, AnInventoryIsDueSoonerWithinAPassAndLaterBesideAPlainScan) {
                                                                {true, plain_scan, Scheduler::rest_beside_stand_in},
                                                                {false, plain_scan, Scheduler::rest_within_pass}};
     for (const auto& [ends_pass, claim, rest] : cases) {
-        run_inventory_for(1s, ends_pass);
+        run_inventory_for(Scheduler::inventory_slice, ends_pass);
         auto& scanning = ask("a", claim);
         ASSERT_EQ(next(), &scanning);
         EXPECT_EQ(hold_until_asked() + 1us, rest);
         ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
+        EXPECT_EQ(scheduler.yield_at(), now + Scheduler::inventory_slice + Scheduler::time_to_finish_pass);
+        scheduler.pass_complete();
         EXPECT_EQ(hold_until_asked(), Scheduler::inventory_slice);
         leave(scanning);
     }
@@ -227,6 +229,40 @@ TEST_F(Scheduling, UpkeepGoesAheadOfCallsButNotOfAnInventoryThatIsDue) {
     ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
     EXPECT_EQ(hold_until_asked(), Scheduler::inventory_slice);
     EXPECT_EQ(scheduler.grant(now), Holder::Upkeep);
+}
+
+TEST_F(Scheduling, UpkeepWaitsForATagOperationButNotForAScan) {
+    auto& scanning = ask("a", scan);
+    ASSERT_EQ(next(), &scanning);
+    auto& writing = ask("b", long_write);
+    hold_until_asked();
+    ASSERT_EQ(next(), &writing);
+    plan.upkeep = true;
+    scheduler.set_plan(plan);
+    hold_until_asked();
+    ASSERT_EQ(next(), &scanning);
+    hold_until_asked();
+    ASSERT_EQ(next(), &writing);
+    leave(writing);
+    EXPECT_EQ(scheduler.grant(now), Holder::Upkeep);
+}
+
+TEST_F(Scheduling, ScansTakeLongTurnsWithOneAnother) {
+    auto& first = ask("a", scan);
+    ASSERT_EQ(next(), &first);
+    auto& second = ask("b", scan);
+    EXPECT_EQ(hold_until_asked() + 1us, Scheduler::long_call_slice);
+    ASSERT_EQ(next(), &second);
+    EXPECT_EQ(hold_until_asked(), Scheduler::long_call_slice);
+}
+
+TEST_F(Scheduling, ACallIsMadeAmendsForAnInventoryThatIsSlowToStop) {
+    want_inventory(true);
+    auto& write = ask("a", short_write);
+    ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
+    pause_after(Scheduler::inventory_slice + Scheduler::usual_overrun + 500ms);
+    ASSERT_EQ(next(), &write);
+    EXPECT_EQ(hold_until_asked(), 1500ms);
 }
 
 TEST_F(Scheduling, ASliceThatTimedWorkCutsAddsUp) {

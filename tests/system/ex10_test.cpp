@@ -138,6 +138,23 @@ TEST_F(Ex10, TwinsWhosePcsDifferAreAmbiguous) {
     EXPECT_THAT(try_write(0, "1111"), FailsWith("Ambiguous", ex10_epc));
 }
 
+TEST_F(Ex10, TwinsWithOneIdDoNotSpoilAScanForTids) {
+    plug({"--tag", ex10_epc + " name=twin", "--tag", ex10_other_epc});
+    for (int tries = 0; tries < 12; ++tries) {
+        ASSERT_THAT(scan_epcs({{"tid", true}}), ElementsAre(ex10_epc, ex10_other_epc));
+    }
+}
+
+TEST_F(Ex10, ACommandThatKeepsTheInventoryOffForLongIsAnnouncedAsALoss) {
+    plug({"--set", "absent-ms=1300"});
+    call("Inventory.Start", {no_options});
+    wait_for_tag("TagsArrived", ex10_epc);
+    const Client::Pending absent = client.begin(reader, "Tags.Read", {ex10_other_epc, "user", 0U, 1U, no_options});
+    EXPECT_EQ(client.wait_signal("ReadsLost").text(1), "the inventory was paused for more than a second");
+    sim("set absent-ms 0");
+    EXPECT_THAT(client.finish(absent), FailsWith("NoTag", ""));
+}
+
 TEST_F(Ex10, TwinsWithOneIdAreNoticedBeforeAKillIfBothAnswerInTurn) {
     plug();
     sim("add " + ex10_other_epc + " kill=11112222");

@@ -83,6 +83,26 @@ TEST_P(LongCall, AWriteKeepsAChangeOfSettingsWaiting) {
     EXPECT_TRUE(is_written_whole());
 }
 
+TEST_P(LongCall, AWriteKeepsAReloadWaiting) {
+    const Client::Pending pending = other_writes();
+    rig.configure("defaults.settings.antennas = [2]");
+    rig.reload();
+    speed_up();
+    EXPECT_THAT(other->finish(pending), Succeeds());
+    EXPECT_TRUE(is_written_whole());
+    EXPECT_EQ(settings().at("antennas").integers<unsigned>(), std::vector{2U});
+}
+
+TEST_P(LongCall, ACallThatAsksForNoReplyOutlivesItsCaller) {
+    const Client::Pending pending = other_reads();
+    const Outcome sent = run({"busctl", "--address=" + rig.address(), "--expect-reply=no", "call", "org.rfidd1", reader,
+                              "org.rfidd1.Tags", "Write", "ssusa{sv}", tag_a, "user", "0", "CAFE", "0"});
+    ASSERT_EQ(sent.status, 0) << sent.errors;
+    property("Reader.State");
+    speed_up();
+    eventually("the write", [&] { return simulator.tag("a", "user").starts_with("CAFE"); });
+}
+
 TEST_P(LongCall, NoTagCallComesBetweenTheStepsOfAnApply) {
     Value::Rows steps;
     for (unsigned step = 1; step <= 16; ++step) {

@@ -77,6 +77,15 @@ TEST_P(SharedScan, TwoAtOnceKeepTheirOwnFilters) {
     EXPECT_THAT(column(other->finish(scanning).rows(), "epc"), ElementsAre(tag_a));
 }
 
+TEST_P(SharedScan, TwoAtOnceEachGetTheirWholeTime) {
+    const Values options{{"duration-ms", 1500}};
+    const TimePoint start = Clock::now();
+    const Client::Pending pending = other_begins("Inventory.Scan", {options});
+    scan(options);
+    ASSERT_THAT(other->finish(pending), Succeeds());
+    EXPECT_GE(Clock::now() - start, 3s);  // A slow machine can only add to it.
+}
+
 TEST_P(SharedScan, EndsWhenItsCallerLeaves) {
     const std::string scanned = reader;
     const Simulator second("nur", {"--serial", "SECOND"});
