@@ -21,7 +21,7 @@ private:
     Task<> update(const Caller& caller, Descriptor& source, const Values& options) {
         check_all({}, options, "option");
         auto turn = std::make_unique<Turn>(reader().turns(), caller);
-        co_await authorize(caller, Permission::Manage);
+        co_await turn->prepare(authorize(caller, Permission::Manage));
         reader().check_state(Reader::Needs::Contact);
         if (copies_ == most_copies) {
             throw Error(Errc::Busy, "other images are being copied for this reader");

@@ -50,7 +50,7 @@ private:
 
     Task<> revoke(const Caller& caller) {
         Turn turn(reader().turns(), caller);
-        co_await authorize(caller, Permission::Manage);
+        co_await turn.prepare(authorize(caller, Permission::Manage));
         co_await turn.await_order();
         reader().turns().end_reservation();
     }

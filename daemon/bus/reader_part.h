@@ -21,7 +21,9 @@ protected:
     template <typename T>
     Task<T> run(const Caller& caller, Reader::Job job, Task<T> operation, Permission permission = Permission::None) {
         Turn turn(reader_->turns(), caller);
-        co_await authorize(caller, permission);
+        if (permission != Permission::None) {
+            co_await turn.prepare(authorize(caller, permission));
+        }
         co_return co_await reader_->run(turn, job, std::move(operation));
     }
     /// Runs `action`, which needs no wire, after the caller's earlier calls.

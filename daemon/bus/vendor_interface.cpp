@@ -70,7 +70,7 @@ private:
             request = TagRequest();
         }
         Turn turn(reader().turns(), caller);
-        co_await authorize(caller, row.permission);
+        co_await turn.prepare(authorize(caller, row.permission));
         if (!row.needs_force.empty() && !value_or(checked, "force", false).flag()) {
             throw Error(Errc::InvalidArgument, "{} runs only with the option 'force': {}", name, row.needs_force);
         }

@@ -49,7 +49,7 @@ public:
     static constexpr auto rest_within_pass = 100ms;
     static constexpr auto rest_beside_stand_in = 1s;
     /// A reader that takes longer than this to stop its inventory would leave a call no time between the slices.
-    static constexpr auto usual_overrun = 200ms;
+    static constexpr auto usual_overrun = 400ms;
     static constexpr auto longest_amends = 3s;
 
     /// A place in a client's line. It stays where it is from `join` to `leave`.

@@ -17,8 +17,24 @@ Turn::Turn(Turns& turns, const Caller& caller)
 Turn::~Turn() {
     turns_.current_ = has_wire() ? nullptr : turns_.current_;
     turns_.all_.erase(this);
-    turns_.scheduler_.leave(call_, Clock::now());
-    turns_.reconsider();
+    leave_line();
+}
+
+void Turn::leave_line() {
+    if (std::exchange(in_line_, false)) {
+        turns_.scheduler_.leave(call_, Clock::now());
+        turns_.reconsider();
+    }
+}
+
+Task<> Turn::prepare(Task<> preparation) {
+    constexpr auto longest_in_line = 1s;
+    Timer timer(co_await boost::asio::this_coro::executor, [this] { leave_line(); });
+    timer.set(Clock::now() + longest_in_line);
+    co_await std::move(preparation);
+    if (!std::exchange(in_line_, true)) {
+        turns_.scheduler_.join(call_);
+    }
 }
 
 bool Turn::has_wire() const {

@@ -26,6 +26,9 @@ public:
     Turn& operator=(const Turn&) = delete;
     ~Turn();
 
+    /// Runs what has to come first, such as authorising. If that takes long, a person is being asked, and the call
+    /// gives up its place so that its client can go on meanwhile.
+    Task<> prepare(Task<> preparation);
     /// For a call that needs no wire: waits until the client's earlier calls have ended, even if it leaves.
     Task<> await_order();
     /// Waits for the wire. Throws Busy, Gone, or Timeout once less than `needed` is left before the deadline.
@@ -43,6 +46,7 @@ public:
 private:
     friend Turns;
 
+    void leave_line();
     Task<> await_wire(Duration needed);
 
     Turns& turns_;
@@ -50,6 +54,7 @@ private:
     Scheduler::Call call_;
     std::optional<Error> cancelled_;
     bool committed_ = false;
+    bool in_line_ = true;
     bool has_run_ = false;
     std::optional<dbus::Lease> while_caller_stays_;
 };

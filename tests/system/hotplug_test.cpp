@@ -250,10 +250,10 @@ TEST_P(Replug, TheSameReaderGetsItsSettingsAndItsInventoryBack) {
 }
 
 TEST_P(Replug, WhatTheConfigurationHasChangedMeanwhileWins) {
-    rig.configure("defaults.settings = { power-dbm = 21, depart-after-ms = 1000 }");
+    rig.configure("defaults.settings = { power-dbm = 20, depart-after-ms = 1000 }");
     rig.reload();
     plug_in("1");
-    expect_state(21, true);
+    expect_state(20, true);
     EXPECT_EQ(settings().at("depart-after-ms"), 1500);
 }
 

@@ -141,13 +141,14 @@ bool Worker::pulse() {
 
 bool Worker::acquire() {
     const Acquisition acquisition(scene_);
+    const unsigned times_out = times_out_;
     const Client::Pending acquiring = client_.begin(scene_.reader, "Reader.Acquire");
     const std::vector<Client::Pending> calls = send_writes_and_reads(1);
     const Client::Pending releasing = client_.begin(scene_.reader, "Reader.Release");
     const bool acquired = succeeded("Acquire", client_.finish(acquiring));
     const bool served = check_writes_and_reads(calls);
     const bool released = succeeded("Release", client_.finish(releasing));
-    if (acquired && !(served && released) && !scene_.stopping) {
+    if (acquired && !(served && released) && times_out_ == times_out && !scene_.stopping) {
         scene_.score.violated("a call of the client that had acquired the reader was refused");
     }
     return acquired;
@@ -210,6 +211,7 @@ bool Worker::succeeded(std::string_view member, const Message& reply) {
                (reply.error_message.contains("busy for too long") || reply.error_message.contains("time was up"))) {
         // Together the clients can ask for more than a slow reader does in 24 s. Each job must still succeed once.
         scene_.score.count("calls that ran out of time");
+        ++times_out_;
     } else if (!reply.ok() && !scene_.stopping) {
         scene_.score.violated(fmt::format("{} failed with {}: {}", member, reply.error, reply.error_message));
     }

@@ -49,6 +49,7 @@ private:
     Dice dice_;
     Client client_;
     std::string own_epc_;
+    unsigned times_out_ = 0;
     unsigned writes_sent_ = 0;
     unsigned last_written_ = 0;
     unsigned acquires_ended_before_ = 0;  ///< this job
