@@ -5,6 +5,13 @@ namespace {
 
 constexpr std::uint32_t reserved_words = 4;
 
+/// A read cannot pause, and on a slow line a longer one would let a tag pass the inventory unseen.
+std::uint32_t most_words_at_once(const Reader& reader) {
+    constexpr std::uint32_t beside_inventory = 32;
+    const std::uint32_t most = reader.identity().max_read_words;
+    return reader.inventory_running() ? std::min(most, beside_inventory) : most;
+}
+
 Task<Bytes> read_chunk(Reader& reader, const Target& target, Words words, unsigned tries) {
     Bytes data = co_await command_tag(reader, [&] { return reader.ask(&Driver::read, target, words); }, tries);
     if (data.size() != std::size_t{words.count} * 2) {
@@ -15,8 +22,7 @@ Task<Bytes> read_chunk(Reader& reader, const Target& target, Words words, unsign
 
 Task<> read_pieces(Reader& reader, const Target& target, Words words, unsigned tries, Bytes& data) {
     for (std::uint32_t done = 0; done < words.count;) {
-        const Words chunk{words.bank, words.first + done,
-                          std::min(words.count - done, reader.identity().max_read_words)};
+        const Words chunk{words.bank, words.first + done, std::min(words.count - done, most_words_at_once(reader))};
         const Bytes part = co_await read_chunk(reader, target, chunk, tries);
         data.insert(data.end(), part.begin(), part.end());
         done += chunk.count;
@@ -35,7 +41,7 @@ Task<> read_to_end(Reader& reader, const Target& target, Words from, unsigned tr
             throw Error(Errc::InvalidArgument, "the {} bank has more than {} words from word {} on; give a count",
                         name_of(bank), most_words_a_call, first);
         }
-        step = std::min({step, reader.identity().max_read_words, address_space_words - first - done});
+        step = std::min({step, most_words_at_once(reader), address_space_words - first - done});
         try {
             const Bytes part = co_await read_chunk(reader, target, {bank, first + done, step}, tries);
             data.insert(data.end(), part.begin(), part.end());
