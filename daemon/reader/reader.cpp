@@ -128,9 +128,9 @@ Task<> Reader::change_settings(const Values& values, bool store) {
 }
 
 Task<Values> Reader::current_settings() {
-    while (co_await ask(&Driver::fetch_some_settings)) {
+    do {
         co_await pause({}, Needs::Application);
-    }
+    } while (co_await ask(&Driver::fetch_some_settings));
     co_return settings_.shown(co_await ask(&Driver::get_settings));
 }
 

@@ -29,12 +29,22 @@ bool Settings::reads_by_itself() const {
            general::spontaneous_mode.get(known->second) != 0;
 }
 
+/// The two readings of a section are a part each, since one of the channels takes a third of a second.
 Task<bool> Settings::fetch_some() {
     for (const SettingRow& row : setting_rows(antennas_.all())) {
-        if (!blocks_.contains(row.section)) {
-            co_await block(row.section);
-            co_return true;
+        if (blocks_.contains(row.section)) {
+            continue;
         }
+        Bytes bytes = (co_await exchange_.ask(request::read_config(row.section))).value();
+        if (auto first = first_readings_.extract(row.section); !first) {
+            first_readings_[row.section] = std::move(bytes);
+        } else if (first.mapped() == bytes) {
+            check_block(row.section, bytes);
+            blocks_[row.section] = std::move(bytes);
+        } else {
+            co_await block(row.section);
+        }
+        co_return true;
     }
     co_return false;
 }

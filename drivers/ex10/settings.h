@@ -35,6 +35,7 @@ private:
 
     Exchange& exchange_;
     std::map<Section, Bytes> blocks_;
+    std::map<Section, Bytes> first_readings_;
     AntennaMap antennas_;
 };
 
