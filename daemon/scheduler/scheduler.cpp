@@ -34,10 +34,11 @@ std::size_t Scheduler::calls_of(const std::string& client) const {
 }
 
 bool Scheduler::may_do_upkeep() const {
-    return plan_.upkeep && std::ranges::none_of(lines_, [](const auto& line) {
-               const Call& call = *line.second.front();
-               return call.begun && call.claim.value_or(Claim()).admits < Reach::Change;
-           });
+    const auto forbids_it = [](const auto& line) {
+        const Call& call = *line.second.front();
+        return call.begun && call.claim.value_or(Claim()).admits < Reach::Change;
+    };
+    return plan_.upkeep && std::ranges::none_of(lines_, forbids_it);
 }
 
 /// The call that began last was admitted by all that had begun, so one of them can always go on.
@@ -92,6 +93,7 @@ Scheduler::Holder Scheduler::grant(TimePoint now) {
         return Holder::Nobody;
     }
     held_since_ = protected_until_ = now;
+    asked_at_ = never;
     if (now >= plan_.timed) {
         return holder_ = Holder::Timed;
     }
@@ -140,9 +142,7 @@ void Scheduler::give_back(TimePoint now) {
         stood_in_until_ = holder_stands_in() && pass_complete_ ? now : stood_in_until_;
         std::exchange(call_, nullptr)->due = now + call_rest;
     } else if (holder_ == Holder::Inventory) {
-        if (const TimePoint asked = yield_at(); plan_.inventory != never && asked <= now) {
-            amends_ = std::clamp<Duration>(3 * (now - asked - usual_overrun), 0s, longest_amends);
-        }
+        amends_ = std::clamp<Duration>(3 * (now - std::min(asked_at_, now) - usual_overrun), 0s, longest_amends);
         // Scraps of time between calls go on starting and stopping, so they do not add up.
         if (now - held_since_ >= slice_left_) {
             end_slice(now);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <list>
 #include <map>
 #include <optional>
@@ -83,6 +84,8 @@ public:
     TimePoint next_grant(TimePoint now) const;
     /// When the holder is to give the wire back.
     TimePoint yield_at() const;
+    /// The holder has been told to.
+    void asked_to_yield(TimePoint now) { asked_at_ = std::min(asked_at_, now); }
     /// The holder has looked at every antenna.
     void pass_complete() { pass_complete_ = true; }
     /// A call that gives it back, and does not leave, has paused.
@@ -110,6 +113,7 @@ private:
     Call* call_ = nullptr;
     TimePoint held_since_;
     TimePoint protected_until_;
+    TimePoint asked_at_ = never;
 
     TimePoint last_slice_end_;
     TimePoint stood_in_until_;

@@ -112,6 +112,7 @@ void Turns::reconsider() {
     const bool is_now = when <= Clock::now();
     timer_.set(is_now ? never : when);
     if (is_now) {
+        scheduler_.asked_to_yield(Clock::now());
         wake_();
     }
 }

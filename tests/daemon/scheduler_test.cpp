@@ -260,7 +260,8 @@ TEST_F(Scheduling, ACallIsMadeAmendsForAnInventoryThatIsSlowToStop) {
     want_inventory(true);
     auto& write = ask("a", short_write);
     ASSERT_EQ(scheduler.grant(now), Holder::Inventory);
-    pause_after(Scheduler::inventory_slice + Scheduler::usual_overrun + 500ms);
+    scheduler.asked_to_yield(now += 10s);
+    pause_after(Scheduler::usual_overrun + 500ms);
     ASSERT_EQ(next(), &write);
     EXPECT_EQ(hold_until_asked(), 1500ms);
 }
