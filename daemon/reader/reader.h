@@ -70,7 +70,7 @@ public:
         co_await run(turn, job, keep_result(std::move(operation), result));
         co_return result;
     }
-    Task<> take_turn(Turn& turn, Job job);
+    Task<> take_turn(Turn& turn, Job job) const;
     /// Throws if the reader's state rules the operation out.
     void check_state(Needs needs) const;
 
@@ -93,7 +93,7 @@ public:
     /// Calls the driver for something that is harmless to repeat.
     template <typename T, typename... Params, typename... Args>
     Task<T> ask(Task<T> (Driver::*request)(Params...), Args... args) {
-        return with_second_try([this, request, args...] { return (driver().*request)(args...); });
+        return with_second_try([this, request, ... args = std::move(args)] { return (driver().*request)(args...); });
     }
     /// Runs the task that `start` gives, and after a fault on the line one more.
     template <typename Start>
@@ -161,7 +161,7 @@ private:
 
     // reader_turns.cpp: what the wire is spent on.
     void plan();
-    void wake();
+    void wake() const;
     Task<> spend_turn();
     Task<> read_tags();
     Task<> idle();

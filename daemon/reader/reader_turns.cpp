@@ -20,7 +20,7 @@ void Reader::plan() {
                      .upkeep = settings_.is_stale()});
 }
 
-void Reader::wake() {
+void Reader::wake() const {
     if (connection_.driver) {
         driver().set_stopping(true);
     }
@@ -118,7 +118,7 @@ void Reader::demand_changed() {
     plan();
 }
 
-Task<> Reader::take_turn(Turn& turn, Job job) {
+Task<> Reader::take_turn(Turn& turn, Job job) const {
     co_await turn.take(job.claim, job.cost);
     check_state(job.needs);
     link().set_deadline(turn.caller().deadline);

@@ -10,14 +10,16 @@ namespace rfidd {
 /// A tag command is not begun with less of the call's time left.
 inline constexpr auto time_for_a_command = 1s;
 
+template <typename Start>
+std::invoke_result_t<Start> after_pause(Reader& reader, const Start& start) {
+    co_await reader.pause(time_for_a_command);
+    co_return co_await start();
+}
+
 /// As `until_answered`, and others may have the wire before each try.
 template <typename Start>
 std::invoke_result_t<Start> command_tag(Reader& reader, Start start, unsigned tries = tries_for_an_answer) {
-    const auto after_pause = [&]() -> std::invoke_result_t<Start> {
-        co_await reader.pause(time_for_a_command);
-        co_return co_await start();
-    };
-    co_return co_await until_answered(std::ref(after_pause), tries);
+    return until_answered([&reader, start = std::move(start)] { return after_pause(reader, start); }, tries);
 }
 
 /// A count of 0 reads to the end of the bank.

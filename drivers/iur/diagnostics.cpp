@@ -19,7 +19,7 @@ Task<Values> Diagnostics::health() {
     co_return parse_all_diagnostics(reply.data);
 }
 
-void Diagnostics::report(const RadioState& state) {
+void Diagnostics::report(const RadioState& state) const {
     for (const Warning& warning : state.warnings()) {
         device_.listener().fault(warning.kind, warning.text);
     }

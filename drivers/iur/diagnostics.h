@@ -11,7 +11,7 @@ public:
 
     Task<Values> health();
     /// Gives its warnings to the listener.
-    void report(const RadioState& state);
+    void report(const RadioState& state) const;
     /// After an RfWarning, and at most once a second. Throws ReaderFault if there is no point in going on.
     Task<> diagnose(std::span<const Antenna> antennas, bool tags_answer);
     /// Lets the next `diagnose` ask the reader, however recent the last one was.

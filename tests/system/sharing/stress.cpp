@@ -1,7 +1,6 @@
 #include "tests/system/sharing/stress.h"
 
 #include <algorithm>
-#include <numeric>
 #include <thread>
 
 #include <fmt/format.h>
@@ -64,7 +63,7 @@ private:
 
     void configure(unsigned power) {
         std::vector<unsigned> antennas(scene_.antennas);
-        std::iota(antennas.begin(), antennas.end(), 1);
+        std::ranges::generate(antennas, [last = 0U]() mutable { return ++last; });
         rig_.configure(
             fmt::format("[[reader]]\nname = 'shared'\nport = '{}'\ndriver = '{}'\n"
                         "settings = {{ antennas = [{}], power-dbm = {}, depart-after-ms = 1000 }}",
