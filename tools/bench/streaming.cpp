@@ -53,10 +53,10 @@ FedReader::Outcome settle_all(std::list<FedReader>& readers, Subscriber& subscri
 }
 
 /// Takes the tags away, and gives how many of the reads that the simulator has sent never came.
-double settle(Simulator& simulator, Subscriber& subscriber, const std::string& path, std::size_t not_inventory = 0) {
+double settle(Simulator& simulator, Subscriber& subscriber, const std::string& path, std::size_t overheard = 0) {
     simulator("clear");
     std::this_thread::sleep_for(200ms);
-    return subscriber.await(path, simulator.count("reads-sent") - not_inventory);
+    return subscriber.await(path, simulator.count("reads-sent") + overheard);
 }
 
 /// A daemon with fed readers, and all their tags present.
@@ -168,7 +168,6 @@ void measure_load(const Options& options, Report& report) {
     Simulator simulator("nur", {"--no-pace", "--read-rate", "1500", "--tags", "14", "--tag", epc});
     const std::string called = stage.add_port(simulator.port(), {{"driver", "nur"}});
     slowest_call(stage, called, epc, 1);
-    const std::size_t reads_to_find_tag = simulator.count("reads-sent");  // They are no part of the inventory.
     std::list<FedReader> readers = start_fed_readers(stage, subscriber, 63, usual_tags);
     stage.start_inventory(called);
     keep_busy(readers, 300ms);
@@ -190,8 +189,9 @@ void measure_load(const Options& options, Report& report) {
         report.add("64 readers: last byte to callback, 99th percentile", percentile(outcome.delays_us, 99) / 1000, "ms",
                    at_most(20));
     }
-    const std::size_t for_calls = reads_to_find_tag * (1 + (options.runs * calls));
-    report.add_losses("64 readers: reads lost", settle(simulator, subscriber, called, for_calls));
+    // The inventory overhears the one answer by which each call finds its tag, and the simulator does not count that.
+    const auto overheard = static_cast<std::size_t>(options.runs) * calls;
+    report.add_losses("64 readers: reads lost", settle(simulator, subscriber, called, overheard));
 }
 
 void measure_latency(const Options& options, Report& report) {
