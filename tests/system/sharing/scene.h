@@ -36,6 +36,8 @@ struct Scene {
 
     /// The name of each worker's job, to explain a violation.
     std::array<std::atomic<const char*>, workers> jobs{"", "", "", ""};
+    /// The run only lasts until each job has been done, which further Acquires could put off for ever.
+    std::atomic<bool> overtime = false;
     /// From here on any call may fail.
     std::atomic<bool> stopping = false;
     /// Busy is right only while one of these has begun and not ended.

@@ -50,7 +50,8 @@ private:
                 [this](const std::stop_token& stop) { guarded([&] { keep_reloading(stop); }); });
             const TimePoint end = Clock::now() + stress_.length;
             while (Clock::now() < end || (!has_done_everything() && scene_.score.violations().empty())) {
-                if (Clock::now() > end + patience) {
+                scene_.overtime = Clock::now() >= end;
+                if (Clock::now() > end + 3 * patience) {
                     scene_.score.violated("some job was never done");
                 }
                 for (unsigned antenna = 1; antenna <= scene_.antennas; ++antenna) {

@@ -61,11 +61,27 @@ Worker::Worker(Scene& scene, unsigned number)
       client_(scene.bus_address, false),
       own_epc_(Scene::resting_epc((number % scene.antennas) + 1)) {}
 
+/// This worker's share of the jobs that nobody has done yet.
+std::vector<Worker::Job> Worker::jobs_left() const {
+    const std::vector<Job> all = jobs(scene_);
+    std::vector<Job> left;
+    for (std::size_t i = number_; i < all.size(); i += Scene::workers) {
+        if (scene_.score.times(all[i].name) == 0) {
+            left.push_back(all[i]);
+        }
+    }
+    return left;
+}
+
 void Worker::run() {
     // Dealt like cards, so that a short run has every job too.
     std::vector<Job> deck;
     while (!scene_.stopping) {
-        deck = deck.empty() ? jobs(scene_) : deck;
+        deck = scene_.overtime ? jobs_left() : deck.empty() ? jobs(scene_) : deck;
+        if (deck.empty()) {
+            std::this_thread::sleep_for(100ms);
+            continue;
+        }
         const auto job = deck.begin() + dice_.between(0, static_cast<unsigned>(deck.size() - 1));
         scene_.jobs.at(number_) = job->name;
         acquires_ended_before_ = scene_.acquires_ended;

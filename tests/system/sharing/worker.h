@@ -22,6 +22,7 @@ public:
 private:
     struct Job;
     static std::vector<Job> jobs(const Scene& scene);
+    std::vector<Job> jobs_left() const;
 
     // Each gives false if another client's Acquire, or the stop, got in its way.
     bool scan_plainly();
