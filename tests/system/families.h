@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdlib>
+#include <sstream>
+
 #include "tests/support/system_test.h"
 
 namespace rfidd::test {
@@ -31,6 +34,17 @@ inline std::string subject_name(const ::testing::TestParamInfo<Subject>& info) {
     return ::testing::PrintToString(info.param);
 }
 
+/// The simulator's options for the variant that the environment names: RFIDD_SWITCHES='key=value key=value'.
+inline Strings switches_asked_for() {
+    const char* const asked = std::getenv("RFIDD_SWITCHES");  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+    std::istringstream words(asked != nullptr ? asked : "");
+    Strings options;
+    for (std::string word; words >> word;) {
+        options.insert(options.end(), {"--set", word});
+    }
+    return options;
+}
+
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
 class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
 protected:
@@ -43,7 +57,7 @@ protected:
         return std::ranges::count(property("Reader.Capabilities").texts(), capability) > 0;
     }
 
-    Simulator simulator{GetParam().family, Strings{"--no-pace", "--read-rate", "500"} +
+    Simulator simulator{GetParam().family, Strings{"--no-pace", "--read-rate", "500"} + switches_asked_for() +
                                                (GetParam().tcp ? Strings{"--tcp", "0"} : Strings())};
 };
 
