@@ -96,11 +96,11 @@ Mask Mask::parse(std::string_view text) {
     const std::size_t slash = pattern.find('/');
     Mask mask = whole_bytes(parse_bank(text.substr(0, first)), *offset, parse_hex(pattern.substr(0, slash), "mask"));
     if (slash != std::string_view::npos) {
-        mask.bit_count = parse_decimal(pattern.substr(slash + 1)).value_or(0);
+        mask.bit_count = parse_decimal(pattern.substr(slash + 1)).value_or(longest_mask_bits + 1);
     }
-    if (mask.bit_count == 0 || mask.bit_count > std::min(longest_mask_bits, mask.bits.size() * 8)) {
-        throw Error(Errc::InvalidArgument, "mask {} must have 1 to {} bits, all of them given in hex", quote(text),
-                    longest_mask_bits);
+    if (pattern.empty() || mask.bit_count > std::min(longest_mask_bits, mask.bits.size() * 8)) {
+        throw Error(Errc::InvalidArgument, "mask {} must have 1 to {} bits, all of them given in hex, or end in /0",
+                    quote(text), longest_mask_bits);
     }
     if (mask.bank == Bank::Reserved) {
         throw Error(Errc::InvalidArgument, "mask {}: Gen2 cannot select on the reserved bank", quote(text));
@@ -132,6 +132,9 @@ bool Mask::matches(ByteView memory, std::uint32_t first_word) const {
 }
 
 std::optional<bool> Mask::matches(const TagRead& tag) const {
+    if (bit_count == 0) {
+        return !negated;
+    }
     const ByteView shown = bank == Bank::Epc ? tag.epc.bytes() : bank == Bank::Tid ? tag.tid.bytes() : ByteView();
     const std::uint32_t first_word = bank == Bank::Epc ? first_epc_word : 0;
     if (bit_offset < first_word * 16 ||

@@ -67,6 +67,9 @@ TEST(Gen2, AMaskMatchesByTheBit) {
     EXPECT_FALSE(Mask::parse("tid:4:29/8").matches(memory, 0));
     EXPECT_FALSE(Mask::parse("tid:24:0500").matches(memory, 0));
     EXPECT_THAT([] { Mask::parse("tid:0:E2/9"); }, is_refused("1 to 255 bits"));
+    EXPECT_THAT([] { Mask::parse("tid:0:"); }, is_refused("or end in /0"));
+    EXPECT_THAT([] { Mask::parse("tid:0:E2/x"); }, is_refused("1 to 255 bits"));
+    EXPECT_EQ(Mask::parse("user:224:/0").matches(TagRead()), true);
     EXPECT_THAT([] { Mask::parse("reserved:0:00"); }, is_refused("reserved"));
 }
 
