@@ -1,6 +1,5 @@
 #include "daemon/ports/port.h"
 
-#include "daemon/ports/tty.h"
 #include "drivers/common/link/serial_link.h"
 #include "drivers/common/link/tcp_link.h"
 #include "drivers/families.h"
@@ -27,6 +26,7 @@ Port::Port(Executor executor, PortHost& host, StateFile& state, const PortMonito
             if (!plan_.open) {
                 throw Error(Errc::Gone, "{} is unplugged", plan_.name);
             }
+            pty_.check(plan_.name);
             check_may_open(plan_.name, monitor);
             return plan_.name;
         });
@@ -87,6 +87,7 @@ void Port::update(PortPlan plan) {
 
 void Port::retry() {
     failure_.reset();
+    pty_.reset();
     retry_ = true;
     changed_.notify();
 }

@@ -5,6 +5,7 @@
 #include "daemon/config/state_file.h"
 #include "daemon/ports/detection.h"
 #include "daemon/ports/retry.h"
+#include "daemon/ports/tty.h"
 #include "daemon/reader/reader.h"
 #include "udev/monitor.h"
 
@@ -67,6 +68,7 @@ private:
     StateFile& state_;
     PortPlan plan_;
     Log log_;
+    PtyGuard pty_;
     std::unique_ptr<Link> link_;
     std::shared_ptr<Reader> reader_;
     bool published_ = false;

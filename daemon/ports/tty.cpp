@@ -95,4 +95,16 @@ void check_may_open(const std::string& path, const PortMonitor& monitor) {
     }
 }
 
+void PtyGuard::check(const std::string& path) {
+    if (!path.starts_with("/dev/pts/")) {
+        return;
+    }
+    const timespec changed = status_of(path, Errc::Gone).st_ctim;
+    const std::pair made(changed.tv_sec, changed.tv_nsec);
+    if (made_.value_or(made) != made) {
+        throw Error(Errc::Gone, "{} is another terminal now; if it is a reader, add the port again", path);
+    }
+    made_ = made;
+}
+
 }  // namespace rfidd
