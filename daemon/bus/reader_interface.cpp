@@ -30,6 +30,7 @@ public:
         method("Revoke", &ReaderInterface::revoke);
         method("Reboot", &ReaderInterface::reboot);
         method("GetStatistics", &ReaderInterface::get_statistics, {}, {"statistics"});
+        method("GetObservations", &ReaderInterface::get_observations, {}, {"observations"});
         method("Trace", &ReaderInterface::trace, {}, {"pipe"});
         reader().events().fault.connect(signal<std::string, std::string>("Fault", {"code", "message"}));
     }
@@ -70,6 +71,22 @@ private:
                          {"timeouts", counts.timeouts},
                          {"reconnects", counts.reconnects},
                          {"signals-dropped", bus().dropped_signals()}};
+    }
+
+    Task<dbus::Rows> get_observations(const Caller& /*caller*/) {
+        const Observations& seen = reader().observations();
+        dbus::Rows rows;
+        for (const auto& [name, question] : reader().guesses()) {
+            const auto way = seen.ways().find(name);
+            rows.push_back({{"kind", "guess"},
+                            {"name", name},
+                            {"question", question},
+                            {"answer", way != seen.ways().end() ? way->second : ""}});
+        }
+        for (const auto& [what, cause] : seen.lacking()) {
+            rows.push_back({{"kind", "lack"}, {"name", what}, {"answer", cause}});
+        }
+        co_return rows;
     }
 
     Task<Descriptor> trace(const Caller& caller) {

@@ -18,9 +18,13 @@ void KeptSettings::set_profile(Profile profile) {
     profile_ = std::move(profile);
 }
 
+void KeptSettings::take_rows(const Driver& driver) {
+    rows_ = with_daemon_settings(driver.settings());
+}
+
 Task<> KeptSettings::restore(Driver& driver, bool in_bootloader) {
     stale_ = false;
-    rows_ = with_daemon_settings(driver.settings());
+    take_rows(driver);
     if (in_bootloader) {
         co_return;
     }
@@ -31,7 +35,7 @@ Task<> KeptSettings::restore(Driver& driver, bool in_bootloader) {
     if (error) {
         refusal_ = fmt::format("its settings cannot be applied: {}", error->what());
     }
-    rows_ = with_daemon_settings(driver.settings());  // A login may have opened more of them.
+    take_rows(driver);  // A login may have opened more of them.
 }
 
 Task<> KeptSettings::change(Driver& driver, const Values& values, bool store) {

@@ -20,6 +20,7 @@ public:
     const Values& chosen() const { return chosen_; }
     void set_chosen(Values chosen) { chosen_ = std::move(chosen); }
 
+    void take_rows(const Driver& driver);
     /// Applies everything. Throws only a fault on the line: any other error becomes the `refusal`.
     Task<> restore(Driver& driver, bool in_bootloader);
     /// `values` have been checked.

@@ -113,6 +113,7 @@ void Reader::restore(Wishes wishes) {
 Task<> Reader::configure() {
     co_await settings_.restore(driver(), identity().in_bootloader);
     command_rows_ = driver().commands();
+    guesses_ = driver().guesses();
     if (const auto& refusal = settings_.refusal()) {
         log_.error("{}", *refusal);
         feed_.end();
@@ -272,12 +273,27 @@ Task<> Reader::restart(Task<> operation) {
 
 /// Copies what clients may ask about while there is no connection.
 void Reader::refresh() {
+    take_observations();
     if (line_ != link().line() || address_ != driver().address()) {
         line_ = link().line();
         address_ = driver().address();
         events_.contact_changed();
         events_.changed();
     }
+}
+
+void Reader::take_observations() {
+    const Observations& latest = driver().observations();
+    if (latest.lacking() != observations_.lacking()) {
+        for (const auto& [what, cause] : latest.lacking()) {
+            if (!observations_.is_lacking(what)) {
+                log_.info("doing without {}: {}", what, cause);
+            }
+        }
+        settings_.take_rows(driver());
+        command_rows_ = driver().commands();
+    }
+    observations_ = latest;
 }
 
 }  // namespace rfidd

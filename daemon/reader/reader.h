@@ -127,6 +127,9 @@ public:
     std::optional<std::uint8_t> address() const { return address_; }
     /// For their descriptions. To run one, take it from the driver.
     const std::vector<Command>& command_rows() const { return command_rows_; }
+    const std::vector<Guess>& guesses() const { return guesses_; }
+    /// As of the end of the last turn.
+    const Observations& observations() const { return observations_; }
     State state() const { return state_; }
     const std::string& state_reason() const { return state_reason_; }
     bool is_restarting() const { return restarting_; }
@@ -157,6 +160,7 @@ private:
     void show_outage(std::string reason);
     void settle();
     void refresh();
+    void take_observations();
     void drop_connection(const std::string& reason);
 
     // reader_turns.cpp: what the wire is spent on.
@@ -186,6 +190,8 @@ private:
     std::optional<LineSettings> line_;
     std::optional<std::uint8_t> address_;
     std::vector<Command> command_rows_;
+    std::vector<Guess> guesses_;
+    Observations observations_;
 
     State state_ = State::Ready;
     std::string state_reason_;

@@ -81,6 +81,7 @@ Task<> Reader::read_tags() {
         reports_.end_looking(!error);
     }
     turns_.give_back(error.has_value());
+    take_observations();
     if (!error) {
         co_return;
     }
@@ -132,6 +133,9 @@ Task<> Reader::run(Turn& turn, Job job, Task<> operation) {
     }
     if (turn.has_wire() && (job.claim.reach == Reach::Air || job.claim.reach == Reach::Change)) {
         co_await end_access();
+    }
+    if (turn.has_wire()) {
+        take_observations();
     }
     if (error) {
         throw Error(*error);

@@ -78,6 +78,16 @@
     </method>
 
     <!--
+      What the driver has found out about this reader's firmware. Each row has `kind`, `name` and `answer`, all of
+      type s. A `guess` is a point on which the manuals are silent: it also has a `question`, and its answer is empty
+      until the reader has shown which way it goes. A `lack` is something optional that the reader has refused, with
+      the refusal as its answer. The names and wording are for people, and follow the driver's version.
+    -->
+    <method name="GetObservations">
+      <arg name="observations" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
       A pipe of the wire traffic, in the format that `rfidsim replay` reads. It holds passwords in the clear. Needs
       `manage`.
     -->

@@ -1,6 +1,7 @@
 # The vocabulary has no Asio and touches no reader: a driver's wire part links only this.
-add_library(rfidd_vocabulary STATIC contract/identity.cpp contract/param.cpp contract/setting.cpp
-                                    contract/tag_search.cpp gen2/gen2.cpp gen2/gs1.cpp link/line.cpp)
+add_library(rfidd_vocabulary STATIC contract/identity.cpp contract/observations.cpp contract/param.cpp
+                                    contract/setting.cpp contract/tag_search.cpp gen2/gen2.cpp gen2/gs1.cpp
+                                    link/line.cpp)
 target_link_libraries(rfidd_vocabulary PUBLIC rfidd_base)
 
 add_library(rfidd_contract STATIC contract/driver.cpp contract/tag_reading.cpp link/link.cpp link/serial_link.cpp

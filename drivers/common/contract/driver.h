@@ -12,6 +12,7 @@
 
 #include "drivers/common/contract/identity.h"
 #include "drivers/common/contract/listener.h"
+#include "drivers/common/contract/observations.h"
 #include "drivers/common/contract/setting.h"
 #include "drivers/common/contract/tag_search.h"
 #include "drivers/common/gen2/gen2.h"
@@ -75,6 +76,8 @@ struct Command {
     bool alters = false;
     /// If not empty, why it runs only with the argument `force`.
     std::string needs_force;
+    /// If set, whether it could raise the transmit power with these arguments. It is then refused under a limit.
+    std::function<bool(const Values& arguments)> may_raise_power;
 };
 
 /// One reader's side of a link.
@@ -134,7 +137,8 @@ public:
     virtual Task<> lock(const Target& target, LockBits bits);
     virtual Task<> kill(const Target& target, Password kill_password) = 0;
 
-    /// The rows of the family's table that this reader has, with its own limits.
+    /// The rows of the family's table that this reader has, with its own limits. The daemon asks again whenever the
+    /// driver has found something lacking, as it does for `commands`.
     virtual std::vector<Setting> settings() const = 0;
     /// Caches one more part of what `get_settings` needs, if reading it all takes long. False once none is left.
     virtual Task<bool> fetch_some_settings();
@@ -165,6 +169,11 @@ public:
     /// The bus address that reaches the reader now, for a family that has one.
     virtual std::optional<std::uint8_t> address() const { return std::nullopt; }
 
+    /// The points on which it notes which way the reader goes.
+    virtual std::vector<Guess> guesses() const { return {}; }
+    Observations& observations() { return observations_; }
+    const Observations& observations() const { return observations_; }
+
     // For the daemon.
     void set_listener(Listener& listener) { listener_ = &listener; }
     void set_stopping(bool stopping);
@@ -180,6 +189,7 @@ protected:
 
 private:
     Link& link_;
+    Observations observations_;
     Listener deaf_;
     Listener* listener_ = &deaf_;
     bool stopping_ = false;

@@ -21,8 +21,10 @@ Values Setting::describe() const {
 }
 
 Setting Setting::power(Dbm min, Dbm max) {
-    return {Param::real("power-dbm", min, max, "dBm", "Transmit power, rounded down to a step that the reader has"),
-            Permission::None};
+    return {.param =
+                Param::real("power-dbm", min, max, "dBm", "Transmit power, rounded down to a step that the reader has"),
+            .permission = Permission::None,
+            .is_power = true};
 }
 
 Setting Setting::antennas(std::span<const Antenna> present) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -22,6 +23,11 @@ struct Setting {
     bool in_flash = false;  ///< Changing it always writes the reader's flash.
     /// Narrower keys that take its value too, so that restoring the settings does not bring their older ones back.
     std::vector<std::string> covers;
+    /// Its numbers are transmit powers, which the daemon keeps within `max-power-dbm`.
+    bool is_power = false;
+    double units_per_dbm = 1;
+    /// For any other setting that bears on the power: whether this value could raise it above what those say.
+    std::function<bool(const Value&)> may_raise_power;
 
     Values describe() const;
 
