@@ -45,3 +45,4 @@ target_link_libraries(service_test PRIVATE rfidd_drivers)
 target_compile_definitions(service_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
 
 add_subdirectory(sharing)
+add_subdirectory(variants)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+
+namespace rfidd::test {
+
+/// Of what rfidsim can refuse, that without which a reader cannot attach, scan, read or write. All else is optional.
+inline const std::map<std::string, std::set<std::string>> needed{
+    {"indy", {}},
+    //
+    {"nur", {}},
+    //
+    {"iur", {}},
+    //
+    {"ex10", {}},
+};
+
+}  // namespace rfidd::test
