@@ -52,6 +52,8 @@ std::span<const Control::Command> Control::commands() {
         {"wait", "KEY=VALUE|KEY>=N", 1, 1, &Control::wait},
         {"get", "KEY", 1, 1, &Control::get},
         {"set", "KEY VALUE", 2, any, &Control::set},
+        {"switches", "", 0, 0, &Control::switches},
+        {"refusable", "", 0, 0, &Control::refusable},
         {"input", "PIN 0|1", 2, 2, &Control::input},
         {"fault", "KIND [arguments]", 1, any, &Control::fault},
         {"help", "", 0, 0, &Control::help},
@@ -206,6 +208,18 @@ KeyValues Control::get(Words words) {
 KeyValues Control::set(Words words) {
     simulator_.set(words[0], fmt::format("{}", fmt::join(words.subspan(1), " ")));
     return {};
+}
+
+KeyValues Control::switches(Words /*words*/) {
+    KeyValues answer;
+    for (const auto& [key, values] : simulator_.reader->switches()) {
+        answer.emplace_back(key, fmt::format("{}", fmt::join(values, "|")));
+    }
+    return answer;
+}
+
+KeyValues Control::refusable(Words /*words*/) {
+    return {{"names", fmt::format("{}", fmt::join(simulator_.reader->refusable(), ","))}};
 }
 
 KeyValues Control::input(Words words) {

@@ -45,6 +45,8 @@ private:
     KeyValues wait(Words words);
     KeyValues get(Words words);
     KeyValues set(Words words);
+    KeyValues switches(Words words);
+    KeyValues refusable(Words words);
     KeyValues input(Words words);
     KeyValues fault(Words words);
     KeyValues help(Words words);

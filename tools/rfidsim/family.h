@@ -4,8 +4,10 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "tools/rfidsim/base/bytes.h"
 #include "tools/rfidsim/base/clock.h"
@@ -87,8 +89,13 @@ struct Board {
     bool antenna_fault = false;  ///< every antenna is disconnected
     bool overheated = false;
 
+    /// Those of Reader::refusable() that the firmware lacks. Reader::board_changed() follows a change.
+    std::set<std::string, std::less<>> refused{};
+
     Counters counters{};
 
+    /// Whether to answer that command or register as the firmware answers one that it does not know.
+    bool refuses(std::string_view name) const { return refused.contains(name); }
     /// How long to take over something that takes a real reader `real`: next to nothing with --no-pace.
     Duration work_time(Duration real) const { return paced ? real : std::min<Duration>(real, 10us); }
     /// How long one tag takes in an inventory.
@@ -105,6 +112,12 @@ struct ReaderStatus {
     /// a hash of this and of the Board's line and address.
     Bytes config{};
     KeyValues extra{};
+};
+
+/// A key of Reader::set() that turns one guess about the firmware.
+struct Switch {
+    std::string key;
+    std::vector<std::string> values;  ///< those worth testing, the default first
 };
 
 /// A reader's firmware. It is made in the state of one that has been on for a while, and sends nothing unasked then.
@@ -133,6 +146,10 @@ public:
     virtual std::optional<std::string> get(std::string_view /*key*/) const { return std::nullopt; }
     /// False if the key is unknown.
     virtual bool set(std::string_view /*key*/, std::string_view /*value*/) { return false; }
+    /// Any mixture of their values must be a reader that could exist, with the same tags in view.
+    virtual std::vector<Switch> switches() const { return {}; }
+    /// Every name that it asks Board::refuses() about: hex codes in upper case, such as "29", "66:10" or "cfg:4".
+    virtual std::vector<std::string> refusable() const { return {}; }
     /// Pins count from 1.
     virtual void input(unsigned /*pin*/, bool /*level*/) { throw BadInput("this reader has no inputs"); }
     /// Its tag buffer overflows.

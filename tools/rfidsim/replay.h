@@ -23,6 +23,8 @@ public:
     void board_changed() override { fallback_->board_changed(); }
     std::optional<std::string> get(std::string_view key) const override { return fallback_->get(key); }
     bool set(std::string_view key, std::string_view value) override { return fallback_->set(key, value); }
+    std::vector<Switch> switches() const override { return fallback_->switches(); }
+    std::vector<std::string> refusable() const override { return fallback_->refusable(); }
     void input(unsigned pin, bool level) override { fallback_->input(pin, level); }
     void overflow() override { fallback_->overflow(); }
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tools/rfidsim/gen2/describe.h"
 #include "tools/rfidsim/io/pty.h"
@@ -43,6 +43,20 @@ std::string parse_serial(std::string_view text) {
         throw BadInput(fmt::format("serial must be at most {} bytes long", longest));
     }
     return std::string(text);
+}
+
+std::set<std::string, std::less<>> parse_refused(std::string_view text, const std::vector<std::string>& refusable) {
+    std::set<std::string, std::less<>> names;
+    if (text == "none") {
+        return names;
+    }
+    for (const std::string_view name : split(text, ',')) {
+        if (std::ranges::find(refusable, name) == refusable.end()) {
+            throw BadInput(fmt::format("this reader cannot refuse {}: try refusable", quote(name)));
+        }
+        names.emplace(name);
+    }
+    return names;
 }
 
 /// 64-bit FNV-1a.
@@ -161,6 +175,8 @@ std::optional<std::string> Simulator::get_on_board(std::string_view key) const {
         {"serial", board.serial},
         {"latency-ms", std::to_string(wire.latency / 1ms)},
         {"read-rate", std::to_string(board.read_rate)},
+        {"echo", wire.echo ? "1" : "0"},
+        {"refuse", board.refused.empty() ? "none" : fmt::format("{}", fmt::join(board.refused, ","))},
     };
     const auto found = std::ranges::find(values, key, &KeyValues::value_type::first);
     return found == values.end() ? std::nullopt : std::optional(found->second);
@@ -179,6 +195,10 @@ bool Simulator::set_on_board(std::string_view key, std::string_view value) {
         wire.latency = std::chrono::milliseconds(parse_number(key, value, 0, 60'000));
     } else if (key == "read-rate") {
         board.read_rate = parse_number(key, value, 0U, 1'000'000U);
+    } else if (key == "echo") {
+        wire.echo = parse_switch(key, value);
+    } else if (key == "refuse") {
+        board.refused = parse_refused(value, reader->refusable());
     } else {
         return false;
     }

@@ -38,7 +38,7 @@ void Uart::finish(std::size_t count) {
         queue_.pop_front();
     } else {
         const auto end = front.bytes.begin() + static_cast<std::ptrdiff_t>(count);
-        slice = {.bytes = {front.bytes.begin(), end}, .line = front.line};
+        slice = {.bytes = {front.bytes.begin(), end}, .line = front.line, .echo = front.echo};
         front.bytes.erase(front.bytes.begin(), end);
     }
     waiting_ -= count;

@@ -12,6 +12,7 @@ struct Burst {
     Line line{};
     Duration delay{};                   ///< the line stays idle this long first
     std::optional<Duration> absence{};  ///< the reader vanishes when this point is reached
+    bool echo = false;                  ///< the host's own bytes, which suit it at any speed
 };
 
 /// One direction of a serial line. It hands on what it is given at the line's rate, about a millisecond at a time.

@@ -91,6 +91,11 @@ void Wire::babble(bool on) {
 void Wire::from_host(ByteView bytes) {
     traffic_.bytes_in += bytes.size();
     const Line sent_with = any_line_ ? *line_ : transport_.host_line().value_or(*line_);
+    if (echo && transmitter_.waiting() + unwritten_.size() <= most_unread) {
+        // Sharing the reader's queue puts the echo before the answer. A host that has hung up is at 0 baud.
+        transmitter_.push(
+            {.bytes = {bytes.begin(), bytes.end()}, .line = sent_with.baud == 0 ? *line_ : sent_with, .echo = true});
+    }
     if (sent_with != *line_) {
         traffic_.bytes_unheard += bytes.size();
         return;
@@ -111,7 +116,7 @@ void Wire::to_reader(const Burst& burst) {
 }
 
 void Wire::to_adapter(Burst burst) {
-    traffic_.bytes_out += burst.bytes.size();
+    traffic_.bytes_out += burst.echo ? 0 : burst.bytes.size();
     held_.emplace_back(loop_.clock().now() + latency, std::move(burst));
     release_held();
 }
@@ -121,7 +126,7 @@ void Wire::release_held() {
     while (!held_.empty() && held_.front().first <= now) {
         Burst burst = std::move(held_.front().second);
         held_.pop_front();
-        if (!any_line_ && transport_.host_line().value_or(burst.line) != burst.line) {
+        if (!any_line_ && !burst.echo && transport_.host_line().value_or(burst.line) != burst.line) {
             std::ranges::generate(burst.bytes, [this] { return noise(); });
         }
         append(unwritten_, burst.bytes);

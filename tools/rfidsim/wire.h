@@ -41,6 +41,7 @@ public:
 
     Faults faults;
     Duration latency{};
+    bool echo = false;  ///< the host hears itself, as on two-wire RS-485
 
 private:
     void from_host(ByteView bytes);
