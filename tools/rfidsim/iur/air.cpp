@@ -1,6 +1,7 @@
 #include "tools/rfidsim/iur/air.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <unordered_map>
 #include <utility>
@@ -35,7 +36,8 @@ bool Air::carrier() const {
 
 void Air::switch_on(unsigned antenna) {
     antenna_ = antenna;
-    carrier_ = true;
+    kept_off_ = false;
+    transmit();
 }
 
 void Air::switch_off() {
@@ -50,19 +52,25 @@ void Air::wake_and_switch_off() {
     switch_off();
 }
 
+void Air::host_switches_off() {
+    wake_and_switch_off();
+    kept_off_ = true;
+}
+
 void Air::restart() {
     switch_off();
+    kept_off_ = false;
     antenna_ = 1;
     selection_ = {};
     quiet_until_ = {};
 }
 
 Sweep Air::sweep(unsigned antennas, Duration time_per_tag, std::size_t limit) {
-    carrier_ = true;
+    transmit();
     Sweep result;
     const std::vector<unsigned> numbers = antennas_in(hears_anything() ? antennas : 0);
-    const bool undoes_select =
-        selection_.session && (host_select == HostSelect::SlOnly || host_select == HostSelect::Ignored);
+    const bool undoes_select = selection_.session && (variant_.host_select == HostSelect::SlOnly ||
+                                                      variant_.host_select == HostSelect::Ignored);
     for (const unsigned antenna : numbers) {
         if (undoes_select || reset_due(antenna)) {
             wake(antenna);
@@ -101,19 +109,21 @@ Sweep Air::sweep(unsigned antennas, Duration time_per_tag, std::size_t limit) {
     // Paced or not, the timer must not run out during a round that was cut short.
     const Duration round_time = (cut_short ? board_.read_time() : time_per_tag) * std::ssize(result.sightings);
     for (const unsigned antenna : antennas_in(answered)) {
-        antenna_ = antenna;
-        if (persistence_over(antenna)) {
-            start_persistence(antenna, round_time);
-        }
+        start_persistence(antenna, round_time);
     }
+    follow_inventory(antennas, answered);
     selection_ = {};
     std::erase_if(result.sightings, [](const Sighting& sighting) { return sighting.signals.empty(); });
     return result;
 }
 
 void Air::select(const gen2::Select& select) {
-    carrier_ = true;
+    transmit();
+    if (kept_off_) {
+        return;
+    }
     ++selects_;
+    empty_selects_ += select.length == 0 ? 1 : 0;
     if (select.target == gen2::SelectTarget::Sl) {
         selection_.sl = true;
     } else if (select.target == static_cast<gen2::SelectTarget>(settings_.session)) {
@@ -128,8 +138,18 @@ void Air::select(const gen2::Select& select) {
 }
 
 std::vector<gen2::TagPtr> Air::reachable() {
-    carrier_ = true;
+    transmit();
     return hears_anything() ? board_.field.in_range(antenna_) : std::vector<gen2::TagPtr>();
+}
+
+void Air::accessed() {
+    if (variant_.after_access == AfterAccess::Quiet) {
+        // The reader's own Select put all other tags at B, and singulation does the same to this one.
+        board_.field.select(antenna_, {.target = static_cast<gen2::SelectTarget>(settings_.session),
+                                       .action = gen2::SelectAction::ClearSet});
+        selection_ = {.sl = selection_.sl};
+        start_persistence(antenna_, 0s);
+    }
 }
 
 Identifier Air::identify(const gen2::Tag& tag) const {
@@ -142,14 +162,13 @@ Identifier Air::identify(const gen2::Tag& tag) const {
     return identifier;
 }
 
-bool Air::addressed_by(const gen2::Tag& tag, ByteView id) const {
+bool Air::addressed_by(const gen2::Tag& tag, Iddib kind, ByteView id) const {
     constexpr std::size_t first_epc_bit = 32;
-    if (id_match == IdMatch::Exact) {
-        return std::ranges::equal(settings_.iddib == Iddib::EpcAndTid ? reported_tid(tag) : tag.epc(), id);
+    if (variant_.id_match == IdMatch::Exact) {
+        return std::ranges::equal(kind == Iddib::EpcAndTid ? reported_tid(tag) : tag.epc(), id);
     }
-    return settings_.iddib == Iddib::EpcAndTid
-               ? bits_match(visible_tid(tag), 0, id, 8 * id.size())
-               : bits_match(tag.memory(gen2::Bank::Epc), first_epc_bit, id, 8 * id.size());
+    return kind == Iddib::EpcAndTid ? bits_match(visible_tid(tag), 0, id, 8 * id.size())
+                                    : bits_match(tag.memory(gen2::Bank::Epc), first_epc_bit, id, 8 * id.size());
 }
 
 gen2::Password Air::stored_password() const {
@@ -170,15 +189,21 @@ Bytes Air::draw_challenge() {
     return challenge;
 }
 
+/// Switches the carrier on for a command, unless it waits for the host to do that.
+void Air::transmit() {
+    kept_off_ = kept_off_ && variant_.rf_off == RfOff::UntilOn && settings_.mode == Mode::Host;
+    carrier_ = !kept_off_;
+}
+
 bool Air::hears_anything() const {
-    return settings_.gen2_enabled && !rf_faulty(board_);
+    return carrier_ && settings_.gen2_enabled && !rf_faulty(board_);
 }
 
 gen2::Round Air::query(unsigned antenna) {
     for (const gen2::Select& mask : settings_.masks) {
         board_.field.select(antenna, mask);
     }
-    const bool honours_sl = host_select == HostSelect::Filters || host_select == HostSelect::SlOnly;
+    const bool honours_sl = variant_.host_select == HostSelect::Filters || variant_.host_select == HostSelect::SlOnly;
     const bool filtered = (selection_.sl && honours_sl) || !settings_.masks.empty();
     return board_.field.query(antenna, {.sel = filtered ? gen2::Sel::Selected : gen2::Sel::All,
                                         .session = settings_.session,
@@ -205,9 +230,20 @@ bool Air::persistence_over(unsigned antenna) const {
 }
 
 void Air::start_persistence(unsigned antenna, Duration delay) {
+    if (variant_.persistence_timer == PersistenceTimer::FirstAnswer && !persistence_over(antenna)) {
+        return;
+    }
     const unsigned point = reading_point(antenna);
     const Duration time = settings_.antenna(point).persistence_reset.value_or(0s);
     quiet_until_[point - 1] = time == 0s ? Time{} : board_.clock.now() + delay + time;
+}
+
+/// Selects the antenna that a round over these masks leaves for tag commands.
+void Air::follow_inventory(unsigned scanned, unsigned answered) {
+    const unsigned candidates = variant_.tag_antenna == TagAntenna::Scanned ? scanned : answered;
+    if (variant_.tag_antenna != TagAntenna::Selected && candidates != 0) {
+        antenna_ = std::bit_width(candidates);
+    }
 }
 
 std::optional<Signal> Air::measure(const gen2::Tag& tag, unsigned antenna) const {
@@ -219,7 +255,8 @@ std::optional<Signal> Air::measure(const gen2::Tag& tag, unsigned antenna) const
     // A tag at rest has a steady phase, which differs from tag to tag and from antenna to antenna.
     return Signal{.antenna = static_cast<std::uint8_t>(antenna),
                   .rssi = static_cast<std::uint8_t>(-rssi),
-                  .phase = static_cast<std::uint16_t>(tag.crc() * antenna % full_turn)};
+                  .phase = static_cast<std::uint16_t>(tag.crc() * antenna % full_turn),
+                  .channel = static_cast<std::uint8_t>(variant_.multiplexer_channel)};
 }
 
 Bytes Air::visible_tid(const gen2::Tag& tag) const {

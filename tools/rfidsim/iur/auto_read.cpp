@@ -16,9 +16,11 @@ constexpr std::size_t longest_bank = 2048;
 
 }  // namespace
 
-AutoRead::AutoRead(Board& board, const Settings& settings, Air& air, Io& io, const SystemTime& time, Sink sink)
+AutoRead::AutoRead(Board& board, const Settings& settings, const Variant& variant, Air& air, Io& io,
+                   const SystemTime& time, Sink sink)
     : board_(board),
       settings_(settings),
+      variant_(variant),
       air_(air),
       io_(io),
       time_(time),
@@ -165,7 +167,7 @@ std::optional<Bytes> AutoRead::read_data(const gen2::Tag& tag) {
         .copy(source.whole_bank ? std::min(outcome.data.size(), longest_bank) : size);
 }
 
-/// Challenge, response and then the data, as in table 65.
+/// Challenge, response and then the data, as in table 65. The text of 5.10 has the data first.
 std::optional<Bytes> AutoRead::read_for_host_authentication(const gen2::Tag& tag) {
     constexpr std::size_t tam2_block_words = 4;
     constexpr std::size_t most_tam2_blocks = 2;
@@ -186,7 +188,8 @@ std::optional<Bytes> AutoRead::read_for_host_authentication(const gen2::Tag& tag
     }
     Bytes data = tam.challenge;
     append(data, response.data);
-    append(data, plain.data);
+    data.insert(variant_.reply_layout == ReplyLayout::Usual ? data.end() : data.begin(), plain.data.begin(),
+                plain.data.end());
     return data;
 }
 

@@ -16,7 +16,8 @@ public:
     /// Later reads of the same tag are added to a data set until it is sent.
     using Sink = std::function<void(std::shared_ptr<DataSet>)>;
 
-    AutoRead(Board& board, const Settings& settings, Air& air, Io& io, const SystemTime& time, Sink sink);
+    AutoRead(Board& board, const Settings& settings, const Variant& variant, Air& air, Io& io, const SystemTime& time,
+             Sink sink);
 
     /// Whether it holds the RF side, so that host commands are not available.
     bool engaged() const { return settings_.mode != Mode::Host && !paused_; }
@@ -50,6 +51,7 @@ private:
 
     Board& board_;
     const Settings& settings_;
+    const Variant& variant_;
     Air& air_;
     Io& io_;
     const SystemTime& time_;

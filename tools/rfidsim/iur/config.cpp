@@ -8,7 +8,6 @@ namespace rfidsim::iur {
 namespace {
 
 // CFG-ADR
-constexpr std::uint8_t in_eeprom = 0x80;
 constexpr std::uint8_t all_blocks = 0x40;
 constexpr std::uint8_t block_number_bits = 0x3F;
 
@@ -72,6 +71,10 @@ bool cfg::reserved(unsigned number) {
     return !defined;
 }
 
+std::string cfg::name(unsigned number) {
+    return "cfg:" + std::to_string(number);
+}
+
 std::uint32_t Memory::get(Parameter parameter) const {
     std::uint32_t value = 0;
     for (const std::uint8_t byte : ByteView(blocks.at(parameter.block)).subspan(parameter.offset, parameter.size)) {
@@ -86,15 +89,15 @@ void Memory::set(Parameter parameter, std::uint32_t value) {
     }
 }
 
-Config::Config(Counters& counters) : counters_(counters) {
+Config::Config(Board& board, const Variant& variant) : board_(board), variant_(variant) {
     for (unsigned number = 0; number < cfg::count; ++number) {
-        store(number, factory_block(number), true);
+        preset_factory_block(number);
     }
 }
 
 Bytes Config::fingerprint() const {
     Bytes all{region_locked_};
-    for (const Memory* memory : {&ram_, &eeprom_}) {
+    for (const Memory* memory : {&ram_, &in_force_, &eeprom_}) {
         for (const Block& block : memory->blocks) {
             append(all, block);
         }
@@ -111,9 +114,10 @@ Reply Config::read(Cursor& request) const {
     const std::uint8_t address = only_byte(request);
     const unsigned number = address & block_number_bits;
     require(!has(address, all_blocks), Status::RangeError);
-    require(!has(address, in_eeprom) || !cfg::reserved(number), Status::ReadProtect);
+    require(exists(number, has(address, cfg::in_eeprom)), Status::ReadProtect);
     require(accessible(number), Status::LoginRequest);
-    const Block block = number == cfg::passwords ? Block{} : (has(address, in_eeprom) ? eeprom_ : ram_).blocks[number];
+    const Block block =
+        number == cfg::passwords ? Block{} : (has(address, cfg::in_eeprom) ? eeprom_ : ram_).blocks[number];
     return {.data = {block.begin(), block.end()}};
 }
 
@@ -125,33 +129,34 @@ Reply Config::write(Cursor& request, bool follows_login) {
     require_end(request);
 
     require(!has(address, all_blocks), Status::RangeError);
-    require(!has(address, in_eeprom) || !cfg::reserved(number), Status::WriteProtect);
+    require(exists(number, has(address, cfg::in_eeprom)), Status::WriteProtect);
     require(accessible(number), Status::LoginRequest);
     require(number != cfg::passwords || password_ == 0 || follows_login, Status::LoginRequest);
     require(!region_locked_ || wanted.get(parameter::region) == ram_.get(parameter::region), Status::RangeError);
+    require(number != cfg::transponder || variant_.cfg4_write != Cfg4Write::Refused, Status::RangeError);
     require(plausible(wanted, number), Status::RangeError);
 
-    store(number, wanted.blocks[number], has(address, in_eeprom));
-    return stored(has(address, in_eeprom));
+    store(number, wanted.blocks[number], has(address, cfg::in_eeprom));
+    return stored(has(address, cfg::in_eeprom));
 }
 
 Reply Config::reset(Cursor& request) {
     const std::uint8_t address = only_byte(request);
     const unsigned chosen = address & block_number_bits;
     if (!has(address, all_blocks)) {
-        require(chosen != cfg::passwords && !cfg::reserved(chosen), Status::WriteProtect);
+        require(chosen != cfg::passwords && exists(chosen, true), Status::WriteProtect);
         require(accessible(chosen), Status::LoginRequest);
     }
     const std::uint32_t region = eeprom_.get(parameter::region);
     for (unsigned number = cfg::interface; number < cfg::count; ++number) {
         if ((has(address, all_blocks) || number == chosen) && accessible(number)) {
-            store(number, factory_block(number), has(address, in_eeprom));
+            store(number, factory_block(number), has(address, cfg::in_eeprom));
         }
     }
     if (region_locked_) {
         preset(parameter::region, region);
     }
-    return stored(has(address, in_eeprom));
+    return stored(has(address, cfg::in_eeprom));
 }
 
 Reply Config::lock_region(Cursor& request) {
@@ -204,13 +209,17 @@ Reply Config::write_access_key(Cursor& request) {
     return stored(permanently != 0);
 }
 
-void Config::reload() {
-    ram_ = eeprom_;
+void Config::restart(bool from_eeprom) {
+    if (from_eeprom) {
+        ram_ = eeprom_;
+    }
+    in_force_ = ram_;
     logged_in_ = false;
 }
 
 void Config::preset(Parameter parameter, std::uint32_t value) {
     ram_.set(parameter, value);
+    in_force_.set(parameter, value);
     eeprom_.set(parameter, value);
 }
 
@@ -220,8 +229,17 @@ bool Config::preset(unsigned number, const Block& block) {
     if (cfg::reserved(number) || !plausible(wanted, number)) {
         return false;
     }
-    store(number, block, true);
+    ram_.blocks[number] = in_force_.blocks[number] = eeprom_.blocks[number] = block;
     return true;
+}
+
+void Config::preset_factory_block(unsigned number) {
+    ram_.blocks[number] = in_force_.blocks[number] = eeprom_.blocks[number] = factory_block(number);
+}
+
+bool Config::exists(unsigned number, bool permanently) const {
+    const bool usable_if_reserved = !permanently && variant_.reserved_blocks == ReservedBlocks::InRam;
+    return !board_.refuses(cfg::name(number)) && (!cfg::reserved(number) || usable_if_reserved);
 }
 
 bool Config::accessible(unsigned number) const {
@@ -238,13 +256,20 @@ void Config::store(unsigned number, const Block& block, bool permanently) {
     if (permanently) {
         eeprom_.blocks[number] = block;
     }
+    const std::uint32_t mode = in_force_.get(parameter::mode);
+    if (number != cfg::transponder || variant_.cfg4_write != Cfg4Write::AtReset) {
+        in_force_.blocks[number] = block;
+    }
+    if (variant_.mode_change == ModeChange::AtReset) {
+        in_force_.set(parameter::mode, mode);
+    }
 }
 
 Reply Config::stored(bool permanently) {
     if (!permanently) {
         return {};
     }
-    ++counters_.flash_writes;
+    ++board_.counters.flash_writes;
     return {.time = 20ms};
 }
 

@@ -6,6 +6,7 @@
 
 #include "tools/rfidsim/iur/aes.h"
 #include "tools/rfidsim/iur/protocol.h"
+#include "tools/rfidsim/iur/variant.h"
 
 namespace rfidsim::iur {
 
@@ -38,7 +39,12 @@ constexpr unsigned notification = 49;
 constexpr unsigned customer = 63;
 constexpr unsigned count = 64;
 
+/// LOC in CFG-ADR.
+constexpr std::uint8_t in_eeprom = 0x80;
+
 bool reserved(unsigned number);
+/// As `refuse` takes it.
+std::string name(unsigned number);
 
 }  // namespace cfg
 
@@ -94,10 +100,12 @@ struct Memory {
 
 class Config {
 public:
-    explicit Config(Counters& counters);
+    Config(Board& board, const Variant& variant);
 
     const Memory& ram() const { return ram_; }
     const Memory& eeprom() const { return eeprom_; }
+    /// The blocks in RAM, without the changes that wait for a reset.
+    const Memory& in_force() const { return in_force_; }
     bool region_locked() const { return region_locked_; }
     bool logged_in() const { return logged_in_; }
     Bytes fingerprint() const;
@@ -110,8 +118,8 @@ public:
     Reply write_aes_key(Cursor& request);
     Reply write_access_key(Cursor& request);
 
-    /// Any reset: RAM is loaded from the EEPROM, and the host is logged out.
-    void reload();
+    /// Any reset: all of RAM takes effect, and the host is logged out.
+    void restart(bool from_eeprom);
     /// A system reset: a changed READER-ID takes effect.
     void activate_password() { password_ = eeprom_.get(parameter::reader_id); }
 
@@ -120,15 +128,19 @@ public:
     void preset(Parameter parameter, std::uint32_t value);
     /// False if the reader would refuse these values.
     bool preset(unsigned number, const Block& block);
+    void preset_factory_block(unsigned number);
     void preset_region_lock(bool locked) { region_locked_ = locked; }
 
 private:
+    bool exists(unsigned number, bool permanently) const;
     bool accessible(unsigned number) const;
     void store(unsigned number, const Block& block, bool permanently);
     Reply stored(bool permanently);
 
-    Counters& counters_;
+    Board& board_;
+    const Variant& variant_;
     Memory ram_;
+    Memory in_force_;
     Memory eeprom_;
     std::uint32_t password_ = 0;
     bool logged_in_ = false;

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include "tools/rfidsim/iur/info.h"
 #include "tools/rfidsim/iur/reader.h"
 
 namespace rfidsim::iur {
@@ -16,11 +16,11 @@ using Names = std::array<std::pair<std::string_view, Value>, Count>;
 constexpr Names<Mode, 4> mode_names{
     {{"host", Mode::Host}, {"buffered", Mode::Buffered}, {"notification", Mode::Notification}, {"scan", Mode::Scan}}};
 constexpr Names<Iddib, 2> iddib_names{{{"epc", Iddib::Epc}, {"epc+tid", Iddib::EpcAndTid}}};
-constexpr Names<HostSelect, 4> host_select_names{{{"filters", HostSelect::Filters},
-                                                  {"session", HostSelect::SessionOnly},
-                                                  {"sl", HostSelect::SlOnly},
-                                                  {"ignored", HostSelect::Ignored}}};
-constexpr Names<IdMatch, 2> id_match_names{{{"prefix", IdMatch::Prefix}, {"exact", IdMatch::Exact}}};
+constexpr Names<Condition, 5> condition_names{{{"ok", Condition::Ok},
+                                               {"eeprom-worn", Condition::EepromWorn},
+                                               {"eeprom-checksum", Condition::EepromChecksum},
+                                               {"activation-required", Condition::ActivationRequired},
+                                               {"wrong-firmware", Condition::WrongFirmware}}};
 constexpr Names<Output, output_count> output_names{
     {{"out1", Output::Out1}, {"out2", Output::Out2}, {"relay1", Output::Relay1}, {"relay2", Output::Relay2}}};
 
@@ -76,12 +76,15 @@ ReaderStatus Firmware::status() const {
     const Notifier::Counts& counts = notifier_.counts();
     status.extra = {
         {"mode", name_of(mode_names, settings_.mode)},
+        {"condition", name_of(condition_names, condition_)},
         {"paused", digit(auto_read_.paused())},
         {"antenna", std::to_string(air_.antenna())},
         {"idd", name_of(iddib_names, settings_.iddib)},
         {"logged-in", digit(config_.logged_in())},
         {"region-locked", digit(config_.region_locked())},
         {"selects", std::to_string(air_.selects())},
+        {"empty-selects", std::to_string(air_.empty_selects())},
+        {"buffer-suspended", digit(buffer_.suspended())},
         {"buffered", std::to_string(buffer_.size())},
         {"dropped", std::to_string(buffer_.dropped())},
         {"notify-connected", digit(notifier_.connected())},
@@ -100,6 +103,9 @@ ReaderStatus Firmware::status() const {
 }
 
 std::optional<std::string> Firmware::get(std::string_view key) const {
+    if (auto value = variant_.get(key)) {
+        return value;
+    }
     if (const auto number = block_number(key, "cfg:")) {
         return to_hex(config_.ram().blocks[*number]);
     }
@@ -115,12 +121,6 @@ std::optional<std::string> Firmware::get(std::string_view key) const {
         values.end(),
         {{"password", fmt::format("{:08X}", ram.get(parameter::reader_id))},
          {"region", fmt::format("{:02X}", ram.get(parameter::region))},
-         {"page-size", std::to_string(host_.page_size)},
-         {"search-limit", std::to_string(host_.search_limit)},
-         {"merge", digit(host_.merge)},
-         {"host-select", name_of(host_select_names, air_.host_select)},
-         {"id-match", name_of(id_match_names, air_.id_match)},
-         {"scan-pc", digit(scan_with_pc_)},
          {"ip", dotted(interfaces_.ip_address)},
          {"notify", fmt::format("{}:{}", dotted(settings_.notification.address), settings_.notification.port)},
          {"ack", digit(settings_.notification.acknowledged)},
@@ -134,24 +134,38 @@ std::optional<std::string> Firmware::get(std::string_view key) const {
 }
 
 bool Firmware::set(std::string_view key, std::string_view value) {
-    if (key == "page-size") {
-        host_.page_size = parse_integer(key, value, 1, HostCommands::largest_page);
-    } else if (key == "search-limit") {
-        host_.search_limit = parse_number<std::uint32_t>(key, value);
-    } else if (key == "merge") {
-        host_.merge = parse_switch(key, value);
-    } else if (key == "host-select") {
-        air_.host_select = value_named(key, host_select_names, value);
-    } else if (key == "id-match") {
-        air_.id_match = value_named(key, id_match_names, value);
-    } else if (key == "scan-pc") {
-        scan_with_pc_ = parse_switch(key, value);
-    } else if (set_config(key, value) || set_notification(key, value)) {
-        apply_config();
-    } else {
+    if (key == "condition") {
+        condition_ = value_named(key, condition_names, value);
+        if (condition_ == Condition::EepromChecksum) {
+            config_.preset_factory_block(cfg::anticollision);
+        }
+    } else if (!variant_.set(key, value) && !set_config(key, value) && !set_notification(key, value)) {
         return false;
     }
+    apply_config();
     return true;
+}
+
+std::vector<std::string> Firmware::refusable() const {
+    std::vector<std::string> names = HostCommands::names();
+    for (const Command command : all_commands) {
+        names.push_back(command_name(command));
+    }
+    const auto add_modes = [&](Command command, const InfoRecords& records) {
+        for (const auto& [mode, record] : records) {
+            names.push_back(command_name(command, mode));
+        }
+        names.push_back(command_name(command, all_records));
+    };
+    add_modes(Command::ReaderInfo, reader_info(board_, identity()));
+    add_modes(Command::Diagnostic, diagnostics(board_, variant_, condition_));
+    std::ranges::sort(names);
+    for (unsigned number = 0; number < cfg::count; ++number) {
+        if (!cfg::reserved(number)) {
+            names.push_back(cfg::name(number));
+        }
+    }
+    return names;
 }
 
 bool Firmware::set_config(std::string_view key, std::string_view value) {

@@ -8,11 +8,22 @@
 namespace rfidsim::iur {
 
 void DataBuffer::push(std::shared_ptr<DataSet> set) {
-    if (sets_.size() < capacity) {
-        sets_.push_back(std::move(set));
+    if (suspended_) {
         return;
     }
-    ++dropped_;
+    sets_.push_back(std::move(set));
+    if (sets_.size() <= capacity) {
+        return;
+    }
+    if (variant_.full_buffer == FullBuffer::DropsNew) {
+        sets_.pop_back();
+        ++dropped_;
+    } else {
+        dropped_ += sets_.front()->sent ? 0 : 1;
+        sets_.pop_front();
+        start_ = (start_ + 1) % capacity;
+        last_read_ -= last_read_ > 0 ? 1 : 0;
+    }
     overflowed_ = true;
     overflow_reported_ = false;
 }
@@ -32,13 +43,13 @@ Reply DataBuffer::read(std::size_t wanted) {
     }
 
     const unsigned parts = settings_.read.parts;
-    const Bytes mac = mac_address(parse_device_id(board_.serial));
+    const std::size_t room = variant_.max_reply_data() - longest_header;
     const std::size_t available = std::min(wanted, sets_.size());
     Bytes records;
     for (last_read_ = 0; last_read_ < available; ++last_read_) {
         DataSet& set = *sets_[last_read_];
-        const Bytes record = encode_record(set, parts, mac);
-        if (last_read_ > 0 && longest_header + records.size() + record.size() > max_reply_data) {
+        const Bytes record = record_of(set, room);
+        if (records.size() + record.size() > room) {
             break;
         }
         append(records, record);
@@ -85,14 +96,25 @@ Reply DataBuffer::info() const {
 void DataBuffer::initialize() {
     sets_.clear();
     start_ = last_read_ = 0;
-    overflowed_ = overflow_reported_ = false;
+    overflowed_ = overflow_reported_ = suspended_ = false;
 }
 
 Status DataBuffer::condition() const {
     if (overflowed_) {
         return Status::BufferOverflow;
     }
-    return rf_faulty(board_) ? Status::RfWarning : Status::Ok;
+    return rf_faulty(board_) || variant_.noise ? Status::RfWarning : Status::Ok;
+}
+
+/// A whole bank can be more than a reply holds. The data set then loses its last words.
+Bytes DataBuffer::record_of(DataSet& set, std::size_t room) const {
+    const Bytes mac = mac_address(parse_device_id(board_.serial));
+    Bytes record = encode_record(set, settings_.read.parts, mac, variant_.reply_layout);
+    if (record.size() > room) {
+        set.data.resize((set.data.size() - (record.size() - room)) / 2 * 2);
+        record = encode_record(set, settings_.read.parts, mac, variant_.reply_layout);
+    }
+    return record;
 }
 
 }  // namespace rfidsim::iur

@@ -37,7 +37,7 @@ void DataSet::add_read(const Signal& signal) {
     mean_rssi += (signal.rssi - mean_rssi) / reads;
 }
 
-Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac) {
+Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac, ReplyLayout layout) {
     Bytes body;
     if (has(parts, part::identifier)) {
         set.identifier.append_to(body);
@@ -60,7 +60,7 @@ Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac) {
         append_be(body, set.reads, 2);
         body.push_back(set.best_rssi);
         append_be(body, std::lround(set.mean_rssi), 1);
-        append_be(body, 0, 4);
+        append_be(body, 0, layout == ReplyLayout::Usual ? 4 : 3);
     }
     if (has(parts, part::inputs)) {
         append(body, Bytes{set.inputs, set.state});
@@ -71,7 +71,7 @@ Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac) {
     if (has(parts, part::signals)) {
         append_be(body, set.signals.size(), 1);
         for (const Signal& signal : set.signals) {
-            append(body, Bytes{signal.antenna, signal.rssi});
+            append(body, Bytes{signal.antenna_number(), signal.rssi});
             append_be(body, signal.phase, 2);
             append_be(body, 0, 2);
         }

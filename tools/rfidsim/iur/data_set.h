@@ -26,7 +26,7 @@ struct DataSet {
     void add_read(const Signal& signal);
 };
 
-Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac);
+Bytes encode_record(const DataSet& set, unsigned parts, ByteView mac, ReplyLayout layout);
 Bytes encode_scan_line(const DataSet& set, const Settings& settings, bool with_pc);
 
 }  // namespace rfidsim::iur

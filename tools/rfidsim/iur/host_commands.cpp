@@ -69,7 +69,7 @@ Bytes record_with_antennas(const Identifier& identifier, const std::vector<Signa
     identifier.append_to(record);
     append_be(record, signals.size(), 1);
     for (const Signal& signal : signals) {
-        append(record, Bytes{signal.antenna, static_cast<std::uint8_t>(Status::Ok), signal.rssi});
+        append(record, Bytes{signal.antenna_number(), static_cast<std::uint8_t>(Status::Ok), signal.rssi});
         append_be(record, signal.phase, 2);
         append_be(record, 0, 2);
     }
@@ -78,8 +78,17 @@ Bytes record_with_antennas(const Identifier& identifier, const std::vector<Signa
 
 }  // namespace
 
+std::vector<std::string> HostCommands::names() {
+    std::vector<std::string> all{command_name(Command::Host, inventory_code)};
+    for (const TagCommand& row : tag_command_table) {
+        all.push_back(command_name(row.command, row.code));
+    }
+    return all;
+}
+
 Reply HostCommands::execute(Command command, Cursor& request) {
     const std::uint8_t code = request.u8();
+    require(!board_.refuses(command_name(command, code)), Status::UnknownCommand);
     if (command == Command::Host && code == inventory_code) {
         return inventory(request);
     }
@@ -98,7 +107,8 @@ Reply HostCommands::inventory(Cursor& request) {
     const unsigned mode = request.u8();
     const auto antennas = has(mode, with_antennas) ? std::optional(request.u8()) : std::nullopt;
     require_end(request);
-    require(!has(mode, ~(more | with_antennas)) && has(antennas.value_or(1), all_antennas), Status::RangeError);
+    require(!has(mode, ~(more | with_antennas)), Status::RangeError);
+    require(!antennas || (*antennas != 0 && *antennas <= all_antennas), Status::RangeError);
 
     Duration time = 1ms;
     Duration air_time{};
@@ -124,8 +134,7 @@ std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
     drop_pages();
     paged_antennas_ = antennas;
     const Duration time_per_tag = board_.work_time(board_.read_time());
-    const Sweep sweep =
-        air_.sweep(antennas.value_or(antenna_bit(air_.antenna())) & all_antennas, time_per_tag, most_tags());
+    const Sweep sweep = air_.sweep(antennas.value_or(antenna_bit(air_.antenna())), time_per_tag, most_tags());
 
     std::vector<Listing> listings;
     for (const auto& [tag, signals] : sweep.sightings) {
@@ -133,7 +142,7 @@ std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
             listings.push_back({air_.identify(*tag), signals});
         }
     }
-    if (merge) {
+    if (variant_.merge) {
         listings = merge_twins(std::move(listings));
     }
     for (const auto& [identifier, signals] : listings) {
@@ -151,6 +160,8 @@ std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
         last_page_status_ = Status::RfWarning;
     } else if (!sweep.complete) {
         last_page_status_ = Status::RfCommunicationError;
+    } else if (variant_.noise) {
+        last_page_status_ = Status::RfWarning;
     } else if (records_.empty()) {
         last_page_status_ = sweep.sightings.empty() ? Status::NoTransponder : Status::AuthentError;
     } else {
@@ -161,7 +172,7 @@ std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
 
 std::size_t HostCommands::most_tags() const {
     const auto in_time = static_cast<std::size_t>(settings_.response_time / board_.read_time());
-    return search_limit == 0 ? in_time : std::min(in_time, search_limit);
+    return variant_.search_limit == 0 ? in_time : std::min(in_time, variant_.search_limit);
 }
 
 Reply HostCommands::next_page() {
@@ -170,7 +181,9 @@ Reply HostCommands::next_page() {
     }
     Bytes page{0};
     std::size_t count = 0;
-    for (; count < page_size && !records_.empty() && page.size() + records_.front().size() <= max_reply_data; ++count) {
+    for (; count < variant_.page_size && !records_.empty() &&
+           page.size() + records_.front().size() <= variant_.max_reply_data();
+         ++count) {
         append(page, records_.front());
         records_.pop_front();
     }

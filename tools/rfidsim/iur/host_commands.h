@@ -10,22 +10,16 @@ namespace rfidsim::iur {
 
 class HostCommands {
 public:
-    static constexpr std::size_t largest_page = 255;
+    HostCommands(Board& board, const Settings& settings, const Variant& variant, Air& air, Io& io)
+        : board_(board), settings_(settings), variant_(variant), air_(air), io_(io), tags_(air, settings, variant) {}
 
-    HostCommands(Board& board, const Settings& settings, Air& air, Io& io)
-        : board_(board), settings_(settings), air_(air), io_(io), tags_(air, settings) {}
+    /// Of all sub-commands, as `refuse` takes them.
+    static std::vector<std::string> names();
 
     Reply execute(Command command, Cursor& request);
     /// Any other command ends a paged inventory.
     void drop_pages() { records_.clear(); }
     bool recently_polled() const { return board_.clock.now() < polled_until_; }
-
-    /// The most data sets in one reply. The transmit buffer may allow fewer.
-    std::size_t page_size = largest_page;
-    /// An inventory is cut short after this many tags; 0 leaves that to the response time.
-    std::size_t search_limit = 0;
-    /// Whether tags with one identifier share a data set.
-    bool merge = true;
 
 private:
     Reply inventory(Cursor& request);
@@ -35,6 +29,7 @@ private:
 
     Board& board_;
     const Settings& settings_;
+    const Variant& variant_;
     Air& air_;
     Io& io_;
     TagCommands tags_;

@@ -1,30 +1,9 @@
 #include "tools/rfidsim/iur/info.h"
 
 #include <charconv>
-#include <map>
 
 namespace rfidsim::iur {
 namespace {
-
-/// By MODE.
-using InfoRecords = std::map<std::uint8_t, Bytes>;
-
-Reply pick_record(Cursor& request, const InfoRecords& records) {
-    constexpr std::uint8_t all_records = 0xFF;
-    constexpr std::size_t padded_size = 30;
-    const std::uint8_t wanted = only_byte(request);
-    if (wanted != all_records) {
-        require(records.contains(wanted), Status::RangeError);
-        return {.data = records.at(wanted)};
-    }
-    Reply reply{.data = {static_cast<std::uint8_t>(records.size())}};
-    for (auto [mode, record] : records) {
-        record.resize(padded_size);
-        reply.data.push_back(mode);
-        append(reply.data, record);
-    }
-    return reply;
-}
 
 Bytes big_endian(std::uint32_t value) {
     Bytes bytes;
@@ -32,7 +11,7 @@ Bytes big_endian(std::uint32_t value) {
     return bytes;
 }
 
-Bytes firmware_record() {
+Bytes firmware_record(std::size_t tx_buffer_size) {
     constexpr std::uint8_t hardware_type = 0x00;
     constexpr std::uint8_t iur_f800 = 0x5B;
     constexpr unsigned gen2_only = 0x0010;
@@ -57,10 +36,11 @@ Bytes hardware_record(const Identity& identity) {
     return record;
 }
 
-Bytes permission_record(unsigned first_block) {
+Bytes permission_record(const Board& board, unsigned first_block) {
     std::uint64_t permitted = 0;
     for (unsigned number = 0; number < cfg::count; ++number) {
-        permitted = permitted << 1 | (number >= first_block && !cfg::reserved(number) ? 1 : 0);
+        const bool exists = !cfg::reserved(number) && !board.refuses(cfg::name(number));
+        permitted = permitted << 1 | (number >= first_block && exists ? 1 : 0);
     }
     Bytes record;
     append_be(record, cfg::count, 2);
@@ -104,38 +84,63 @@ Bytes mac_address(std::uint32_t device_id) {
     return mac;
 }
 
-Reply reader_info(Cursor& request, const Identity& identity) {
+InfoRecords reader_info(const Board& board, const Identity& identity) {
     const Interfaces& lan = identity.interfaces;
     // The manual lists the two stack records without a layout.
     const Bytes stack_version{1, 0, 0};
-    return pick_record(request, {{0x00, firmware_record()},
-                                 {0x10, hardware_record(identity)},
-                                 {0x15, stack_version},
-                                 {0x16, stack_version},
-                                 {0x40, permission_record(cfg::interface)},
-                                 {0x41, permission_record(cfg::passwords)},
-                                 {0x50, lan_record(lan, mac_address(identity.device_id))},
-                                 {0x51, lan_record(lan, big_endian(lan.ip_address))},
-                                 {0x52, lan_record(lan, big_endian(lan.netmask))},
-                                 {0x53, lan_record(lan, big_endian(lan.gateway))},
-                                 {0x60, {input_count, 2, 2}},
-                                 {0x80, device_record(identity.device_id)}});
+    return {{0x00, firmware_record(identity.tx_buffer_size)},
+            {0x10, hardware_record(identity)},
+            {0x15, stack_version},
+            {0x16, stack_version},
+            {0x40, permission_record(board, cfg::interface)},
+            {0x41, permission_record(board, cfg::passwords)},
+            {0x50, lan_record(lan, mac_address(identity.device_id))},
+            {0x51, lan_record(lan, big_endian(lan.ip_address))},
+            {0x52, lan_record(lan, big_endian(lan.netmask))},
+            {0x53, lan_record(lan, big_endian(lan.gateway))},
+            {0x60, {input_count, 2, 2}},
+            {0x80, device_record(identity.device_id)}};
 }
 
-Reply diagnostic(Cursor& request, const Board& board) {
-    const Bytes no_internal_error(2);
+InfoRecords diagnostics(const Board& board, const Variant& variant, Condition condition) {
+    constexpr unsigned ee_dev1 = 0x0001;
+    const bool eeprom_failed = condition == Condition::EepromWorn || condition == Condition::EepromChecksum;
+    Bytes internal_errors;
+    append_be(internal_errors, eeprom_failed ? ee_dev1 : 0, 2);
     const Bytes no_multiplexer_error(12);
-    const Bytes no_firmware_error;
-    return pick_record(request, {{0x01, rf_warning_flags(board)},
-                                 {0x04, no_internal_error},
-                                 {0x05, no_multiplexer_error},
-                                 {0x20, no_firmware_error}});
+    Bytes firmware_error;
+    append_text(firmware_error, condition == Condition::WrongFirmware ? "RFC firmware mismatch" : "");
+    return {{0x01, rf_warning_flags(board, variant)},
+            {0x04, internal_errors},
+            {0x05, no_multiplexer_error},
+            {0x20, firmware_error}};
 }
 
-Bytes rf_warning_flags(const Board& board) {
-    constexpr std::uint8_t temperature_alarm_and_warning = 0xA0;
-    constexpr std::uint8_t none = 0;
-    return {board.overheated ? temperature_alarm_and_warning : none, board.antenna_fault ? all_antennas : none};
+Reply pick_record(const Board& board, Command command, Cursor& request, InfoRecords records) {
+    constexpr std::size_t padded_size = 30;
+    const std::uint8_t wanted = only_byte(request);
+    require(!board.refuses(command_name(command, wanted)), Status::RangeError);
+    if (wanted != all_records) {
+        require(records.contains(wanted), Status::RangeError);
+        return {.data = records.at(wanted)};
+    }
+    std::erase_if(records, [&](const auto& entry) { return board.refuses(command_name(command, entry.first)); });
+    Reply reply{.data = {static_cast<std::uint8_t>(records.size())}};
+    for (auto& [mode, record] : records) {
+        record.resize(padded_size);
+        reply.data.push_back(mode);
+        append(reply.data, record);
+    }
+    return reply;
+}
+
+Bytes rf_warning_flags(const Board& board, const Variant& variant) {
+    constexpr unsigned temperature_alarm_and_warning = 0xA0;
+    constexpr unsigned noise = 0x02;
+    Bytes flags;
+    append_be(flags, (board.overheated ? temperature_alarm_and_warning : 0) | (variant.noise ? noise : 0), 1);
+    append_be(flags, board.antenna_fault ? all_antennas : 0, 1);
+    return flags;
 }
 
 }  // namespace rfidsim::iur

@@ -14,9 +14,10 @@ constexpr Duration shortest_hold = 100ms;
 
 }  // namespace
 
-Notifier::Notifier(Board& board, const Settings& settings, DataBuffer& buffer)
+Notifier::Notifier(Board& board, const Settings& settings, const Variant& variant, DataBuffer& buffer)
     : board_(board),
       settings_(settings),
+      variant_(variant),
       buffer_(buffer),
       flush_(board.clock),
       ack_(board.clock),
@@ -58,7 +59,8 @@ void Notifier::flush() {
         return;
     }
     if (std::exchange(keep_alive_due_, false)) {
-        connection_->send(encode_reply(board_.address, Command::Diagnostic, {.data = rf_warning_flags(board_)}));
+        connection_->send(
+            encode_reply(board_.address, Command::Diagnostic, {.data = rf_warning_flags(board_, variant_)}));
         ++counts_.keep_alives;
     }
     while (buffer_.has_news() && !ack_.running()) {
@@ -110,7 +112,10 @@ void Notifier::received(ByteView bytes) {
             ++counts_.acks;
             ack_.stop();
             unacknowledged_ = false;
-            buffer_.clear();
+            const Reply reply = buffer_.clear();
+            if (variant_.ack_reply) {
+                connection_->send(encode_reply(board_.address, Command::ClearBuffer, reply));
+            }
             hold_open();
             wake();
         }

@@ -20,7 +20,7 @@ public:
         std::uint64_t keep_alives = 0;
     };
 
-    Notifier(Board& board, const Settings& settings, DataBuffer& buffer);
+    Notifier(Board& board, const Settings& settings, const Variant& variant, DataBuffer& buffer);
 
     bool connected() const { return connected_; }
     const Counts& counts() const { return counts_; }
@@ -46,6 +46,7 @@ private:
 
     Board& board_;
     const Settings& settings_;
+    const Variant& variant_;
     DataBuffer& buffer_;
     Counts counts_;
 

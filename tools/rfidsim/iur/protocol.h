@@ -1,8 +1,11 @@
 // The vocabulary of the host protocol: control bytes and status bytes.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <string>
+#include <utility>
 
 #include "tools/rfidsim/family.h"
 
@@ -37,6 +40,25 @@ enum class Command : std::uint8_t {
     HostEpc = 0xB3,
 };
 
+constexpr std::array all_commands{
+    Command::ReadBuffer,     Command::BufferInfo,      Command::ClearBuffer, Command::InitializeBuffer,
+    Command::DetectBaudRate, Command::ControllerReset, Command::SystemReset, Command::ReaderInfo,
+    Command::RfReset,        Command::RfOutput,        Command::Diagnostic,  Command::SetOutput,
+    Command::GetInput,       Command::ReadConfig,      Command::WriteConfig, Command::ResetConfig,
+    Command::SetTimer,       Command::GetTimer,        Command::SetDate,     Command::GetDate,
+    Command::LockRegion,     Command::Login,           Command::WriteAesKey, Command::WriteAccessKey,
+    Command::Host,           Command::HostEpc};
+
+/// As `refuse` takes it.
+inline std::string command_name(Command command) {
+    return to_hex(Bytes{std::to_underlying(command)});
+}
+
+/// The same for one of its modes or sub-commands.
+inline std::string command_name(Command command, std::uint8_t code) {
+    return to_hex(Bytes{std::to_underlying(command), code}, ":");
+}
+
 /// Manual 11.3.
 enum class Status : std::uint8_t {
     Ok = 0x00,
@@ -44,11 +66,14 @@ enum class Status : std::uint8_t {
     WriteError = 0x03,
     AddressError = 0x04,
     AuthentError = 0x08,
+    EepromFailure = 0x10,
     RangeError = 0x11,
     LoginRequest = 0x13,
     LoginError = 0x14,
     ReadProtect = 0x15,
     WriteProtect = 0x16,
+    ActivationRequired = 0x17,
+    WrongFirmware = 0x18,
     UnknownCommand = 0x80,
     LengthError = 0x81,
     NotAvailable = 0x82,
@@ -65,9 +90,7 @@ constexpr std::uint8_t all_antennas = 0x0F;
 constexpr unsigned input_count = 2;
 constexpr std::uint8_t gen2_transponder = 0x84;  // TR-TYPE, manual 11.1
 constexpr std::size_t rx_buffer_size = 512;
-constexpr std::size_t tx_buffer_size = 512;  // manual 8.3
 constexpr std::size_t reply_overhead = 8;
-constexpr std::size_t max_reply_data = tx_buffer_size - reply_overhead;
 
 constexpr std::uint8_t antenna_bit(unsigned antenna) {
     return static_cast<std::uint8_t>(1U << (antenna - 1));

@@ -3,13 +3,17 @@
 #include <utility>
 
 #include "tools/rfidsim/iur/family.h"
-#include "tools/rfidsim/iur/info.h"
 
 namespace rfidsim::iur {
 namespace {
 
 constexpr Duration boot_time = 300ms;     // manual 7.2
 constexpr Duration rf_reset_time = 15ms;  // manual 7.5
+
+/// The control byte of the reply. Table 190 gives Set Output another than the request's.
+Command echoed(Command command, ReplyLayout layout) {
+    return command == Command::SetOutput && layout == ReplyLayout::Other ? Command{0x71} : command;
+}
 
 }  // namespace
 
@@ -25,16 +29,17 @@ Family family() {
 
 Firmware::Firmware(Board& board)
     : board_(board),
-      config_(board.counters),
+      config_(board, variant_),
       settings_(decode_settings(config_)),
       interfaces_(decode_interfaces(config_.eeprom())),
       time_(board.clock, settings_),
       io_(board.clock, settings_),
-      air_(board, settings_),
-      host_(board, settings_, air_, io_),
-      buffer_(board, settings_),
-      notifier_(board, settings_, buffer_),
-      auto_read_(board, settings_, air_, io_, time_, [this](std::shared_ptr<DataSet> set) { deliver(std::move(set)); }),
+      air_(board, settings_, variant_),
+      host_(board, settings_, variant_, air_, io_),
+      buffer_(board, settings_, variant_),
+      notifier_(board, settings_, variant_, buffer_),
+      auto_read_(board, settings_, variant_, air_, io_, time_,
+                 [this](std::shared_ptr<DataSet> set) { deliver(std::move(set)); }),
       idle_line_(board.clock),
       working_(board.clock),
       booting_(board.clock) {
@@ -86,17 +91,17 @@ void Firmware::handle(Receiver::Event event) {
     // A request that changes the address is still answered from the old one.
     const unsigned address = board_.address;
     const Reply reply = answer(request);
+    const Bytes frame = encode_reply(address, echoed(request.command, variant_.reply_layout), reply);
     previous_command_ = request.command;
-    working_.start(std::max(board_.work_time(reply.time), reply.air_time),
-                   [this, frame = encode_reply(address, request.command, reply), mark = reply.answer] {
-                       board_.port.send(frame, mark);
-                       if (reset_after_reply_ == Reset::System && board_.port.is_tcp()) {
-                           board_.port.vanish(board_.work_time(boot_time));
-                       }
-                       if (reset_after_reply_ != Reset::None) {
-                           restart(reset_after_reply_);
-                       }
-                   });
+    working_.start(std::max(board_.work_time(reply.time), reply.air_time), [this, frame, mark = reply.answer] {
+        board_.port.send(frame, mark);
+        if (reset_after_reply_ == Reset::System && board_.port.is_tcp()) {
+            board_.port.vanish(restart_time(Reset::System));
+        }
+        if (reset_after_reply_ != Reset::None) {
+            restart(reset_after_reply_);
+        }
+    });
 }
 
 Reply Firmware::answer(const Request& request) {
@@ -105,6 +110,8 @@ Reply Firmware::answer(const Request& request) {
     }
     try {
         require(request.fits_rx_buffer(), Status::LengthError);
+        require_fit_for(request, condition_);
+        require(!board_.refuses(command_name(request.command)), Status::UnknownCommand);
         Cursor data(request.data);
         return execute(request.command, data);
     } catch (const Refusal& refusal) {
@@ -128,10 +135,9 @@ Reply Firmware::execute(Command command, Cursor& request) {
         reset_after_reply_ = Reset::System;
         return {};
     case Command::ReaderInfo:
-        return reader_info(
-            request, {parse_device_id(board_.serial), settings_.fcc_region, config_.region_locked(), interfaces_});
+        return pick_record(board_, command, request, reader_info(board_, identity()));
     case Command::Diagnostic:
-        return diagnostic(request, board_);
+        return pick_record(board_, command, request, diagnostics(board_, variant_, condition_));
     case Command::RfReset:
         require_end(request);
         air_.interrupt();
@@ -161,7 +167,7 @@ Reply Firmware::execute(Command command, Cursor& request) {
     case Command::GetTimer:
         return time_.get_timer(request);
     case Command::SetDate:
-        return time_.set_date(request);
+        return set_date(request);
     case Command::GetDate:
         return time_.get_date(request);
     case Command::Host:
@@ -199,7 +205,7 @@ Reply Firmware::switch_rf(Cursor& request) {
     const unsigned antenna = output & ~maintain_host_mode;
     require(antenna <= antenna_count, Status::RangeError);
     if (antenna == 0) {
-        air_.wake_and_switch_off();
+        air_.host_switches_off();
     }
     auto_read_.pause(antenna == 0 || has(output, maintain_host_mode));
     if (antenna != 0) {
@@ -211,13 +217,29 @@ Reply Firmware::switch_rf(Cursor& request) {
     return {};
 }
 
+Reply Firmware::set_date(Cursor& request) {
+    Reply reply = time_.set_date(request);
+    if (settings_.buffers()) {
+        buffer_.suspend();
+    }
+    return reply;
+}
+
 Reply Firmware::configured(Reply reply) {
     apply_config();
     return reply;
 }
 
+Identity Firmware::identity() const {
+    return {parse_device_id(board_.serial), settings_.fcc_region, config_.region_locked(), interfaces_,
+            variant_.tx_buffer_size};
+}
+
 void Firmware::apply_config() {
     const Settings old = std::exchange(settings_, decode_settings(config_));
+    if (!operational(condition_)) {
+        settings_.mode = Mode::Host;
+    }
     board_.address = settings_.address;
     if (settings_.mode != old.mode) {
         auto_read_.halt();
@@ -233,6 +255,11 @@ void Firmware::apply_config() {
     }
 }
 
+Duration Firmware::restart_time(Reset reset) const {
+    const std::chrono::milliseconds extra(reset == Reset::System ? variant_.restart_extra_ms : 0);
+    return board_.work_time(boot_time) + extra;
+}
+
 void Firmware::restart(Reset reset) {
     ++board_.counters.reboots;
     reset_after_reply_ = Reset::None;
@@ -245,13 +272,16 @@ void Firmware::restart(Reset reset) {
     io_.release_outputs();
     air_.restart();
 
-    config_.reload();
+    config_.restart(reset == Reset::System || variant_.controller_reset == ControllerReset::Reloads);
     if (reset == Reset::System) {
+        if (condition_ == Condition::EepromChecksum) {
+            condition_ = Condition::Ok;
+        }
         config_.activate_password();
         interfaces_ = decode_interfaces(config_.eeprom());
         board_.line = interfaces_.line;
     }
-    booting_.start(board_.work_time(boot_time), [this] { apply_config(); });
+    booting_.start(restart_time(reset), [this] { apply_config(); });
     apply_config();
 }
 
@@ -260,7 +290,7 @@ void Firmware::deliver(std::shared_ptr<DataSet> set) {
         buffer_.push(std::move(set));
         notifier_.wake();
     } else if (settings_.scan.to_serial_port) {
-        board_.port.send(encode_scan_line(*set, settings_, scan_with_pc_));
+        board_.port.send(encode_scan_line(*set, settings_, variant_.scan_pc));
         ++board_.counters.reads_sent;
     }
 }

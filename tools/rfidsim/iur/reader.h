@@ -2,6 +2,7 @@
 
 #include "tools/rfidsim/iur/auto_read.h"
 #include "tools/rfidsim/iur/host_commands.h"
+#include "tools/rfidsim/iur/info.h"
 #include "tools/rfidsim/iur/notifier.h"
 
 namespace rfidsim::iur {
@@ -21,6 +22,8 @@ public:
     ReaderStatus status() const override;
     std::optional<std::string> get(std::string_view key) const override;
     bool set(std::string_view key, std::string_view value) override;
+    std::vector<Switch> switches() const override { return Variant::switches(); }
+    std::vector<std::string> refusable() const override;
     void input(unsigned pin, bool level) override;
     void overflow() override;
 
@@ -32,9 +35,12 @@ private:
     Reply execute(Command command, Cursor& request);
     Reply execute_buffer_command(Command command, Cursor& request);
     Reply switch_rf(Cursor& request);
+    Reply set_date(Cursor& request);
     Reply configured(Reply reply);
+    Identity identity() const;
 
     void apply_config();
+    Duration restart_time(Reset reset) const;
     void restart(Reset reset);
     void deliver(std::shared_ptr<DataSet> set);
 
@@ -45,6 +51,8 @@ private:
     void preset_line();
 
     Board& board_;
+    Variant variant_;
+    Condition condition_ = Condition::Ok;
     Config config_;
     Settings settings_;
     Interfaces interfaces_;
@@ -62,7 +70,6 @@ private:
     Timer booting_;
     Reset reset_after_reply_ = Reset::None;
     std::optional<Command> previous_command_;
-    bool scan_with_pc_ = false;
 };
 
 }  // namespace rfidsim::iur

@@ -63,7 +63,13 @@ Settings::ReadData decode_read_data(const Memory& memory) {
 
 bool plausible_read_data(const Memory& memory) {
     constexpr std::size_t most_blocks = 32;
+    constexpr std::size_t last_address = 0xFF;
+    constexpr std::uint32_t defined_bits = 0xFB1B4B07;  // of TR-DATA1 to TR-DATA3 and BANK
     const Settings::ReadData read = decode_read_data(memory);
+    if (has(memory.get({cfg::read_data, 0, 4}), ~defined_bits) || read.address > last_address ||
+        (read.host_authenticates && read.bank == gen2::Bank::Reserved)) {
+        return false;
+    }
     const bool antenna = has(read.parts, part::antenna);
     if (antenna && has(read.parts, part::signals)) {
         return false;
@@ -72,6 +78,11 @@ bool plausible_read_data(const Memory& memory) {
         return false;
     }
     return read.blocks <= most_blocks && (read.blocks > 0 || read.host_authenticates);
+}
+
+bool plausible_multiplexer(const Memory& memory) {
+    constexpr unsigned defined_bits = 0x0178;  // of MUX-MODE and ANT_OUT
+    return !has(memory.get({cfg::multiplexer, 0, 2}), ~defined_bits);
 }
 
 Settings::Authentication decode_authentication(const Memory& memory) {
@@ -151,12 +162,12 @@ Settings::Trigger decode_trigger(const Memory& memory) {
 }
 
 Settings::Filter decode_filter(const Config& config) {
-    const Block& block = config.ram().blocks[cfg::filter];
+    const Block& block = config.in_force().blocks[cfg::filter];
     // Of all settings, this one alone follows the EEPROM without a reset (5.11).
     return {.valid_time = unless_unlimited(config.eeprom().get(parameter::valid_time), tenth_second),
             .report_at_end = block[8] == 0x01,
             .identify_by_data = block[2] == 0x00,
-            .id_address = config.ram().get({cfg::filter, 3, 2}),
+            .id_address = config.in_force().get({cfg::filter, 3, 2}),
             .id_blocks = block[5],
             .input_events = block[6],
             .trigger_events = has(block[7], 0x01),
@@ -220,6 +231,8 @@ bool plausible(const Memory& memory, unsigned number) {
                (among(eu_regions, region) || among(fcc_regions, region));
     case cfg::read_data:
         return plausible_read_data(memory);
+    case cfg::multiplexer:
+        return plausible_multiplexer(memory);
     case cfg::antennas:
         return plausible_power(memory, 2) && plausible_power(memory, 3) && plausible_power(memory, 4);
     case cfg::first_mask:
@@ -232,7 +245,7 @@ bool plausible(const Memory& memory, unsigned number) {
 }
 
 Settings decode_settings(const Config& config) {
-    const Memory& ram = config.ram();
+    const Memory& ram = config.in_force();
     const std::size_t tid_bytes = ram.get({cfg::transponder, 13}) / 8;
     const bool multiplexed = has(ram.get({cfg::multiplexer, 0}), 0x01);
     const unsigned multiplexer_outputs = ram.get({cfg::multiplexer, 1}) >> 3 & all_antennas;
@@ -245,7 +258,7 @@ Settings decode_settings(const Config& config) {
         .iddib = ram.get(parameter::iddib) == std::to_underlying(Iddib::EpcAndTid) ? Iddib::EpcAndTid : Iddib::Epc,
         .tid_bytes = tid_bytes != 0 ? tid_bytes : longest_tid,
         .authentication = decode_authentication(ram),
-        .keys = ram.keys,
+        .keys = config.ram().keys,
         .session = static_cast<gen2::Session>(ram.get({cfg::anticollision, 10}) & 0x03),
         .anticollision = has(ram.get({cfg::anticollision, 11}), 0x04),
         .one_reading_point = !has(ram.get({cfg::persistence, 0}), 0x01),

@@ -54,7 +54,7 @@ struct Interfaces {
     std::uint32_t gateway = 0;
 };
 
-/// What takes effect as soon as it is written.
+/// All the rest, as it is in force.
 struct Settings {
     struct Antenna {
         double power_dbm = 0;

@@ -62,21 +62,6 @@ CryptoRequest take_crypto_request(Cursor& request, unsigned options) {
     return {has(mode, key_in_host), suite, chip::parse_tam(message)};
 }
 
-/// The reply for what a tag did, with the data that it sent.
-Reply report(const gen2::Outcome& outcome, Answer answer = Answer::Other) {
-    Reply reply{.data = outcome.data, .time = access_time, .answer = answer};
-    if (outcome.ok()) {
-        return reply;
-    }
-    if (const auto code = gen2::tag_code(*outcome.error)) {
-        reply.status = Status::TagError;
-        reply.data = {*code};
-    } else {
-        reply.status = outcome.error == gen2::Error::WrongPassword ? Status::AuthentError : Status::NoTransponder;
-    }
-    return reply;
-}
-
 Reply with_data_length(std::size_t length, ByteView data) {
     Reply reply{.time = access_time};
     append_be(reply.data, length, 2);
@@ -100,7 +85,8 @@ Reply TagCommands::read(Cursor& request) {
     require(to_the_end || wanted > 0, Status::RangeError);
     require(to_the_end || wanted <= most_words_read, Status::AddressError);
 
-    const auto outcome = chip::read(*find(target), target.bank, address, to_the_end ? 0 : wanted, target.password);
+    const auto outcome =
+        chip::read(*find(target, settings_.iddib), target.bank, address, to_the_end ? 0 : wanted, target.password);
     if (!outcome.ok()) {
         return report(outcome);
     }
@@ -125,12 +111,10 @@ Reply TagCommands::write(Cursor& request) {
     require(words > 0 && size == word_size, Status::RangeError);
     require(words <= most_words_written, Status::AddressError);
 
-    const gen2::Outcome outcome = chip::write(*find(target), target.bank, address, data, target.password);
+    const gen2::Outcome outcome =
+        chip::write(*find(target, settings_.iddib), target.bank, address, data, target.password);
     Reply reply = report(outcome, Answer::Write);
     reply.time += word_write_time * static_cast<int>(outcome.words);
-    if (reply.status == Status::NoTransponder) {
-        reply.status = Status::WriteError;
-    }
     if (reply.status == Status::WriteError || reply.status == Status::TagError) {
         append_be(reply.data, address + outcome.words, address_size(target.mode));
     }
@@ -161,7 +145,7 @@ Reply TagCommands::kill(Cursor& request) {
     request.take(has(target.mode, with_recommissioning) ? 1 : 0);
     require_end(request);
     require(password.has_value(), Status::RangeError);
-    return report(find(target)->kill(*password), Answer::Kill);
+    return report(find_for_epc_command(target)->kill(*password), Answer::Kill);
 }
 
 Reply TagCommands::lock(Cursor& request) {
@@ -170,12 +154,14 @@ Reply TagCommands::lock(Cursor& request) {
     const ByteView payload = request.take(request.u8());
     const gen2::Password password = take_password(request);
     require_end(request);
+    require(password || variant_.request_layout != RequestLayout::Long, Status::LengthError);
     require(type == gen2_transponder && payload.size() == 3, Status::RangeError);
 
     // Ten mask bits, ten action bits, and four that fill the last byte.
     const auto mask = static_cast<std::uint16_t>(payload[0] << 2 | payload[1] >> 6);
     const auto action = static_cast<std::uint16_t>((payload[1] & 0x3F) << 4 | payload[2] >> 4);
-    return report(find(target)->lock(mask, action, password ? password : target.password), Answer::Lock);
+    return report(find_for_epc_command(target)->lock(mask, action, password ? password : target.password),
+                  Answer::Lock);
 }
 
 Reply TagCommands::block_permalock(Cursor& request) {
@@ -184,7 +170,8 @@ Reply TagCommands::block_permalock(Cursor& request) {
     const ByteView mask = request.take(word_size * request.u8());
     require_end(request);
     require(!mask.empty(), Status::RangeError);
-    return report(find(target)->block_permalock(target.bank, pointer, mask, target.password), Answer::Lock);
+    return report(find_for_epc_command(target)->block_permalock(target.bank, pointer, mask, target.password),
+                  Answer::Lock);
 }
 
 Reply TagCommands::permalock_status(Cursor& request) {
@@ -192,9 +179,11 @@ Reply TagCommands::permalock_status(Cursor& request) {
     const std::size_t pointer = request.be16();
     const std::size_t range = request.u8();
     // Table 245 ends in a MASK that the text of 8.10 does not have.
+    const RequestLayout layout = request.empty() ? RequestLayout::Short : RequestLayout::Long;
     require(request.empty() || request.left() == word_size * range, Status::LengthError);
+    require(variant_.request_layout == RequestLayout::Either || variant_.request_layout == layout, Status::LengthError);
     require(range > 0, Status::RangeError);
-    return report(find(target)->read_permalocks(target.bank, pointer, range, target.password));
+    return report(find_for_epc_command(target)->read_permalocks(target.bank, pointer, range, target.password));
 }
 
 Reply TagCommands::untraceable(Cursor& request) {
@@ -211,13 +200,13 @@ Reply TagCommands::untraceable(Cursor& request) {
     require(has(target.mode, extended_address) && u_flag == 0 && !has(hide, reserved_bits) &&
                 concealment.hide_tid < reserved_value && concealment.range < reserved_value,
             Status::RangeError);
-    return report(chip::conceal(*find(target), concealment, target.password));
+    return report(chip::conceal(*find_for_epc_command(target), concealment, target.password));
 }
 
 Reply TagCommands::authenticate(Cursor& request) {
     const Target target = take_target(request, extended_address);
     auto [host_has_key, suite, tam] = take_crypto_request(request, key_in_host);
-    const gen2::TagPtr tag = find(target);
+    const gen2::TagPtr tag = find_for_epc_command(target);
     require_password(*tag, target.password);
     if (suite != aes_suite || !tam) {
         return report({suite != aes_suite ? chip::not_supported : chip::crypto_suite_error});
@@ -252,7 +241,7 @@ Reply TagCommands::read_buffer(Cursor& request) {
     const std::size_t start = word_size * std::size_t{request.be16()};
     const std::size_t bits = request.be16();
     require_end(request);
-    const gen2::TagPtr tag = find(target);
+    const gen2::TagPtr tag = find_for_epc_command(target);
     require_password(*tag, target.password);
 
     const Bytes buffer = chip::response_buffer(*tag);
@@ -287,10 +276,10 @@ TagCommands::Target TagCommands::take_user_memory_target(Cursor& request) const 
     return target;
 }
 
-gen2::TagPtr TagCommands::find(const Target& target) {
+gen2::TagPtr TagCommands::find(const Target& target, Iddib kind) {
     std::vector<gen2::TagPtr> tags = air_.reachable();
     if (target.id) {
-        std::erase_if(tags, [&](const gen2::TagPtr& tag) { return !air_.addressed_by(*tag, *target.id); });
+        std::erase_if(tags, [&](const gen2::TagPtr& tag) { return !air_.addressed_by(*tag, kind, *target.id); });
     } else {
         // Only tags that answer can collide.
         std::erase_if(tags, [&](const gen2::TagPtr& tag) { return !air_.singulate({tag}); });
@@ -299,8 +288,41 @@ gen2::TagPtr TagCommands::find(const Target& target) {
     }
     gen2::TagPtr tag = target.id ? air_.singulate(std::move(tags)) : tags.front();
     require(tag != nullptr, Status::NoTransponder);
+    air_.accessed();
     require(air_.genuine(*tag), Status::AuthentError);
     return tag;
+}
+
+gen2::TagPtr TagCommands::find_for_epc_command(const Target& target) {
+    return find(target, variant_.lock_id == LockId::Epc ? Iddib::Epc : settings_.iddib);
+}
+
+/// The reply for what a tag did, with the data that it sent.
+Reply TagCommands::report(const gen2::Outcome& outcome, Answer answer) const {
+    Reply reply{.data = outcome.data, .time = access_time, .answer = answer};
+    if (!outcome.error) {
+        return reply;
+    }
+    if (const auto code = gen2::tag_code(*outcome.error)) {
+        reply.status = Status::TagError;
+        reply.data = {*code};
+    } else {
+        reply.status = status_of_silence(*outcome.error, answer);
+    }
+    return reply;
+}
+
+Status TagCommands::status_of_silence(gen2::Error error, Answer answer) const {
+    const bool by_cause = variant_.silent_tag == SilentTag::ByCause;
+    // 11.3 promises this status for the access password only.
+    if (error == gen2::Error::WrongPassword && (by_cause || answer != Answer::Kill)) {
+        return Status::AuthentError;
+    }
+    if (by_cause && answer == Answer::Write) {
+        return Status::WriteError;
+    }
+    return variant_.silent_tag == SilentTag::RfCommunicationError ? Status::RfCommunicationError
+                                                                  : Status::NoTransponder;
 }
 
 }  // namespace rfidsim::iur

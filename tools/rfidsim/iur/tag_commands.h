@@ -7,7 +7,8 @@ namespace rfidsim::iur {
 
 class TagCommands {
 public:
-    TagCommands(Air& air, const Settings& settings) : air_(air), settings_(settings) {}
+    TagCommands(Air& air, const Settings& settings, const Variant& variant)
+        : air_(air), settings_(settings), variant_(variant) {}
 
     Reply read(Cursor& request);
     Reply write(Cursor& request);
@@ -33,10 +34,15 @@ private:
     /// `options` are the MODE bits that the command knows, beside those for addressing.
     Target take_target(Cursor& request, unsigned options) const;
     Target take_user_memory_target(Cursor& request) const;
-    gen2::TagPtr find(const Target& target);
+    gen2::TagPtr find(const Target& target, Iddib kind);
+    /// For the B3 commands, whose tables call the id an EPC.
+    gen2::TagPtr find_for_epc_command(const Target& target);
+    Reply report(const gen2::Outcome& outcome, Answer answer = Answer::Other) const;
+    Status status_of_silence(gen2::Error error, Answer answer) const;
 
     Air& air_;
     const Settings& settings_;
+    const Variant& variant_;
 };
 
 }  // namespace rfidsim::iur

@@ -109,6 +109,8 @@ TEST_F(IurAir, TheResponseTimeCutsACrowdShortPacedOrNot) {
 
 TEST_F(IurAir, TheSearchLimitCutsAnInventoryShortAtARandomShare) {
     field.generate(10);
+    EXPECT_THROW(reader->set("search-limit", "-1"), BadInput);
+    EXPECT_EQ(get("search-limit"), "0");
     set("search-limit", "4");
     const Listed first = inventory();
     EXPECT_EQ(first.status, 0x83U);
@@ -162,6 +164,16 @@ TEST_F(IurAir, SelectsAddUpWithEachOfTheEightActions) {
             }
         }
     }
+}
+
+TEST_F(IurAir, AMaskOfNoBitsMatchesEveryTag) {
+    add("AA11");
+    add("BB22");
+    select(sl, 0, "AA");
+    ASSERT_EQ(ask("B3 0A 00 04 00 03 000000E0 00 00"), "00");
+    EXPECT_EQ(epcs(), "AA11 BB22");
+    EXPECT_EQ(status("selects"), "2");
+    EXPECT_EQ(status("empty-selects"), "1");
 }
 
 TEST_F(IurAir, HostSelectDecidesWhichFlagsFilter) {
@@ -235,19 +247,6 @@ TEST_F(IurAir, AnExactIdMustBeTheWholeEpcOrReportedTid) {
     EXPECT_TRUE(reaches("08 E2801105AABBCCDD"));
     configure(4, 13, "20");
     EXPECT_TRUE(reaches("04 E2801105"));
-}
-
-TEST_F(IurAir, KeysHaveDefaultsAndRefuseBadValues) {
-    for (const auto& [key, first, other] :
-         std::to_array<std::array<std::string_view, 3>>({{"search-limit", "0", "7"},
-                                                         {"merge", "1", "0"},
-                                                         {"host-select", "filters", "ignored"},
-                                                         {"id-match", "prefix", "exact"}})) {
-        EXPECT_EQ(get(key), first);
-        set(key, other);
-        EXPECT_THROW(reader->set(key, "-1"), BadInput);
-        EXPECT_EQ(get(key), other);
-    }
 }
 
 }  // namespace

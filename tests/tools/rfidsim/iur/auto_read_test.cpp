@@ -143,6 +143,18 @@ TEST_F(IurBuffered, AnEdgeTriggerThatReadsNothingSignalsIt) {
     EXPECT_EQ(status("out2"), "on");
 }
 
+TEST_F(IurBuffered, AfterANewDateNothingIsStoredUntilTheBufferIsInitialized) {
+    start("41");
+    ASSERT_EQ(ask("87 14 18 02 1C 01 00 00 0000"), "00");
+    add("1111");
+    run(1s);
+    EXPECT_EQ(ask("22 0001"), "92");
+    EXPECT_EQ(status("buffer-suspended"), "1");
+    ASSERT_EQ(ask("33"), "00");
+    run(500ms);
+    EXPECT_EQ(ask("22 0001"), hex("00 41 0001 000E 84 00 04 0800 1111 14 18 02 1C 01"));
+}
+
 TEST_F(IurBuffered, APresetModeSurvivesAReboot) {
     add("1111");
     set("mode", "buffered");
@@ -192,6 +204,16 @@ TEST_F(IurNotification, RepeatsUntilAcknowledged) {
     EXPECT_EQ(status("acks"), "1");
     EXPECT_EQ(status("repeats"), "1");
     EXPECT_EQ(status("buffered"), "0");
+}
+
+TEST_F(IurNotification, AnAcknowledgementCanBeAnswered) {
+    set("ack", "1");
+    set("ack-reply", "1");
+    auto& call = accept();
+    call.sent.clear();
+    call.handlers.received(request_frame("32"));
+    EXPECT_EQ(payload_of(call.sent), "00");
+    EXPECT_EQ(call.sent.at(4), 0x32);
 }
 
 TEST_F(IurNotification, KeepsItsDataAndCallsAgainWhenRefused) {
