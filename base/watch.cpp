@@ -103,4 +103,9 @@ void Watch::look_away() {
     state_.reset();
 }
 
+Descriptor Watch::release() && {
+    look_away();
+    return std::move(descriptor_);
+}
+
 }  // namespace rfidd

@@ -42,6 +42,8 @@ public:
     void when_writable(std::function<void()> callback);
     /// Drops the waiting callbacks. Until the next is set, the descriptor does not even wake the loop.
     void look_away();
+    /// Ends the watch, and leaves the closing to the caller.
+    Descriptor release() &&;
 
 private:
     struct State;

@@ -96,6 +96,7 @@ Task<> Port::live(std::shared_ptr<Port> self) {
     co_await self->run();
     self->drop_reader("rfidd has let go of its port");
     self->link_->close("rfidd has let go of it");
+    co_await self->link_->released();
     self->finished_ = true;
     self->host_.port_changed();
 }
@@ -109,6 +110,11 @@ Task<> Port::run() {
             retry = Retry(Clock::now());
             continue;
         }
+        // The port of a reader that is recovering stays locked, and its DTR still.
+        if (!reader_ || !link_->line()) {
+            link_->close(error->what());
+            co_await link_->released();
+        }
         const Miss miss = note_failure(*error, sweep);
         const auto woken = [this] { return stopping_ || retry_; };
         // Asking for a path costs far less than failing to open it.
@@ -119,10 +125,6 @@ Task<> Port::run() {
 }
 
 Miss Port::note_failure(const Error& error, bool swept) {
-    // The port of a reader that is recovering stays locked, and its DTR still.
-    if (!reader_ || !link_->line()) {
-        link_->close(error.what());
-    }
     const bool absent = error.code() == Errc::Gone && link_->line();
     if (absent) {
         drop_reader(error.what());

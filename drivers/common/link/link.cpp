@@ -30,7 +30,7 @@ void Link::close(std::string reason) {
     if (!watch_) {
         return;
     }
-    before_close();
+    dispose(std::move(*watch_).release());
     watch_.reset();
     drop_unsent();
     closed_because_ = std::move(reason);

@@ -48,8 +48,12 @@ public:
 
     /// Nothing on TCP.
     virtual std::optional<LineSettings> line() const { return std::nullopt; }
-    /// Takes effect at once, and drops what is not yet sent or received. Does nothing on TCP.
-    virtual void set_line(const LineSettings& /*line*/) {}
+    /// Takes effect at once, and drops what is not yet sent or received. Does nothing on TCP. Gives false, and leaves
+    /// the line as it was, if the UART does not take the speed.
+    virtual bool set_line(const LineSettings& /*line*/) { return true; }
+    /// Tries a speed on the UART and goes back, and throws NotSupported if it was not taken. Call it before telling a
+    /// reader to change its speed, while the line is quiet. Does nothing on TCP.
+    virtual void check_speed(std::uint32_t /*baud*/) {}
     /// The reader's IP address. Empty on a serial line.
     virtual std::string peer_address() const { return {}; }
 
@@ -63,6 +67,8 @@ public:
     virtual Task<> open() = 0;
     /// Waits and sends then throw Gone, with `reason`.
     void close(std::string reason);
+    /// After `close`, waits until the port is free for others. It gives up on a device that hangs.
+    virtual Task<> released() { co_return; }
     void set_receiver(std::function<void(ByteView)> receiver) { receiver_ = std::move(receiver); }
     void set_tap(std::function<void(Direction, ByteView)> tap) { tap_ = std::move(tap); }
     void set_deadline(TimePoint deadline) { deadline_ = deadline; }
@@ -83,7 +89,7 @@ protected:
 private:
     /// What the way between host and reader may add to an answer.
     virtual Duration latency() const = 0;
-    virtual void before_close() {}
+    virtual void dispose(Descriptor /*descriptor*/) {}
 
     Duration time_for(std::size_t bytes) const;
     Task<bool> wait(const std::function<bool()>& done, TimePoint until);

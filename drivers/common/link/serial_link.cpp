@@ -8,9 +8,57 @@
 #include <sys/sysmacros.h>
 
 #include <cerrno>
+#include <mutex>
+#include <set>
 
 namespace rfidd {
 namespace {
+
+constexpr auto close_patience = 2s;
+
+using Node = std::pair<dev_t, ino_t>;
+
+/// The ttys that this process is closing. To open one of them would block until that is over, O_NONBLOCK or not.
+class Closings {
+public:
+    /// Shared, since a thread may still be closing when the process exits.
+    static std::shared_ptr<Closings> all() {
+        static const auto closings = std::make_shared<Closings>();
+        return closings;
+    }
+
+    void begin(const Node& node) {
+        const std::scoped_lock lock(mutex_);
+        nodes_.insert(node);
+    }
+
+    void end(const Node& node) {
+        const std::scoped_lock lock(mutex_);
+        nodes_.erase(node);
+    }
+
+    bool has(const Node& node) {
+        const std::scoped_lock lock(mutex_);
+        return nodes_.contains(node);
+    }
+
+private:
+    std::mutex mutex_;
+    std::set<Node> nodes_;
+};
+
+Node node_at(const std::string& path) {
+    struct stat status{};
+    return ::stat(path.c_str(), &status) == 0 ? Node(status.st_dev, status.st_ino) : Node();
+}
+
+void restore_and_close(Descriptor tty, const termios& original) {
+    if (int waiting = 0; ::ioctl(tty.get(), TIOCOUTQ, &waiting) == 0 && waiting > 0) {
+        ::tcflush(tty.get(), TCOFLUSH);
+    }
+    ::tcsetattr(tty.get(), TCSANOW, &original);
+    ::ioctl(tty.get(), TIOCNXCL);
+}
 
 // Asio's serial_port is of no use here: it rejects 1,500,000 baud.
 std::optional<speed_t> speed_constant(std::uint32_t baud) {
@@ -57,9 +105,7 @@ SerialLink::SerialLink(Executor executor, std::string name, std::function<std::s
     : Link(std::move(executor), std::move(name)), locate_(std::move(locate)) {}
 
 SerialLink::~SerialLink() {
-    if (is_open()) {
-        SerialLink::before_close();
-    }
+    close("rfidd has let go of it");
 }
 
 bool SerialLink::supports(std::uint32_t baud) {
@@ -71,7 +117,15 @@ bool SerialLink::is_pty(dev_t number) {
 }
 
 Task<> SerialLink::open() {
+    co_await released();
+    if (cancelled()) {
+        throw_gone();
+    }
     const std::string path = locate_();
+    node_ = node_at(path);
+    if (Closings::all()->has(node_)) {
+        throw Error(Errc::Busy, "{} is still being closed, because its device takes no data; try replugging it", path);
+    }
     Descriptor tty(::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
     if (!tty && (errno == EACCES || errno == EPERM)) {
         throw Error(Errc::NotAuthorized, "rfidd may not open {}; its user needs the port's group, usually dialout",
@@ -94,39 +148,79 @@ Task<> SerialLink::open() {
         ::ioctl(fd(), TIOCEXCL);
     }
     set_line(line_);
-    co_return;
 }
 
-void SerialLink::set_line(const LineSettings& line) {
-    const auto speed = speed_constant(line.baud);
-    if (!speed) {
-        throw Error(Errc::NotSupported, "{} is not a standard baud rate", line.baud);
+bool SerialLink::set_line(const LineSettings& line) {
+    if (!supports(line.baud)) {
+        return false;
     }
-    line_ = line;
     if (!is_open()) {
-        return;
+        line_ = line;
+        return true;
+    }
+    const bool applied = apply(line);
+    const bool taken = applied || has_fixed_speed();
+    line_ = taken ? line : line_;
+    if (!applied) {
+        apply(line_);
     }
     drop_unsent();
-    const termios settings = raw_termios(original_, line, *speed);
+    ::tcflush(fd(), TCIFLUSH);
+    return taken;
+}
+
+void SerialLink::check_speed(std::uint32_t baud) {
+    if (!is_open()) {
+        throw_gone();
+    }
+    if (baud == line_.baud) {
+        return;
+    }
+    LineSettings wanted = line_;
+    wanted.baud = baud;
+    const bool taken = apply(wanted);
+    apply(line_);
+    if (!taken) {
+        throw Error(Errc::NotSupported, "the serial port does not take {} baud, so the reader stays at {}", baud,
+                    line_.baud);
+    }
+}
+
+/// Whether the UART now has that speed. `tcsetattr` succeeds even if the driver keeps the old one or picks another.
+bool SerialLink::apply(const LineSettings& line) {
+    const auto speed = speed_constant(line.baud);
+    if (!speed) {
+        return false;
+    }
+    termios settings = raw_termios(original_, line, *speed);
     // EINVAL means that the device dropped part of the request, as a pty does with parity. The rest took effect.
-    if (::tcsetattr(fd(), TCSANOW, &settings) != 0 && errno != EINVAL) {
+    if ((::tcsetattr(fd(), TCSANOW, &settings) != 0 && errno != EINVAL) || ::tcgetattr(fd(), &settings) != 0) {
         close(describe_errno(errno));
         throw_gone();
     }
-    ::tcflush(fd(), TCIFLUSH);
+    return ::cfgetospeed(&settings) == *speed;
+}
+
+/// Such a port has no UART behind it, or one that is set elsewhere, so a reader may be there whatever speed it shows.
+bool SerialLink::has_fixed_speed() {
+    return !apply({.baud = 9600}) || !apply({.baud = 19200});
 }
 
 Duration SerialLink::latency() const {
     return 25ms;  // A USB adapter holds a short answer for up to 16 ms.
 }
 
-void SerialLink::before_close() {
-    // close() would wait up to 30 s for output that cannot leave.
-    if (int waiting = 0; ::ioctl(fd(), TIOCOUTQ, &waiting) == 0 && waiting > 0) {
-        ::tcflush(fd(), TCOFLUSH);
-    }
-    ::tcsetattr(fd(), TCSANOW, &original_);
-    ::ioctl(fd(), TIOCNXCL);
+void SerialLink::dispose(Descriptor descriptor) {
+    Closings::all()->begin(node_);
+    const auto work = [closings = Closings::all(), node = node_, tty = descriptor.release(), original = original_] {
+        restore_and_close(Descriptor(tty), original);
+        closings->end(node);
+    };
+    closing_.emplace(executor(), work, [this] { changed().notify(); });
+}
+
+Task<> SerialLink::released() {
+    co_await changed().wait([this] { return !closing_ || closing_->done(); }, Clock::now() + close_patience);
 }
 
 }  // namespace rfidd
