@@ -143,8 +143,10 @@ std::string describe(std::span<const Attempt> attempts) {
 Task<Connection> detect(Link& link, std::span<const Attempt> attempts) {
     std::string near_miss;
     for (const auto& [contact, patience] : attempts) {
-        if (contact.line) {
-            link.set_line(*contact.line);
+        if (contact.line && !link.set_line(*contact.line)) {
+            near_miss =
+                near_miss.empty() ? fmt::format("; the port does not take {} baud", contact.line->baud) : near_miss;
+            continue;
         }
         Connection connection{contact.family, &link, contact.family->create(link, contact.address)};
         try {

@@ -75,6 +75,9 @@ Task<> Settings::set_settings(const Values& values) {
         line_of(wanted[Section::General]).data_bits < 8) {
         throw Error(Errc::InvalidArgument, "ex10.data-bits must stay 8: this reader's bare framing is binary");
     }
+    if (const Value* baud = find(values, "ex10.baud")) {
+        exchange_.link().check_speed(baud->integer<std::uint32_t>());
+    }
     for (const auto& [section, bytes] : wanted) {
         if (bytes != blocks_.at(section)) {
             co_await (section == Section::General ? write_general(bytes) : write(section, bytes));

@@ -129,6 +129,9 @@ Task<> Settings::set_settings(const Values& values, bool store) {
         }
         check_power_for_region(radio);
     }
+    if (const Value* baud = find(values, "iur.baud")) {
+        device_.link.check_speed(baud->integer<std::uint32_t>());
+    }
 
     set_own_settings(values);
     if (values.contains("iur.input-poll-ms")) {

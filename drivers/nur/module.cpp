@@ -323,8 +323,7 @@ Task<bool> Module::answers_after_restart(bool at_any_speed) {
         co_return false;
     }
     for (const std::uint32_t baud : baud_rates) {
-        link.set_line({.baud = baud});
-        if (co_await exchange_.sounds_like_nur(60ms)) {
+        if (link.set_line({.baud = baud}) && co_await exchange_.sounds_like_nur(60ms)) {
             co_return true;
         }
     }

@@ -94,6 +94,7 @@ Task<> Settings::set(const Values& values, bool store) {
         row.put(wanted, values.at(row.setting.param.name));
     }
     make_new_inputs_report(was, wanted, values);
+    module_.exchange().link().check_speed(wanted.baud);
     co_await apply(parts, was, wanted);
     if (store) {
         co_await store_if_changed(parts.contains(Config::Part::BaudRate));
