@@ -17,15 +17,24 @@ struct TcpAddress {
 class TcpLink final : public Link {
 public:
     TcpLink(Executor executor, const std::string& name);
+    ~TcpLink() override;
 
     Task<> open() override;
     std::string peer_address() const override { return peer_; }
 
 private:
+    struct Addresses;
+    struct LookUp;
+
     Duration latency() const override;
+    Task<Addresses> resolve();
+    Task<> connect(Addresses addresses);
+    [[noreturn]] void throw_unreachable(std::string_view cause) const;
 
     TcpAddress address_;
     std::string peer_;
+    /// One that outlasts an `open` goes on, and serves the next.
+    std::unique_ptr<LookUp> look_up_;
 };
 
 }  // namespace rfidd
