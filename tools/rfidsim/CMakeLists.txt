@@ -2,6 +2,9 @@ add_subdirectory(base)
 add_subdirectory(gen2)
 add_subdirectory(io)
 
+add_library(rfidsim_keys STATIC keys.cpp)
+target_link_libraries(rfidsim_keys PUBLIC rfidsim_gen2)
+
 # Each is a folder with a library rfidsim_NAME, which links rfidsim_gen2, and a line in families.cpp.
 set(families
   indy

@@ -4,9 +4,13 @@
 
 #include <csignal>
 #include <filesystem>
+#include <ranges>
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+
+#include "tools/rfidsim/base/text.h"
 
 namespace rfidsim::test {
 namespace {
@@ -38,6 +42,19 @@ TEST(Pty, IsDeafAtTheWrongSpeedOrParity) {
     expect_to_be_served(Host(sim.port(), B115200, Host::Parity::Even));
     EXPECT_EQ(sim.status("frames"), "1");
     EXPECT_EQ(sim.status("connections"), "4");
+}
+
+TEST(Pty, EchoesAtAnySpeedAndBeforeTheAnswer) {
+    Program sim({"indy", "--set", "echo=1"});
+    {
+        const Host slow(sim.port(), B9600);
+        slow.send(get_version);
+        EXPECT_EQ(slow.receive(8), get_version);
+    }
+    const Host host(sim.port());
+    host.send(get_power);
+    EXPECT_EQ(host.receive(16), get_power + " " + power);
+    EXPECT_EQ(sim.status("bytes-out"), "8");
 }
 
 TEST(Pty, WhatItSendsAtAnotherSpeedArrivesAsGarbage) {
@@ -113,6 +130,38 @@ TEST(Console, SetsTheConditionsOfTheAirAndRefusesBadOnes) {
     EXPECT_EQ(sim.ask("generate 2"), "ok");
     EXPECT_EQ(sim.ask("list"), "ok names=tag1,tag2");
     EXPECT_EQ(sim.ask("move tag1 antennas=2 rssi=-60 miss=5"), "ok");
+}
+
+TEST(Console, EverySwitchStartsAtItsFirstValueAndTakesTheOthers) {
+    for (const char* family : {"indy", "iur", "ex10"}) {
+        Program sim({family});
+        sim.port();
+        const std::string answer = sim.ask("switches");
+        const std::vector<std::string_view> words = words_of(answer);
+        ASSERT_GT(words.size(), 1) << family;
+        for (const std::string_view word : std::span(words).subspan(1)) {
+            const std::string_view key = split(word, '=').front();
+            const std::vector<std::string_view> values = split(word.substr(key.size() + 1), '|');
+            EXPECT_GT(values.size(), 1) << word;
+            EXPECT_EQ(sim.ask(fmt::format("get {}", key)), fmt::format("ok value={}", values.front())) << word;
+            for (const std::string_view value : values | std::views::reverse) {
+                EXPECT_EQ(sim.ask(fmt::format("set {} {}", key, value)), "ok") << word;
+                EXPECT_EQ(sim.ask(fmt::format("get {}", key)), fmt::format("ok value={}", value)) << word;
+            }
+        }
+    }
+}
+
+TEST(Console, RefusesOnlyWhatIsRefusable) {
+    Program sim({"indy", "--set", "refuse=0706,F000:19"});
+    const Host host(sim.port());
+    EXPECT_THAT(sim.ask("refusable"), StartsWith("ok names=0000,0005,"));
+    EXPECT_THAT(sim.ask("set refuse 0000,0999"), StartsWith("error this reader cannot refuse '0999'"));
+    EXPECT_EQ(sim.ask("get refuse"), "ok value=0706,F000:19");
+    host.send(get_power);
+    EXPECT_EQ(host.receive(8), "FF FF FF FF FF FF FF FF");
+    EXPECT_EQ(sim.ask("set refuse none"), "ok");
+    expect_to_be_served(host);
 }
 
 TEST(Console, ChangesNamesTheTagsWrittenSinceItWasLastAsked) {

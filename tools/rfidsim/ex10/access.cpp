@@ -22,15 +22,19 @@ struct Extent {
     std::size_t words = 0;
 };
 
-Target take_target(Cursor& arguments) {
+Target take_target(Cursor& arguments, const Quirks& quirks) {
     const std::size_t words = arguments.u8();
     require(words >= min_id_words && words <= min_id_words + gen2::Tag::max_epc_words);
-    return {arguments.take(2 * words), arguments.be32()};
+    return {arguments.take(2 * words), quirks.passwords_lsb_first ? arguments.le32() : arguments.be32()};
 }
 
-Extent take_extent(Cursor& arguments) {
-    const Extent extent{static_cast<gen2::Bank>(arguments.u8()), arguments.be32(), arguments.u8()};
+Extent take_extent(Cursor& arguments, const Quirks& quirks) {
+    Extent extent{static_cast<gen2::Bank>(arguments.u8()),
+                  quirks.addresses_lsb_first ? arguments.le32() : arguments.be32(), arguments.u8()};
     require(extent.bank <= gen2::Bank::User && extent.words >= 1 && extent.words <= max_access_words);
+    if (extent.bank == gen2::Bank::Epc && quirks.pc_at_word_0) {
+        extent.address += pc_address;
+    }
     return extent;
 }
 
@@ -45,14 +49,17 @@ Reply with_tag(const Radio& radio, const Target& target, const auto& operation) 
         return {Status::NoTag};
     }
     gen2::Outcome outcome = operation(*tag);
+    if (outcome.error == gen2::Error::WrongPassword && radio.quirks().wrong_password_is_no_tag) {
+        return {Status::NoTag};
+    }
     return {outcome.ok() ? Status::Ok : Status::TagFailed, std::move(outcome.data)};
 }
 
 }  // namespace
 
 Reply read_tag(const Radio& radio, Cursor arguments) {
-    const Target target = take_target(arguments);
-    const Extent extent = take_extent(arguments);
+    const Target target = take_target(arguments, radio.quirks());
+    const Extent extent = take_extent(arguments, radio.quirks());
     require(arguments.empty());
     return with_tag(radio, target, [&](const gen2::Tag& tag) {
         return tag.read(extent.bank, extent.address, extent.words, gen2::unless_zero(target.password));
@@ -60,8 +67,8 @@ Reply read_tag(const Radio& radio, Cursor arguments) {
 }
 
 Reply write_tag(const Radio& radio, Cursor arguments) {
-    const Target target = take_target(arguments);
-    const Extent extent = take_extent(arguments);
+    const Target target = take_target(arguments, radio.quirks());
+    const Extent extent = take_extent(arguments, radio.quirks());
     require(arguments.left() == 2 * extent.words);
     return with_tag(radio, target, [&](gen2::Tag& tag) {
         return tag.write(extent.bank, extent.address, arguments.rest(), gen2::unless_zero(target.password));
@@ -69,11 +76,11 @@ Reply write_tag(const Radio& radio, Cursor arguments) {
 }
 
 Reply write_epc(const Radio& radio, Cursor arguments) {
-    const Target target = take_target(arguments);
+    const Target target = take_target(arguments, radio.quirks());
     const ByteView epc = arguments.rest();
     require(!epc.empty() && epc.size() % 2 == 0 && epc.size() / 2 <= gen2::Tag::max_epc_words);
     return with_tag(radio, target, [&](gen2::Tag& tag) {
-        const std::uint16_t old_pc = radio.written_pc == WrittenPc::Keep ? tag.pc() : 0;
+        const std::uint16_t old_pc = radio.quirks().written_pc == WrittenPc::Keep ? tag.pc() : 0;
         Bytes pc_and_epc;
         append_be(pc_and_epc, with_epc_length(old_pc, epc.size() / 2), 2);
         append(pc_and_epc, epc);
@@ -82,7 +89,7 @@ Reply write_epc(const Radio& radio, Cursor arguments) {
 }
 
 Reply kill_tag(const Radio& radio, Cursor arguments) {
-    const Target target = take_target(arguments);
+    const Target target = take_target(arguments, radio.quirks());
     require(arguments.empty());
     return with_tag(radio, target, [&](gen2::Tag& tag) { return tag.kill(target.password); });
 }

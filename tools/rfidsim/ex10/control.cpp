@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include <fmt/format.h>
@@ -9,57 +8,64 @@
 namespace rfidsim::ex10 {
 namespace {
 
-using Names = std::span<const std::string_view>;
-
-// In the order of their enumerators, or false first.
-constexpr auto framing_names = std::to_array<std::string_view>({"envelope", "bare"});
-constexpr auto coding_names = std::to_array<std::string_view>({"literal", "binary", "hundred"});
-constexpr auto format_names = std::to_array<std::string_view>({"inventory", "ids", "records", "text"});
-constexpr auto rf_switch_names = std::to_array<std::string_view>({"auto", "on", "off"});
-constexpr auto line_change_names = std::to_array<std::string_view>({"restart", "at-once"});
-constexpr auto id_match_names = std::to_array<std::string_view>({"exact", "epc"});
-constexpr auto written_pc_names = std::to_array<std::string_view>({"keep", "build"});
-constexpr auto crowd_names = std::to_array<std::string_view>({"random", "in-turn"});
-constexpr auto product_code_lengths = std::to_array<std::string_view>({"18", "2"});
-
 constexpr Duration poll_memory = 300ms;
 
-}  // namespace
-
-/// The value in a `set` command. Each way to read it throws a BadInput that names the key.
-/// Not local to the file: GCC 14 crashes on a member that takes such a type.
-struct Given {
-    std::string_view key;
-    std::string_view text;
-
-    bool flag() const { return parse_switch(key, text); }
-
-    template <typename T>
-    T number(T min, T max) const {
-        return parse_number<T>(key, text, min, max);
+std::string parse_label(std::string_view what, std::string_view text) {
+    if (text.size() > text_size || !std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; })) {
+        throw BadInput(fmt::format("{} must be at most {} ASCII characters, not {}", what, text_size, quote(text)));
     }
+    return std::string(text);
+}
 
-    template <typename T>
-    T choice(Names names) const {
-        const auto found = std::ranges::find(names, text);
-        if (found == names.end()) {
-            throw BadInput(fmt::format("{} must be one of {}, not {}", key, fmt::join(names, ", "), quote(text)));
-        }
-        return static_cast<T>(found - names.begin());
-    }
+Key label_key(std::string_view name, std::string& variable) {
+    return {name, [&variable] { return variable; },
+            [&variable, name](std::string_view text) { variable = parse_label(name, text); }};
+}
 
-    std::string label() const {
-        if (text.size() > text_size || !std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; })) {
-            throw BadInput(fmt::format("{} must be at most {} ASCII characters, not {}", key, text_size, quote(text)));
-        }
-        return std::string(text);
-    }
-};
+template <typename T>
+Key number_key(std::string_view name, T& variable, T min, T max) {
+    return {name, [&variable] { return std::to_string(variable); },
+            [&variable, name, min, max](std::string_view text) { variable = parse_number(name, text, min, max); }};
+}
 
-namespace {
+/// The same key, with something more to do once it is set.
+Key and_then(Key key, std::function<void()> action) {
+    key.set = [set = std::move(key.set), then = std::move(action)](std::string_view text) {
+        set(text);
+        then();
+    };
+    return key;
+}
 
-std::string name_of(auto value, Names names) {
-    return std::string(names[static_cast<std::size_t>(value)]);
+Key frame_wait_key(std::optional<Duration>& wait) {
+    constexpr std::string_view name = "frame-wait-ms";
+    return {name,
+            [&wait] { return wait ? std::to_string(*wait / 1ms) : "forever"; },
+            [&wait, name](std::string_view text) {
+                wait = text == "forever" ? std::nullopt
+                                         : std::optional<Duration>(parse_number(name, text, 1, 60'000) * 1ms);
+            },
+            {"500", "forever"}};
+}
+
+Key rf_mode_coding_key(Rom& rom) {
+    constexpr std::string_view name = "rf-mode-coding";
+    const std::vector<std::string> codings{"literal", "binary", "hundred"};
+    return {name, [&rom, codings] { return codings.at(std::to_underlying(rom.rf_mode_coding())); },
+            [&rom, name, codings](std::string_view text) {
+                rom.set_rf_mode(rom.rf_mode(), static_cast<RfModeCoding>(parse_choice(name, text, codings)));
+            },
+            codings};
+}
+
+Key fail_chunk_key(std::optional<std::uint16_t>& chunk) {
+    constexpr std::string_view name = "fail-chunk";
+    return {name, [&chunk] { return chunk ? std::to_string(*chunk) : "none"; },
+            [&chunk, name](std::string_view text) {
+                chunk = text == "none"
+                            ? std::nullopt
+                            : std::optional(parse_number<std::uint16_t>(name, text, 0, Updater::end_marker - 1));
+            }};
 }
 
 std::string digit_of(bool flag) {
@@ -76,76 +82,101 @@ std::optional<Block> block_named(std::string_view key) {
 
 }  // namespace
 
-struct Mainboard::Setting {
-    std::string_view key;
-    std::string (*get)(const Mainboard&);
-    void (*set)(Mainboard&, Given);
-};
+std::vector<Key> Mainboard::frame_switches() {
+    return {
+        and_then(choice_key("framing", deframer_.framing, {"envelope", "bare"}), [this] { deframer_.abandon(); }),
+        choice_key("resync", deframer_.collects_to_cr, {"soh", "cr"}),
+        frame_wait_key(quirks_.frame_wait),
+        time_key("reply-ms", quirks_.least_reply_time, {"400"}),
+        choice_key("refusal", quirks_.refusal, {"nak", "silent", "short-nak"}),
+        choice_key("surplus", deframer_.ignores_surplus, {"nak", "ignored"}),
+        {"db-length",
+         [this] { return std::to_string(deframer_.database_length); },
+         [this](std::string_view text) { deframer_.database_length = parse_number("db-length", text, 1U, 2U); },
+         {"2"}},
+        choice_key("product-code-length", quirks_.short_product_code, {"18", "2"}),
+        choice_key("padding", quirks_.pads_with_zeros, {"spaces", "zeros"}),
+        choice_key("line-change", quirks_.line_change_at_once, {"restart", "at-once"}),
+        time_key("restart-ms", quirks_.restart_time, boot_time, {"3000"}),
+        choice_key("after-update", quirks_.update_needs_reset, {"restarts", "waits"}),
+    };
+}
 
-std::span<const Mainboard::Setting> Mainboard::settings() {
-    using Self = Mainboard;
-    static constexpr auto table = std::to_array<Setting>({
-        {"framing", [](const Self& r) { return name_of(r.deframer_.framing, framing_names); },
-         [](Self& r, Given v) {
-             r.deframer_.framing = v.choice<Framing>(framing_names);
-             r.deframer_.abandon();
+std::vector<Key> Mainboard::radio_switches() {
+    return {
+        rf_mode_coding_key(rom_),
+        {"first-antenna",
+         [this] { return std::to_string(rom_.first_antenna()); },
+         [this](std::string_view text) {
+             rom_.fit_antennas(rom_.antennas().size(), parse_number("first-antenna", text, 0U, 1U));
+         },
+         {"0"}},
+        choice_key("frequency-order", quirks_.frequencies_lsb_first, {"msb", "lsb"}),
+        choice_key("rf-switch-store", quirks_.rf_switch_in_flash, {"ram", "flash"}),
+        and_then(choice_key("rf-at-start", quirks_.starts_with_rf_off, {"auto", "off"}),
+                 [this] { radio_.rf = rf_at_start(); }),
+        choice_key("rf-off", quirks_.with_rf_off, {"empty", "nak", "reads"}),
+        choice_key("id-order", quirks_.id_order, {"pc-first", "crc-first", "little-endian"}),
+        choice_key("id-match", quirks_.id_match, {"exact", "epc"}),
+        choice_key("address-order", quirks_.addresses_lsb_first, {"msb", "lsb"}),
+        choice_key("pc-word", quirks_.pc_at_word_0, {"1", "0"}),
+        choice_key("write-epc-pc", quirks_.written_pc, {"keep", "build"}),
+        choice_key("wrong-password", quirks_.wrong_password_is_no_tag, {"failed", "no-tag"}),
+    };
+}
+
+std::vector<Key> Mainboard::other_keys() {
+    return {
+        flag_key("broadcast", quirks_.broadcast),
+        choice_key("busy-requests", quirks_.queues_requests, {"drop", "queue"}),
+        choice_key("password-order", quirks_.passwords_lsb_first, {"msb", "lsb"}),
+        time_key("absent-ms", quirks_.absent_time, air_time),
+        number_key("rounds", quirks_.least_rounds, 1, Radio::most_rounds),
+        choice_key("crowd", quirks_.crowd, {"random", "in-turn"}),
+        choice_key("database", quirks_.database, {"newest", "oldest", "unused"}),
+        choice_key("spontaneous-format", quirks_.spontaneous_format, {"inventory", "ids", "records", "text"}),
+
+        {"continuous", [this] { return digit_of(rom_.continuous()); },
+         [this](std::string_view text) { rom_.set_continuous(parse_switch("continuous", text)); }},
+        {"spontaneous", [this] { return digit_of(rom_.spontaneous()); },
+         [this](std::string_view text) { rom_.set_spontaneous(parse_switch("spontaneous", text)); }},
+        {"rf-mode", [this] { return std::to_string(rom_.rf_mode()); },
+         [this](std::string_view text) {
+             rom_.set_rf_mode(parse_number("rf-mode", text, 1U, 15U), rom_.rf_mode_coding());
          }},
-        {"db-length", [](const Self& r) { return std::to_string(r.deframer_.database_length); },
-         [](Self& r, Given v) { r.deframer_.database_length = v.number(1, 2); }},
-        {"broadcast", [](const Self& r) { return digit_of(r.quirks_.broadcast); },
-         [](Self& r, Given v) { r.quirks_.broadcast = v.flag(); }},
-        {"line-change", [](const Self& r) { return name_of(r.quirks_.line_change_at_once, line_change_names); },
-         [](Self& r, Given v) { r.quirks_.line_change_at_once = v.choice<bool>(line_change_names); }},
-        {"product-code-length",
-         [](const Self& r) { return name_of(r.quirks_.short_product_code, product_code_lengths); },
-         [](Self& r, Given v) { r.quirks_.short_product_code = v.choice<bool>(product_code_lengths); }},
-        {"continuous", [](const Self& r) { return digit_of(r.rom_.continuous()); },
-         [](Self& r, Given v) { r.rom_.set_continuous(v.flag()); }},
-        {"spontaneous", [](const Self& r) { return digit_of(r.rom_.spontaneous()); },
-         [](Self& r, Given v) { r.rom_.set_spontaneous(v.flag()); }},
-        {"spontaneous-format", [](const Self& r) { return name_of(r.quirks_.spontaneous_format, format_names); },
-         [](Self& r, Given v) { r.quirks_.spontaneous_format = v.choice<SpontaneousFormat>(format_names); }},
-        {"rf-mode", [](const Self& r) { return std::to_string(r.rom_.rf_mode()); },
-         [](Self& r, Given v) { r.rom_.set_rf_mode(v.number(1, 15), r.rom_.rf_mode_coding()); }},
-        {"rf-mode-coding", [](const Self& r) { return name_of(r.rom_.rf_mode_coding(), coding_names); },
-         [](Self& r, Given v) { r.rom_.set_rf_mode(r.rom_.rf_mode(), v.choice<RfModeCoding>(coding_names)); }},
-        {"rf-switch", [](const Self& r) { return name_of(r.radio_.rf, rf_switch_names); },
-         [](Self& r, Given v) { r.radio_.rf = v.choice<RfSwitch>(rf_switch_names); }},
-        {"id-match", [](const Self& r) { return name_of(r.radio_.id_match, id_match_names); },
-         [](Self& r, Given v) { r.radio_.id_match = v.choice<IdMatch>(id_match_names); }},
-        {"write-epc-pc", [](const Self& r) { return name_of(r.radio_.written_pc, written_pc_names); },
-         [](Self& r, Given v) { r.radio_.written_pc = v.choice<WrittenPc>(written_pc_names); }},
-        {"crowd", [](const Self& r) { return name_of(r.radio_.crowd, crowd_names); },
-         [](Self& r, Given v) { r.radio_.crowd = v.choice<Crowd>(crowd_names); }},
-        {"absent-ms", [](const Self& r) { return std::to_string(r.quirks_.absent_time.value_or(air_time) / 1ms); },
-         [](Self& r, Given v) { r.quirks_.absent_time = v.number(0, 60'000) * 1ms; }},
-        {"antenna-count", [](const Self& r) { return std::to_string(r.rom_.antennas().size()); },
-         [](Self& r, Given v) { r.rom_.fit_antennas(v.number(1U, Rom::max_antennas), r.rom_.first_antenna()); }},
-        {"first-antenna", [](const Self& r) { return std::to_string(r.rom_.first_antenna()); },
-         [](Self& r, Given v) { r.rom_.fit_antennas(r.rom_.antennas().size(), v.number(0, 1)); }},
-        {"vswr", [](const Self& r) { return std::to_string(r.radio_.vswr); },
-         [](Self& r, Given v) { r.radio_.vswr = v.number<std::uint16_t>(1000, 0xFFFF); }},
-        {"version", [](const Self& r) { return r.version_; }, [](Self& r, Given v) { r.version_ = v.label(); }},
-        {"next-version", [](const Self& r) { return r.next_version_; },
-         [](Self& r, Given v) { r.next_version_ = v.label(); }},
-        {"reject-firmware", [](const Self& r) { return digit_of(r.updater_.reject); },
-         [](Self& r, Given v) { r.updater_.reject = v.flag(); }},
-        {"fail-chunk",
-         [](const Self& r) { return r.updater_.failing_chunk ? std::to_string(*r.updater_.failing_chunk) : "none"; },
-         [](Self& r, Given v) {
-             r.updater_.failing_chunk =
-                 v.text == "none" ? std::nullopt : std::optional(v.number<std::uint16_t>(0, Updater::end_marker - 1));
+        {"antenna-count", [this] { return std::to_string(rom_.antennas().size()); },
+         [this](std::string_view text) {
+             rom_.fit_antennas(parse_number("antenna-count", text, 1U, Rom::max_antennas), rom_.first_antenna());
          }},
-    });
-    return table;
+        choice_key("rf-switch", radio_.rf, {"auto", "on", "off"}),
+        number_key<std::uint16_t>("vswr", radio_.vswr, 1000, 0xFFFF),
+        label_key("version", version_),
+        label_key("next-version", next_version_),
+        flag_key("reject-firmware", updater_.reject),
+        fail_chunk_key(updater_.failing_chunk),
+    };
+}
+
+Keys Mainboard::make_keys() {
+    std::vector<Key> switches = frame_switches();
+    std::ranges::move(radio_switches(), std::back_inserter(switches));
+    return {std::move(switches), other_keys()};
+}
+
+std::vector<std::string> Mainboard::refusable() const {
+    std::vector<std::string> names;
+    std::ranges::transform(all_commands, std::back_inserter(names), [](Command command) { return name_of(command); });
+    for (std::size_t block = 0; block < block_count; ++block) {
+        names.push_back(name_of(static_cast<Block>(block)));
+    }
+    return names;
 }
 
 std::optional<std::string> Mainboard::get(std::string_view key) const {
     if (const auto block = block_named(key)) {
         return to_hex(rom_.read(*block));
     }
-    const auto setting = std::ranges::find(settings(), key, &Setting::key);
-    return setting != settings().end() ? std::optional(setting->get(*this)) : std::nullopt;
+    return keys_.get(key);
 }
 
 bool Mainboard::set(std::string_view key, std::string_view value) {
@@ -159,9 +190,7 @@ bool Mainboard::set(std::string_view key, std::string_view value) {
         if (*block == Block::General) {
             adopt_line();
         }
-    } else if (const auto setting = std::ranges::find(settings(), key, &Setting::key); setting != settings().end()) {
-        setting->set(*this, {key, value});
-    } else {
+    } else if (!keys_.set(key, value)) {
         return false;
     }
     keep_scanning();
@@ -169,7 +198,7 @@ bool Mainboard::set(std::string_view key, std::string_view value) {
 }
 
 void Mainboard::board_changed() {
-    Given{"the serial number", board_.serial}.label();
+    parse_label("the serial number", board_.serial);
     if (board_.line != line_) {
         rom_.set_line(board_.line);
         line_ = board_.line;
@@ -184,7 +213,7 @@ ReaderStatus Mainboard::status() const {
     const bool reading = scanning() || serving_ == Command::Inventory;
     ReaderStatus status{
         .inventory = reading || (last_poll_ && board_.clock.now() - *last_poll_ < poll_memory),
-        .rf = radio_.rf == RfSwitch::On || (radio_.rf == RfSwitch::Auto && reading),
+        .rf = radio_.rf == RfSwitch::On || (!radio_.disabled() && reading),
     };
 
     std::vector<unsigned> active;
@@ -203,8 +232,8 @@ ReaderStatus Mainboard::status() const {
 
     const gen2::Query query = rom_.query();
     status.extra = {
-        {"framing", name_of(deframer_.framing, framing_names)},
-        {"rf-switch", name_of(radio_.rf, rf_switch_names)},
+        {"framing", keys_.get("framing").value_or("")},
+        {"rf-switch", keys_.get("rf-switch").value_or("")},
         {"antennas", active.empty() ? "none" : fmt::format("{}", fmt::join(active, ","))},
         {"channels", fmt::format("{}", fmt::join(rom_.channels_khz(), ","))},
         {"session", std::to_string(std::to_underlying(query.session))},
@@ -218,6 +247,7 @@ ReaderStatus Mainboard::status() const {
         {"naks", std::to_string(naks_)},
         {"records", std::to_string(database_.size())},
         {"records-dropped", std::to_string(database_.dropped())},
+        {"database-clears", std::to_string(database_clears_)},
         {"updating", digit_of(updater_.receiving())},
         {"chunks", std::to_string(updater_.chunks())},
         {"image-size", std::to_string(updater_.accepted().size)},

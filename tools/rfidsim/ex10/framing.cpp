@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 namespace rfidsim::ex10 {
 namespace {
@@ -58,6 +59,11 @@ bool has_disputed_length(Command command) {
     return command == Command::CountRecords || command == Command::ClearRecords;
 }
 
+bool takes_no_arguments(Command command) {
+    return has_disputed_length(command) || command == Command::Reset || command == Command::Version ||
+           command == Command::ProductCode;
+}
+
 }  // namespace
 
 Bytes envelop(std::uint8_t address, ByteView payload) {
@@ -71,8 +77,22 @@ Bytes envelop(std::uint8_t address, ByteView payload) {
     return frame;
 }
 
+Bytes short_nak(std::uint8_t address) {
+    Bytes frame{soh};
+    append_text(frame, to_hex(std::array{address}));
+    frame.push_back(std::to_underlying(Status::Nak));
+    frame.push_back(check_of(frame));
+    frame.push_back(cr);
+    return frame;
+}
+
 std::optional<Request> Deframer::push(std::uint8_t byte) {
-    return framing == Framing::Envelope ? push_enveloped(byte) : push_bare(byte);
+    auto request = framing == Framing::Envelope ? push_enveloped(byte) : push_bare(byte);
+    if (request && ignores_surplus && takes_no_arguments(request->command) && !request->arguments.empty()) {
+        request->arguments.clear();
+        request->length = has_disputed_length(request->command) ? database_length : 1;
+    }
+    return request;
 }
 
 void Deframer::abandon() {
@@ -87,7 +107,7 @@ bool Deframer::has_right_length(const Request& request) const {
 }
 
 std::optional<Request> Deframer::push_enveloped(std::uint8_t byte) {
-    if (byte == soh || pending_.size() == longest_frame) {
+    if ((byte == soh && !collects_to_cr) || pending_.size() == longest_frame) {
         abandon();
     }
     if (byte != soh && pending_.empty()) {

@@ -17,6 +17,8 @@ struct Request {
 
 /// Wraps a length prefix and what follows it as chapter 2 describes.
 Bytes envelop(std::uint8_t address, ByteView payload);
+/// The NAK of the readers that this one seems to descend from. It names no command.
+Bytes short_nak(std::uint8_t address);
 
 /// Finds requests in the bytes from the host.
 class Deframer {
@@ -33,6 +35,10 @@ public:
     Framing framing = Framing::Envelope;
     /// The length that 0x07 and 0x08 must give. They hold one byte, yet 1.3.16 and 1.3.17 print a 2.
     std::size_t database_length = 1;
+    /// Whether an SOH inside a frame is taken as part of it, rather than as the start of another.
+    bool collects_to_cr = false;
+    /// Whether a command that takes no arguments ignores those it is given.
+    bool ignores_surplus = false;
 
 private:
     std::optional<Request> push_enveloped(std::uint8_t byte);

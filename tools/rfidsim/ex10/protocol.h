@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <exception>
 
@@ -26,6 +27,13 @@ enum class Command : std::uint8_t {
     ReadBlock = 0x3E,
     ProductCode = 0xE9,
     Vswr = 0xFE,
+};
+
+inline constexpr std::array all_commands{
+    Command::ReadRecords, Command::CountRecords, Command::ClearRecords, Command::Inventory,  Command::ReadTag,
+    Command::WriteTag,    Command::KillTag,      Command::WriteEpc,     Command::Reset,      Command::DefaultBlock,
+    Command::Firmware,    Command::Version,      Command::SwitchRf,     Command::WriteBlock, Command::ReadBlock,
+    Command::ProductCode, Command::Vswr,
 };
 
 /// The codes below 0x15 mean one thing to the tag commands and another to the firmware update.

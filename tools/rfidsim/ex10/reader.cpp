@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/format.h>
+
 #include "tools/rfidsim/ex10/access.h"
 #include "tools/rfidsim/ex10/family.h"
 
@@ -12,28 +14,14 @@ namespace {
 constexpr std::uint8_t broadcast_address = 0xFF;
 constexpr std::uint8_t continuous_mode_off = 0x01;
 constexpr std::size_t database_capacity = 1000;
+constexpr std::size_t most_waiting_requests = 8;
 
 // The manual gives no times but the inventory's.
 constexpr Duration command_time = 1ms;
 constexpr Duration flash_time = 20ms;
-constexpr Duration boot_time = 500ms;
-/// Only silence can end a broken bare frame.
-constexpr Duration bare_frame_gap = 50ms;
 /// A pty hands a long frame over in pieces, which a busy machine can hold far apart.
 constexpr std::size_t long_frame = 1024;
 constexpr Duration long_frame_gap = 2s;
-
-Reply text_reply(std::string text, Cursor arguments) {
-    require(arguments.empty());
-    text.resize(text_size, ' ');
-    return {.data = {text.begin(), text.end()}};
-}
-
-Block take_block(Cursor& arguments) {
-    const std::uint8_t number = arguments.u8();
-    require(number < block_count);
-    return static_cast<Block>(number);
-}
 
 bool addresses_a_tag(Command command) {
     return command == Command::ReadTag || command == Command::WriteTag || command == Command::WriteEpc ||
@@ -51,6 +39,14 @@ Answer answer_to(Command command, Status status) {
 }
 
 }  // namespace
+
+std::string name_of(Command command) {
+    return fmt::format("{:02X}", std::to_underlying(command));
+}
+
+std::string name_of(Block block) {
+    return fmt::format("cfg:{}", std::to_underlying(block));
+}
 
 Family family() {
     return {
@@ -76,9 +72,10 @@ void Mainboard::receive(ByteView bytes) {
             accept(std::move(*request));
         }
     }
-    if (deframer_.framing == Framing::Bare) {
-        gap_.start(deframer_.unfinished() >= long_frame ? long_frame_gap : bare_frame_gap,
-                   [this] { deframer_.abandon(); });
+    gap_.stop();
+    if (deframer_.framing == Framing::Bare && quirks_.frame_wait) {
+        const Duration least = deframer_.unfinished() >= long_frame ? long_frame_gap : Duration{};
+        gap_.start(std::max(*quirks_.frame_wait, least), [this] { deframer_.abandon(); });
     }
 }
 
@@ -87,13 +84,19 @@ void Mainboard::reboot() {
     work_.stop();
     scan_.stop();
     serving_.reset();
+    waiting_.clear();
     last_poll_.reset();
     deframer_.abandon();
     database_.clear();
     updater_.abandon();
-    radio_.rf = RfSwitch::Auto;
+    if (std::exchange(update_waits_, false)) {
+        version_ = next_version_;
+    }
+    if (!quirks_.rf_switch_in_flash) {
+        radio_.rf = rf_at_start();
+    }
     adopt_line();
-    boot_.start(board_.work_time(boot_time), [this] { keep_scanning(); });
+    boot_.start(restart_time(), [this] { keep_scanning(); });
 }
 
 void Mainboard::accept(Request request) {
@@ -103,23 +106,36 @@ void Mainboard::accept(Request request) {
         return;
     }
     ++(deframer_.has_right_length(request) ? board_.counters.frames : board_.counters.bad_frames);
-    if (serving_) {
-        ++board_.counters.overlaps;
+    if (!serving_) {
+        begin(std::move(request));
         return;
     }
+    ++board_.counters.overlaps;
+    if (quirks_.queues_requests && waiting_.size() < most_waiting_requests) {
+        waiting_.push_back(std::move(request));
+    }
+}
+
+void Mainboard::begin(Request request) {
     serving_ = request.command;
     const Duration time = std::min(answer_time(request, Status::Ok), answer_time(request, Status::NoTag));
     work_.start(time, [this, time, accepted = std::move(request)] { serve(accepted, time); });
 }
 
+bool Mainboard::understands(const Request& request) const {
+    return deframer_.has_right_length(request) &&
+           std::ranges::find(all_commands, request.command) != all_commands.end() &&
+           !board_.refuses(name_of(request.command));
+}
+
 /// How long after the request an answer with that status leaves.
 Duration Mainboard::answer_time(const Request& request, Status status) const {
     if (quirks_.absent_time && status == Status::NoTag && addresses_a_tag(request.command)) {
-        return *quirks_.absent_time;
+        return std::max(*quirks_.absent_time, quirks_.least_reply_time);
     }
     // The read rate is kept by how many tags fit in an inventory, which must then take its time.
     const bool keeps_rate = request.command == Command::Inventory && board_.read_rate != 0;
-    return keeps_rate ? time_for(request) : board_.work_time(time_for(request));
+    return std::max(keeps_rate ? time_for(request) : board_.work_time(time_for(request)), quirks_.least_reply_time);
 }
 
 Duration Mainboard::time_for(const Request& request) const {
@@ -142,9 +158,12 @@ Duration Mainboard::time_for(const Request& request) const {
 }
 
 void Mainboard::serve(const Request& request, Duration spent) {
+    if (!understands(request)) {
+        refuse(request.command);
+        return;
+    }
     Reply reply;
     try {
-        require(deframer_.has_right_length(request));
         reply = execute(request.command, Cursor(request.arguments));
     } catch (const Refused&) {
         reply = {Status::Nak};
@@ -159,23 +178,46 @@ void Mainboard::serve(const Request& request, Duration spent) {
     }
 }
 
+void Mainboard::refuse(Command command) {
+    if (quirks_.refusal == Refusal::Silence) {
+        take_next();
+    } else if (quirks_.refusal == Refusal::ShortNak && deframer_.framing == Framing::Envelope) {
+        ++naks_;
+        board_.port.send(short_nak(static_cast<std::uint8_t>(address_)));
+        take_next();
+    } else {
+        conclude(command, {Status::Nak});
+    }
+}
+
 void Mainboard::conclude(Command command, const Reply& reply) {
-    serving_.reset();
     naks_ += reply.status == Status::Nak ? 1 : 0;
     send(command, reply, answer_to(command, reply.status));
 
     if (std::exchange(restart_due_, false)) {
         if (board_.port.is_tcp()) {
-            board_.port.vanish(board_.work_time(boot_time));
+            board_.port.vanish(restart_time());
         }
         reboot();
     } else if (quirks_.line_change_at_once) {
         adopt_line();
     }
+    take_next();
+}
+
+void Mainboard::take_next() {
+    serving_.reset();
+    if (!waiting_.empty()) {
+        begin(std::move(waiting_.front()));
+        waiting_.pop_front();
+    }
     keep_scanning();
 }
 
 Reply Mainboard::execute(Command command, Cursor arguments) {
+    if (command == Command::Inventory || addresses_a_tag(command)) {
+        require(radio_.rf != RfSwitch::Off || quirks_.with_rf_off != WithRfOff::Nak);
+    }
     switch (command) {
     case Command::Reset:
         require(arguments.empty());
@@ -230,6 +272,19 @@ void Mainboard::send(Command command, const Reply& reply, Answer answer) {
     board_.port.send(std::move(payload), answer);
 }
 
+Block Mainboard::take_block(Cursor& arguments) const {
+    const std::uint8_t number = arguments.u8();
+    const auto block = static_cast<Block>(number);
+    require(number < block_count && !board_.refuses(name_of(block)));
+    return block;
+}
+
+Reply Mainboard::text_reply(std::string text, Cursor arguments) const {
+    require(arguments.empty());
+    text.resize(text_size, quirks_.pads_with_zeros ? '\0' : ' ');
+    return {.data = {text.begin(), text.end()}};
+}
+
 Reply Mainboard::inventory(Cursor arguments) {
     const RecordFields fields{take_flag(arguments), take_flag(arguments)};
     require(arguments.empty() && !board_.overheated);
@@ -244,12 +299,13 @@ Reply Mainboard::read_records(Cursor arguments) {
     const std::size_t most = arguments.u8();
     const bool remove = take_flag(arguments);
     require(most >= 1 && arguments.empty());
-    if (!rom_.continuous()) {
+    if (!recording()) {
         return {Status::Nak, {continuous_mode_off}};
     }
-    const std::vector<Record> records = database_.newest(most);
+    const auto end = quirks_.database == Database::Oldest ? RecordBuffer::End::Oldest : RecordBuffer::End::Newest;
+    const std::vector<Record> records = database_.peek(end, most);
     if (remove) {
-        database_.remove_newest(most);
+        database_.remove(end, most);
     }
     board_.counters.reads_sent += records.size();
     return {.data = encode_records(records, {})};
@@ -257,7 +313,7 @@ Reply Mainboard::read_records(Cursor arguments) {
 
 Reply Mainboard::count_records(Cursor arguments) const {
     require(arguments.empty());
-    if (!rom_.continuous()) {
+    if (!recording()) {
         return {Status::Nak, {continuous_mode_off}};
     }
     Reply reply;
@@ -268,6 +324,7 @@ Reply Mainboard::count_records(Cursor arguments) const {
 Reply Mainboard::clear_records(Cursor arguments) {
     require(arguments.empty());
     database_.clear();
+    ++database_clears_;
     return {};
 }
 
@@ -275,18 +332,25 @@ Reply Mainboard::switch_rf(Cursor arguments) {
     const bool on = take_flag(arguments);
     require(arguments.empty());
     radio_.rf = on ? RfSwitch::On : RfSwitch::Off;
+    board_.counters.flash_writes += quirks_.rf_switch_in_flash ? 1 : 0;
     return {};
+}
+
+/// The ROM keeps its numbers MSB first. This converts both ways.
+Bytes Mainboard::in_wire_order(Block block, ByteView bytes) const {
+    const bool reversed = block == Block::Channels && quirks_.frequencies_lsb_first;
+    return reversed ? reversed_channels(bytes) : Bytes(bytes.begin(), bytes.end());
 }
 
 Reply Mainboard::read_block(Cursor arguments) const {
     const Block block = take_block(arguments);
     require(arguments.empty());
-    return {.data = rom_.read(block)};
+    return {.data = in_wire_order(block, rom_.read(block))};
 }
 
 Reply Mainboard::write_block(Cursor arguments) {
     const Block block = take_block(arguments);
-    return store_block(block, arguments.rest());
+    return store_block(block, in_wire_order(block, arguments.rest()));
 }
 
 Reply Mainboard::default_block(Cursor arguments) {
@@ -313,18 +377,18 @@ Reply Mainboard::update_firmware(Cursor arguments) {
     require(arguments.empty());
     const Status verdict = updater_.finish();
     if (verdict == Status::Ok) {
-        version_ = next_version_;
-        restart_due_ = true;
+        update_waits_ = true;
+        restart_due_ = !quirks_.update_needs_reset;
     }
     return {verdict};
 }
 
 bool Mainboard::scanning() const {
-    return (rom_.continuous() || rom_.spontaneous()) && radio_.rf != RfSwitch::Off && !boot_.running();
+    return (recording() || rom_.spontaneous()) && !radio_.disabled() && !boot_.running();
 }
 
 void Mainboard::keep_scanning() {
-    const bool waits_for_host = !rom_.continuous() && board_.port.congested();
+    const bool waits_for_host = !recording() && board_.port.congested();
     if (!scanning() || waits_for_host) {
         scan_.stop();
     } else if (!scan_.running()) {
@@ -332,13 +396,13 @@ void Mainboard::keep_scanning() {
     }
 }
 
-/// An inventory that nobody asked for. A request goes first, and conclude() takes it up again.
+/// An inventory that nobody asked for. A request goes first, and take_next() takes it up again.
 void Mainboard::scan() {
     if (serving_) {
         return;
     }
     const std::vector<Record> records = radio_.inventory();
-    if (rom_.continuous()) {
+    if (recording()) {
         for (const Record& record : records) {
             database_.add(record, rom_.merge_rule());
         }

@@ -31,23 +31,24 @@ void RecordBuffer::add(Record read, MergeRule rule) {
         order_.push_back(entry);
     }
     if (size() > capacity_) {
-        records_.erase(order_.front());
-        order_.pop_front();
+        remove(End::Oldest, 1);
         ++dropped_;
     }
 }
 
-std::vector<Record> RecordBuffer::newest(std::size_t count) const {
-    const auto first = std::prev(order_.end(), static_cast<std::ptrdiff_t>(std::min(count, size())));
+std::vector<Record> RecordBuffer::peek(End end, std::size_t count) const {
+    const auto taken = static_cast<std::ptrdiff_t>(std::min(count, size()));
+    const auto first = end == End::Oldest ? order_.begin() : std::prev(order_.end(), taken);
     std::vector<Record> found;
-    std::transform(first, order_.end(), std::back_inserter(found), [](auto entry) { return entry->second; });
+    std::transform(first, std::next(first, taken), std::back_inserter(found), [](auto entry) { return entry->second; });
     return found;
 }
 
-void RecordBuffer::remove_newest(std::size_t count) {
+void RecordBuffer::remove(End end, std::size_t count) {
     for (; count > 0 && !order_.empty(); --count) {
-        records_.erase(order_.back());
-        order_.pop_back();
+        const auto entry = end == End::Oldest ? order_.begin() : std::prev(order_.end());
+        records_.erase(*entry);
+        order_.erase(entry);
     }
 }
 

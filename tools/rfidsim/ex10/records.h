@@ -10,7 +10,7 @@
 namespace rfidsim::ex10 {
 
 struct Record {
-    Bytes id;  ///< PC, EPC and CRC
+    Bytes id;  ///< PC, EPC and CRC, as on the wire
     std::uint8_t antenna = 0;
     std::int8_t rssi = 0;
 };
@@ -27,14 +27,16 @@ Bytes encode_records(std::span<const Record> records, RecordFields fields);
 /// The records of one inventory, or the database. When it is full the oldest record makes room.
 class RecordBuffer {
 public:
+    enum class End { Oldest, Newest };
+
     explicit RecordBuffer(std::size_t capacity) : capacity_(capacity) {}
 
     /// A read of a tag that it already holds updates that record, which keeps its place.
     void add(Record read, MergeRule rule);
-    /// Up to `count` of them, in order of arrival.
-    std::vector<Record> newest(std::size_t count) const;
-    void remove_newest(std::size_t count);
-    void clear() { remove_newest(size()); }
+    /// Up to `count` of them from that end, in order of arrival.
+    std::vector<Record> peek(End end, std::size_t count) const;
+    void remove(End end, std::size_t count);
+    void clear() { remove(End::Newest, size()); }
     /// Loses every record.
     void overflow();
 

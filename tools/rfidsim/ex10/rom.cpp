@@ -112,6 +112,7 @@ namespace channel_block {
 
 constexpr std::size_t slots = 50;
 constexpr std::size_t dwells = 4 * slots;
+constexpr std::size_t size = dwells + 4;
 constexpr std::uint16_t factory_dwell = 200;
 constexpr std::uint16_t max_dwell = 400;
 
@@ -203,6 +204,18 @@ bool valid(ByteView block, RfModeCoding coding) {
 }  // namespace gen2_block
 
 }  // namespace
+
+Bytes reversed_channels(ByteView block) {
+    if (block.size() != channel_block::size) {
+        return {block.begin(), block.end()};
+    }
+    Bytes reversed;
+    for (Cursor cursor(block); !cursor.empty();) {
+        const std::size_t field_size = reversed.size() < channel_block::dwells ? 4 : 2;
+        std::ranges::reverse_copy(cursor.take(field_size), std::back_inserter(reversed));
+    }
+    return reversed;
+}
 
 Rom::Rom() {
     for (std::size_t block = 0; block < block_count; ++block) {

@@ -32,6 +32,9 @@ struct MergeRule {
     bool keep_strongest = false;
 };
 
+/// Block 3 with the bytes of each frequency and dwell time reversed. One of the wrong size comes back as it is.
+Bytes reversed_channels(ByteView block);
+
 /// The configuration blocks. They are kept as written, unused bytes included, and are always valid.
 class Rom {
 public:

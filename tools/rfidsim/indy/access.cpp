@@ -1,5 +1,6 @@
 #include "tools/rfidsim/indy/access.h"
 
+#include <bit>
 #include <utility>
 
 namespace rfidsim::indy {
@@ -8,18 +9,6 @@ namespace {
 constexpr unsigned most_words_read = 255;
 constexpr unsigned most_words_written = 32;
 constexpr unsigned last_block_write_mode = 3;
-
-AccessReport report_of(Operation operation, const gen2::Tag& tag, gen2::Outcome outcome) {
-    AccessReport report{.operation = operation, .words_written = outcome.words, .data = std::move(outcome.data)};
-    if (outcome.error == gen2::Error::WrongPassword) {
-        report.error = AccessError::InvalidPassword;
-    } else if (outcome.error == gen2::Error::NoReply) {
-        report.error = tag.antennas() == 0 ? AccessError::TagLost : AccessError::NoTagReply;
-    } else if (outcome.error) {
-        report.tag_error = gen2::tag_code(*outcome.error);
-    }
-    return report;
-}
 
 }  // namespace
 
@@ -64,23 +53,63 @@ Answer Access::answer() const {
 AccessReport Access::perform(gen2::Tag& tag) const {
     if (password_) {
         if (gen2::Outcome outcome = tag.secure(password_); !outcome.ok()) {
-            return report_of(Operation::Access, tag, std::move(outcome));
+            const bool own = quirks_.access_errors == AccessErrors::OwnCommand;
+            return report_of(own ? operation() : Operation::Access, tag, std::move(outcome));
         }
     }
     switch (command_) {
     case Command::Write:
-        return report_of(Operation::Write, tag, write(tag));
+        return report_of(operation(), tag, write(tag));
     case Command::BlockWrite:
-        return report_of(Operation::BlockWrite, tag, block_write(tag));
+        return report_of(operation(), tag, block_write(tag));
     case Command::BlockErase:
-        return report_of(Operation::BlockErase, tag, tag.block_erase(bank(), offset(), count(), password_));
+        return report_of(operation(), tag, tag.block_erase(bank(), offset(), count(), password_));
     case Command::Lock:
         return lock(tag);
     case Command::Kill:
         return kill(tag);
     default:
-        return report_of(Operation::Read, tag, tag.read(bank(), offset(), count(), password_));
+        return report_of(operation(), tag, tag.read(bank(), offset(), count(), password_));
     }
+}
+
+Operation Access::operation() const {
+    switch (command_) {
+    case Command::Write:
+        return Operation::Write;
+    case Command::BlockWrite:
+        return Operation::BlockWrite;
+    case Command::BlockErase:
+        return Operation::BlockErase;
+    case Command::Lock:
+        return Operation::Lock;
+    case Command::Kill:
+        return Operation::Kill;
+    default:
+        return Operation::Read;
+    }
+}
+
+AccessError Access::error_of(gen2::Error silence, const gen2::Tag& tag) const {
+    if (quirks_.access_errors == AccessErrors::NoReply) {
+        return AccessError::NoTagReply;
+    }
+    if (quirks_.access_errors == AccessErrors::OutOfRetries) {
+        return AccessError::OutOfRetries;
+    }
+    if (silence == gen2::Error::WrongPassword) {
+        return AccessError::InvalidPassword;
+    }
+    return tag.antennas() == 0 ? AccessError::TagLost : AccessError::NoTagReply;
+}
+
+AccessReport Access::report_of(Operation operation, const gen2::Tag& tag, gen2::Outcome outcome) const {
+    AccessReport report{.operation = operation, .words_written = outcome.words, .data = std::move(outcome.data)};
+    if (outcome.error) {
+        report.tag_error = gen2::tag_code(*outcome.error);
+        report.error = report.tag_error ? AccessError::None : error_of(*outcome.error, tag);
+    }
+    return report;
 }
 
 std::uint32_t Access::data_register(unsigned index) const {
@@ -107,7 +136,7 @@ gen2::Outcome Access::write(gen2::Tag& tag) const {
 gen2::Outcome Access::block_write(gen2::Tag& tag) const {
     Bytes data;
     for (unsigned index = 0; 2 * index < count(); ++index) {
-        append_be(data, data_register(index), 4);
+        append_be(data, std::rotl(data_register(index), quirks_.low_word_first ? 16 : 0), 4);
     }
     return tag.block_write(bank(), offset(), ByteView(data).first(2 * count()), password_);
 }

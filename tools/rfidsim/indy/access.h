@@ -9,8 +9,8 @@ namespace rfidsim::indy {
 /// What a read, write, lock, kill or erase does to each tag that it singulates.
 class Access {
 public:
-    Access(const Registers& registers, Command command, gen2::Password password)
-        : registers_(registers), command_(command), password_(password) {}
+    Access(const Registers& registers, const Quirks& quirks, Command command, gen2::Password password)
+        : registers_(registers), quirks_(quirks), command_(command), password_(password) {}
 
     /// What is wrong with the registers, if anything.
     MacError check() const;
@@ -25,12 +25,16 @@ private:
     unsigned count() const { return registers_[Reg::AccessCount]; }
     std::uint32_t data_register(unsigned index) const;
 
+    Operation operation() const;
+    AccessError error_of(gen2::Error silence, const gen2::Tag& tag) const;
+    AccessReport report_of(Operation operation, const gen2::Tag& tag, gen2::Outcome outcome) const;
     gen2::Outcome write(gen2::Tag& tag) const;
     gen2::Outcome block_write(gen2::Tag& tag) const;
     AccessReport lock(gen2::Tag& tag) const;
     AccessReport kill(gen2::Tag& tag) const;
 
     const Registers& registers_;
+    const Quirks& quirks_;
     Command command_;
     gen2::Password password_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 namespace rfidsim::indy {
@@ -18,6 +19,12 @@ enum class Command : std::uint32_t {
     BlockErase = 0x1E,
     BlockWrite = 0x1F,
     SetFrequency = 0x27,
+};
+
+inline constexpr std::array all_commands{
+    Command::OemWrite,   Command::OemRead,    Command::Inventory,    Command::Read,       Command::Write,
+    Command::Lock,       Command::Kill,       Command::SetPowerMode, Command::CarrierOff, Command::ApplyProfile,
+    Command::BlockErase, Command::BlockWrite, Command::SetFrequency,
 };
 
 /// In the two error registers and in the end packet (manual 7.1).

@@ -68,6 +68,17 @@ std::uint8_t encode_level(double decibels, int mantissa_bits) {
     return static_cast<std::uint8_t>((exponent << mantissa_bits) + mantissa);
 }
 
+/// PC, EPC and CRC of a tag whose EPC went on with `tail`.
+Bytes lengthened_reply(const gen2::Tag& tag, ByteView tail) {
+    constexpr unsigned pc_length_shift = 11;
+    Bytes reply;
+    append_be(reply, tag.pc() + (tail.size() / 2 << pc_length_shift), 2);
+    append(reply, tag.epc());
+    append(reply, tail);
+    append_be(reply, gen2::crc16(reply), 2);
+    return reply;
+}
+
 }  // namespace
 
 Bytes begin_packet(Duration uptime, Command command, bool continuous) {
@@ -79,7 +90,8 @@ Bytes end_packet(Duration uptime, MacError status) {
     return packet(PacketType::End, 0, two_words(uptime / 1ms, std::to_underlying(status)));
 }
 
-Bytes inventory_packet(Duration uptime, const gen2::Tag& tag, const Measurements& measurements, bool with_tid) {
+Bytes inventory_packet(Duration uptime, const gen2::Tag& tag, const Measurements& measurements,
+                       std::optional<TidPlace> tid_place) {
     Bytes body = timestamp(uptime);
     body.push_back(encode_level(tag.rssi() + narrowband_above_rssi, 3));
     body.push_back(measurements.wideband.value_or(encode_level(tag.rssi() + wideband_above_rssi, 4)));
@@ -87,10 +99,15 @@ Bytes inventory_packet(Duration uptime, const gen2::Tag& tag, const Measurements
     append_le(body, measurements.rssi_field ? std::lround(tag.rssi() * 10) : 0, 2);
     body.push_back(measurements.phase.value_or(0));
     body.push_back(measurements.phase ? byte_after_phase : 0);
-    append(body, tag.reply());
 
     unsigned flags = inventory_r2000_gain | (measurements.phase ? inventory_has_phase : 0);
-    if (const ByteView tid = tag.memory(gen2::Bank::Tid); with_tid && tid.size() >= fast_id_bytes) {
+    const ByteView tid = tag.memory(gen2::Bank::Tid);
+    if (!tid_place || tid.size() < fast_id_bytes) {
+        append(body, tag.reply());
+    } else if (tid_place == TidPlace::InEpc) {
+        append(body, lengthened_reply(tag, tid.first(fast_id_bytes)));
+    } else {
+        append(body, tag.reply());
         append(body, tid.first(fast_id_bytes));
         flags |= inventory_has_tid;
     }

@@ -15,6 +15,9 @@ struct Measurements {
     std::optional<std::uint8_t> wideband{};  ///< follows the tag's RSSI if empty
 };
 
+/// Where FastID puts the TID in an inventory packet.
+enum class TidPlace { AfterCrc, InEpc };
+
 struct AccessReport {
     Operation operation = Operation::Read;
     std::optional<std::uint8_t> tag_error{};
@@ -25,7 +28,8 @@ struct AccessReport {
 
 Bytes begin_packet(Duration uptime, Command command, bool continuous);
 Bytes end_packet(Duration uptime, MacError status);
-Bytes inventory_packet(Duration uptime, const gen2::Tag& tag, const Measurements& measurements, bool with_tid);
+Bytes inventory_packet(Duration uptime, const gen2::Tag& tag, const Measurements& measurements,
+                       std::optional<TidPlace> tid_place);
 Bytes access_packet(Duration uptime, const AccessReport& report);
 Bytes pass_end_packet();
 Bytes keep_alive_packet(Duration uptime);

@@ -2,11 +2,14 @@
 
 #include <utility>
 
+#include <fmt/format.h>
+
 namespace rfidsim::indy {
 namespace {
 
 constexpr std::size_t frame_size = 8;
 constexpr std::size_t most_queued_frames = 32;
+constexpr Duration slow_cancel_time = 1s;
 
 constexpr std::uint8_t control_frame = 0x40;
 constexpr std::uint8_t usb_string_descriptor = 0x03;
@@ -31,6 +34,10 @@ Bytes control_answer(FrameKind kind) {
     return answer;
 }
 
+Bytes complaint() {
+    return Bytes(frame_size, 0xFF);
+}
+
 Bytes serial_number_answer(std::string_view serial) {
     Bytes answer{static_cast<std::uint8_t>(2 + 2 * serial.size()), usb_string_descriptor};
     for (const char letter : serial) {
@@ -40,6 +47,18 @@ Bytes serial_number_answer(std::string_view serial) {
 }
 
 }  // namespace
+
+std::string name_of(Reg reg) {
+    return fmt::format("{:04X}", std::to_underlying(reg));
+}
+
+std::string name_of(Command command) {
+    return fmt::format("{}:{:02X}", name_of(Reg::Command), std::to_underlying(command));
+}
+
+std::string name_of(FrameKind kind) {
+    return fmt::format("{:02X}:{:02X}", std::to_underlying(kind) >> 8, std::to_underlying(kind) & 0xFF);
+}
 
 /// There is no framing and no time-out: every eighth byte ends a frame (manual 4).
 void IndyReader::receive(ByteView bytes) {
@@ -57,7 +76,11 @@ void IndyReader::receive(ByteView bytes) {
 void IndyReader::reboot() {
     running_.reset();
     resting_.stop();
+    if (quirks_.restart_time > 0ms) {
+        resting_.start(quirks_.restart_time, [] {});
+    }
     polled_.stop();
+    registers_.power_up();
     ram_ = {};
     booted_ = board_.clock.now();
     ++board_.counters.reboots;
@@ -70,29 +93,36 @@ void IndyReader::drained() {
 }
 
 void IndyReader::take_frame(Bytes frame) {
+    const auto kind = static_cast<FrameKind>(Cursor(frame).be16());
     if (frame[0] == control_frame) {
-        obey_control(static_cast<FrameKind>(Cursor(frame).be16()));
-    } else if (!running_) {
+        obey_control(kind);
+        return;
+    }
+    if (!running_) {
         obey(frame);
-    } else {
-        ++board_.counters.overlaps;
-        if (ram_.queued.size() < most_queued_frames) {
-            ram_.queued.push_back(std::move(frame));
-        }
+        return;
+    }
+    ++board_.counters.overlaps;
+    if (quirks_.busy_frames == BusyFrames::AnswerReads && kind == FrameKind::Read) {
+        obey(frame);
+    } else if (quirks_.busy_frames == BusyFrames::Complain) {
+        board_.port.send(complaint());
+    } else if (quirks_.busy_frames != BusyFrames::Drop && ram_.queued.size() < most_queued_frames) {
+        ram_.queued.push_back(std::move(frame));
     }
 }
 
 void IndyReader::obey_control(FrameKind kind) {
+    if (board_.refuses(name_of(kind))) {
+        refuse_control();
+        return;
+    }
     switch (kind) {
     case FrameKind::Cancel:
-        ram_.queued.clear();
-        if (running_) {
-            end_command(MacError::None);
-        }
+        cancel();
         break;
     case FrameKind::SoftReset:
-        board_.port.send(control_answer(kind));
-        reboot();
+        soft_reset();
         break;
     case FrameKind::Abort:
         abort();
@@ -108,8 +138,7 @@ void IndyReader::obey_control(FrameKind kind) {
         ram_.in_boot_loader = true;
         break;
     default:
-        set_error(MacError::UnknownControl);
-        ++board_.counters.bad_frames;
+        refuse_control();
         return;
     }
     ++board_.counters.frames;
@@ -123,7 +152,7 @@ void IndyReader::obey(ByteView frame) {
         read_register(reg);
     } else if (kind == FrameKind::Write) {
         write_register(reg, cursor.le32());
-    } else if (kind == FrameKind::SerialNumber) {
+    } else if (kind == FrameKind::SerialNumber && !board_.refuses(name_of(kind))) {
         ++board_.counters.frames;
         board_.port.send(serial_number_answer(board_.serial));
     } else {
@@ -132,49 +161,81 @@ void IndyReader::obey(ByteView frame) {
 }
 
 void IndyReader::read_register(Reg reg) {
-    const auto value = ram_.registers.read(reg);
-    set_error(value ? MacError::None : value.error());
-    if (!value) {
-        complain();
-        return;
+    const auto value =
+        board_.refuses(name_of(run_of(reg))) ? std::unexpected(MacError::BadRegister) : registers_.read(reg);
+    if (reg == Reg::CurrentError) {
+        registers_.force(reg, std::to_underlying(MacError::None));
     }
-    ++board_.counters.frames;
+    set_error(value ? MacError::None : value.error());
+    ++(value ? board_.counters.frames : board_.counters.bad_frames);
+    if (value) {
+        answer_read(reg, *value);
+    } else if (quirks_.unknown_register == UnknownRegister::Complaint) {
+        board_.port.send(complaint());
+    } else if (quirks_.unknown_register != UnknownRegister::Silence) {
+        answer_read(reg, quirks_.unknown_register == UnknownRegister::Zero ? 0 : 0xFFFFFFFF);
+    }
+}
+
+void IndyReader::answer_read(Reg reg, std::uint32_t value) {
     Bytes answer;
     append_be(answer, std::to_underlying(FrameKind::Read), 2);
     append_le(answer, std::to_underlying(reg), 2);
-    append_le(answer, *value, 4);
+    append_le(answer, value, 4);
     board_.port.send(std::move(answer));
 }
 
 void IndyReader::write_register(Reg reg, std::uint32_t value) {
     ++board_.counters.frames;
     ++register_writes_;
+    last_written_ = reg;
     const bool follows_password = std::exchange(ram_.password_is_fresh, reg == Reg::AccessPassword);
     if (reg == Reg::Command) {
-        const std::uint32_t password = follows_password ? ram_.registers[Reg::AccessPassword] : 0;
+        const std::uint32_t password =
+            follows_password || quirks_.password_is_kept ? registers_[Reg::AccessPassword] : 0;
         start_command(static_cast<Command>(value), gen2::unless_zero(password));
     } else {
-        set_error(ram_.registers.write(reg, value));
+        set_error(board_.refuses(name_of(run_of(reg))) ? MacError::BadRegister : registers_.write(reg, value));
     }
 }
 
 void IndyReader::complain() {
     ++board_.counters.bad_frames;
-    board_.port.send(Bytes(frame_size, 0xFF));
+    board_.port.send(complaint());
+}
+
+void IndyReader::refuse_control() {
+    ++board_.counters.bad_frames;
+    set_error(MacError::UnknownControl);
 }
 
 void IndyReader::set_error(MacError error) {
-    ram_.registers.force(Reg::CurrentError, std::to_underlying(error));
+    if (error != MacError::None || !quirks_.error_stays_until_read) {
+        registers_.force(Reg::CurrentError, std::to_underlying(error));
+    }
     if (error != MacError::None) {
-        ram_.registers.force(Reg::LastError, std::to_underlying(error));
+        registers_.force(Reg::LastError, std::to_underlying(error));
+    }
+}
+
+void IndyReader::refuse_command(Command command) {
+    if (quirks_.unknown_command_has_packets) {
+        board_.port.send(begin_packet(uptime(), command, false));
+        end_command(MacError::UnknownCommand);
+    } else {
+        set_error(MacError::UnknownCommand);  // only executable commands are answered (manual 4.2)
     }
 }
 
 void IndyReader::start_command(Command command, gen2::Password password) {
+    if (board_.refuses(name_of(command))) {
+        refuse_command(command);
+        return;
+    }
     switch (command) {
     case Command::Inventory:
-        ram_.registers.force(Reg::AmbientTemperature, ambient_celsius);
-        ram_.registers.force(Reg::AmplifierTemperature, board_.overheated ? overheated_celsius : amplifier_celsius);
+        registers_.force(Reg::AmbientTemperature, ambient_celsius);
+        registers_.force(Reg::AmplifierTemperature, board_.overheated ? overheated_celsius : amplifier_celsius);
         start_tag_command(command, std::nullopt);
         break;
     case Command::Read:
@@ -183,7 +244,7 @@ void IndyReader::start_command(Command command, gen2::Password password) {
     case Command::Kill:
     case Command::BlockErase:
     case Command::BlockWrite:
-        start_tag_command(command, Access(ram_.registers, command, password));
+        start_tag_command(command, Access(registers_, quirks_, command, password));
         break;
     case Command::OemWrite:
     case Command::OemRead:
@@ -196,43 +257,44 @@ void IndyReader::start_command(Command command, gen2::Password password) {
         end_command(run_short_command(command));
         break;
     default:
-        set_error(MacError::UnknownCommand);  // only executable commands are answered (manual 4.2)
+        refuse_command(command);
     }
 }
 
 MacError IndyReader::run_short_command(Command command) {
-    const Registers& registers = ram_.registers;
     if (command == Command::OemWrite) {
-        oem_memory_[registers[Reg::OemAddress]] = registers[Reg::OemData];
+        oem_memory_[registers_[Reg::OemAddress]] = registers_[Reg::OemData];
         ++board_.counters.flash_writes;
     } else if (command == Command::OemRead) {
-        const auto stored = oem_memory_.find(registers[Reg::OemAddress]);
-        board_.port.send(oem_packet(registers[Reg::OemAddress], stored == oem_memory_.end() ? 0 : stored->second));
+        const auto stored = oem_memory_.find(registers_[Reg::OemAddress]);
+        board_.port.send(oem_packet(registers_[Reg::OemAddress], stored == oem_memory_.end() ? 0 : stored->second));
     } else if (command == Command::SetPowerMode) {
-        if (registers[Reg::PowerMode] > standby) {
+        if (registers_[Reg::PowerMode] > standby) {
             return MacError::BadPowerMode;
         }
-        ram_.power_mode = registers[Reg::PowerMode];
+        ram_.power_mode = registers_[Reg::PowerMode];
     } else if (command == Command::ApplyProfile) {
-        const unsigned profile = bits(registers[Reg::LinkProfile], 7, 0);
+        const unsigned profile = bits(registers_[Reg::LinkProfile], 7, 0);
         if (profile > last_profile) {
             return MacError::BadProfile;
         }
         ram_.profile = profile;
-    } else if (command == Command::SetFrequency && registers[Reg::FrequencyMode] == fixed_frequency_on) {
-        if (registers[Reg::FrequencyKhz] < lowest_khz || registers[Reg::FrequencyKhz] > highest_khz) {
+    } else if (command == Command::SetFrequency && registers_[Reg::FrequencyMode] == fixed_frequency_on) {
+        if (registers_[Reg::FrequencyKhz] < lowest_khz || registers_[Reg::FrequencyKhz] > highest_khz) {
             return MacError::BadFrequency;
         }
-        ram_.fixed_khz = registers[Reg::FrequencyKhz];
+        ram_.fixed_khz = registers_[Reg::FrequencyKhz];
+    } else if (command == Command::SetFrequency && quirks_.command_unpins_frequency) {
+        ram_.fixed_khz = 0;
     }
     return MacError::None;
 }
 
 void IndyReader::start_tag_command(Command command, std::optional<Access> access) {
     set_error(MacError::None);
-    board_.port.send(begin_packet(uptime(), command, bits(ram_.registers[Reg::Passes], 15, 0) == endless_passes));
-    running_.emplace(TagCommand::Context{board_, ram_.registers, measurements_, booted_, pass_end_packets_},
-                     std::move(access), [this](MacError status) { tag_command_finished(status); });
+    board_.port.send(begin_packet(uptime(), command, bits(registers_[Reg::Passes], 15, 0) == endless_passes));
+    running_.emplace(TagCommand::Context{board_, registers_, quirks_, empty_selects_, booted_}, std::move(access),
+                     [this](MacError status) { tag_command_finished(status); });
 }
 
 void IndyReader::end_command(MacError status) {
@@ -253,11 +315,31 @@ void IndyReader::tag_command_finished(MacError status) {
     }
 }
 
-void IndyReader::abort() {
-    if (inventorying() && abort_rest_ > 0ms) {
-        resting_.start(abort_rest_, [] {});
+void IndyReader::cancel() {
+    ram_.queued.clear();
+    if (running_ && quirks_.cancel == Cancel::Slow) {
+        running_->wind_down(slow_cancel_time);
+    } else if (running_) {
+        end_command(MacError::None);
+    } else if (quirks_.cancel == Cancel::ComplainsIfLate) {
+        board_.port.send(complaint());
     }
-    if (running_ && abort_end_packet_) {
+}
+
+void IndyReader::soft_reset() {
+    if (quirks_.soft_reset == SoftReset::Answered) {
+        board_.port.send(control_answer(FrameKind::SoftReset));
+    }
+    if (quirks_.soft_reset != SoftReset::Ignored) {
+        reboot();
+    }
+}
+
+void IndyReader::abort() {
+    if (inventorying() && quirks_.abort_rest > 0ms) {
+        resting_.start(quirks_.abort_rest, [] {});
+    }
+    if (running_ && quirks_.abort_end_packet) {
         end_command(MacError::None);
     }
     running_.reset();

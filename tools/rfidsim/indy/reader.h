@@ -5,6 +5,7 @@
 
 #include "tools/rfidsim/family.h"
 #include "tools/rfidsim/indy/tag_command.h"
+#include "tools/rfidsim/keys.h"
 
 namespace rfidsim::indy {
 
@@ -21,6 +22,11 @@ enum class FrameKind : std::uint16_t {
     SerialNumber = 0xC006,
 };
 
+// Their names in `refuse`.
+std::string name_of(Reg reg);
+std::string name_of(Command command);
+std::string name_of(FrameKind kind);
+
 /// Frames and commands are in reader.cpp; `status`, `get` and `set` are in family.cpp.
 class IndyReader : public Reader {
 public:
@@ -32,11 +38,12 @@ public:
     void drained() override;
     std::optional<std::string> get(std::string_view key) const override;
     bool set(std::string_view key, std::string_view value) override;
+    std::vector<Switch> switches() const override { return keys_.switches(); }
+    std::vector<std::string> refusable() const override;
 
 private:
-    /// All that a restart forgets.
+    /// All that a restart forgets, beside the registers.
     struct Ram {
-        Registers registers;
         Bytes fifo;
         std::deque<Bytes> queued;
         /// The access password counts only if no other write has followed it (manual 5.6).
@@ -52,14 +59,19 @@ private:
     void obey(ByteView frame);
     void read_register(Reg reg);
     void write_register(Reg reg, std::uint32_t value);
+    void answer_read(Reg reg, std::uint32_t value);
     void complain();
+    void refuse_control();
     void set_error(MacError error);
 
+    void refuse_command(Command command);
     void start_command(Command command, gen2::Password password);
     MacError run_short_command(Command command);
     void start_tag_command(Command command, std::optional<Access> access);
     void end_command(MacError status);
     void tag_command_finished(MacError status);
+    void cancel();
+    void soft_reset();
     void abort();
     void set_streaming(bool on);
 
@@ -67,8 +79,11 @@ private:
     bool inventorying() const { return running_ && running_->is_inventory(); }
     Reg register_named(std::string_view key) const;
     double power_dbm() const;
+    Keys make_keys();
 
     Board& board_;
+    Quirks quirks_;
+    Registers registers_{quirks_};
     Ram ram_;
     std::map<std::uint32_t, std::uint32_t> oem_memory_;
     Time booted_ = -1h;
@@ -76,11 +91,9 @@ private:
     Timer resting_;
     Timer polled_;
     std::uint64_t register_writes_ = 0;
-
-    Measurements measurements_;
-    std::chrono::milliseconds abort_rest_{};
-    bool abort_end_packet_ = false;
-    bool pass_end_packets_ = false;
+    std::optional<Reg> last_written_;
+    std::uint64_t empty_selects_ = 0;
+    Keys keys_ = make_keys();
 };
 
 }  // namespace rfidsim::indy

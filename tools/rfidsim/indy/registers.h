@@ -2,9 +2,11 @@
 
 #include <expected>
 #include <map>
+#include <vector>
 
 #include "tools/rfidsim/base/bytes.h"
 #include "tools/rfidsim/indy/codes.h"
+#include "tools/rfidsim/indy/quirks.h"
 
 namespace rfidsim::indy {
 
@@ -70,9 +72,10 @@ inline constexpr unsigned data_registers = 16;
 inline constexpr unsigned channel_count = 50;
 inline constexpr std::uint32_t endless_passes = 0xFFFF;
 
-// The values of Reg::AlgorithmSelector, and of the algorithm in Reg::InventoryConfig.
+/// In Reg::AlgorithmSelector, and as the algorithm in Reg::InventoryConfig.
 inline constexpr unsigned fixed_q = 0;
-inline constexpr unsigned dynamic_q = 1;
+/// In Reg::OptionalPackets.
+inline constexpr unsigned keep_alive_bit = 9;
 
 /// Bits `high` down to `low`, as the makers' tables write them.
 constexpr unsigned bits(std::uint32_t value, unsigned high, unsigned low) {
@@ -83,10 +86,19 @@ constexpr bool bit(std::uint32_t value, unsigned index) {
     return bits(value, index, index) != 0;
 }
 
+/// The first of each run of registers.
+std::vector<Reg> register_runs();
+/// The first of the run that it is in, or else itself.
+Reg run_of(Reg reg);
+
 /// The MAC registers as at power-up. Some exist several times over, and a selector register picks the page.
 class Registers {
 public:
-    Registers();
+    explicit Registers(const Quirks& quirks) : quirks_(quirks) { power_up(); }
+
+    void power_up();
+    /// Gives a register its new power-up value, if the quirks have changed that.
+    void follow_quirks();
 
     // As the host sees them.
     std::expected<std::uint32_t, MacError> read(Reg reg) const;
@@ -101,14 +113,24 @@ public:
     /// A run of registers as the bytes that came over the wire.
     Bytes mask(Reg first, unsigned page, unsigned count) const;
     MacError force(Reg reg, std::uint32_t value);
+    /// Whether the firmware has a Q algorithm of that number. All but fixed_q are dynamic.
+    bool has_algorithm(unsigned number) const;
 
     /// All that the host can write.
     Bytes snapshot() const;
 
 private:
+    /// By register and page.
+    using Values = std::map<std::pair<Reg, unsigned>, std::uint32_t>;
+
+    Values power_up_values() const;
+    unsigned best_algorithm() const;
+    std::uint32_t implemented_bits(Reg reg) const;
     unsigned selected_page(Reg reg) const;
 
-    std::map<std::pair<Reg, unsigned>, std::uint32_t> values_;
+    const Quirks& quirks_;
+    Values initial_;
+    Values values_;
 };
 
 }  // namespace rfidsim::indy

@@ -31,7 +31,7 @@ bool reports_tags_in_access(const Registers& registers) {
 }
 
 bool sends_keep_alives(const Registers& registers) {
-    return bit(registers[Reg::OptionalPackets], 9);
+    return bit(registers[Reg::OptionalPackets], keep_alive_bit);
 }
 
 bool uses_tag_focus(const Registers& registers) {
@@ -57,8 +57,8 @@ std::vector<unsigned> selects_in_use(const Registers& registers) {
     return enabled_pages(registers, Reg::SelectConfig, sends_selects(registers) ? select_descriptors : 0);
 }
 
-gen2::AdaptiveQ starting_dynamic_q(const Registers& registers) {
-    const std::uint32_t q = registers.at(Reg::AlgorithmQ, dynamic_q);
+gen2::AdaptiveQ starting_dynamic_q(const Registers& registers, unsigned algorithm) {
+    const std::uint32_t q = registers.at(Reg::AlgorithmQ, algorithm);
     return gen2::AdaptiveQ(bits(q, 3, 0), bits(q, 11, 8), bits(q, 7, 4));
 }
 
@@ -87,15 +87,17 @@ bool passes_epc_match(const Registers& registers, const gen2::Tag& tag) {
 }  // namespace
 
 TagCommand::TagCommand(const Context& context, std::optional<Access> access, std::function<void(MacError)> finished)
-    : context_(context),
-      board_(context.board),
+    : board_(context.board),
       registers_(context.registers),
+      quirks_(context.quirks),
+      empty_selects_(context.empty_selects),
+      booted_(context.booted),
       access_(std::move(access)),
       finished_(std::move(finished)),
       timer_(board_.clock),
       keep_alive_(board_.clock),
       antennas_(enabled_pages(registers_, Reg::AntennaEnabled, logical_antennas)) {
-    if (access_ && antennas_.size() > 1) {
+    if (access_has_own_setup() && antennas_.size() > 1) {
         antennas_.resize(1);
     }
     keep_alive();
@@ -113,6 +115,15 @@ void TagCommand::pause(bool paused) {
 void TagCommand::drained() {
     if (!timer_.running()) {
         next({}, step_);
+    }
+}
+
+void TagCommand::wind_down(Duration time) {
+    paused_ = false;
+    if (step_ != &TagCommand::succeed) {
+        next(time, &TagCommand::succeed);
+    } else {
+        drained();
     }
 }
 
@@ -148,7 +159,7 @@ void TagCommand::start() {
         finish(error);
         return;
     }
-    algorithm_ = access_ ? fixed_q : chosen_algorithm(registers_);
+    algorithm_ = access_has_own_setup() ? fixed_q : chosen_algorithm(registers_);
     query_ = first_query(registers_);
     next(board_.work_time(carrier_ramp), &TagCommand::start_dwell);
 }
@@ -158,6 +169,7 @@ void TagCommand::start_dwell() {
     dwell_ends_ = is_inventory() && dwell != 0ms ? std::optional(board_.clock.now() + dwell) : std::nullopt;
     next_hop_ = board_.clock.now() + channel_time;
     rounds_ = 0;
+    tags_in_dwell_ = 0;
     start_round();
 }
 
@@ -166,12 +178,14 @@ void TagCommand::start_round() {
         finish(error);
         return;
     }
-    if (board_.clock.now() >= next_hop_) {
+    if (!quirks_.steady_carrier && board_.clock.now() >= next_hop_) {
         board_.field.power_off();
         next_hop_ = board_.clock.now() + channel_time;
     }
-    send_selects();
-    dynamic_q_ = starting_dynamic_q(registers_);
+    if (rounds_ == 0 || !quirks_.selects_once_a_dwell) {
+        send_selects();
+    }
+    dynamic_q_ = starting_dynamic_q(registers_, algorithm_);
     round_heard_a_tag_ = false;
     fruitless_queries_ = 0;
     send_query();
@@ -181,6 +195,7 @@ void TagCommand::send_query() {
     const gen2::Round round = algorithm_ == fixed_q ? board_.field.query(antenna_number(), query_)
                                                     : board_.field.query(antenna_number(), query_, dynamic_q_);
     waiting_.assign(round.tags.begin(), round.tags.end());
+    std::erase_if(waiting_, [antenna = receiving_antenna()](const gen2::TagPtr& tag) { return !tag->hears(antenna); });
     collided_ = round.unresolved;
     fruitless_queries_ = waiting_.empty() ? fruitless_queries_ + 1 : 0;
 
@@ -209,7 +224,8 @@ void TagCommand::singulate() {
 
     round_heard_a_tag_ = true;
     if (is_inventory() || reports_tags_in_access(registers_)) {
-        send(inventory_packet(uptime(), *singulated_, context_.measurements, uses_fast_id(registers_)));
+        const auto tid_place = uses_fast_id(registers_) ? std::optional(quirks_.fast_id) : std::nullopt;
+        send(inventory_packet(uptime(), *singulated_, quirks_.measurements, tid_place));
     }
     if (access_) {
         next(board_.work_time(access_->air_time()), &TagCommand::access_tag);
@@ -225,6 +241,7 @@ void TagCommand::access_tag() {
 }
 
 void TagCommand::count_tag() {
+    ++tags_in_dwell_;
     if (++tags_done_ == tag_limit(registers_)) {
         finish(MacError::None);
     } else {
@@ -235,7 +252,7 @@ void TagCommand::count_tag() {
 void TagCommand::end_query() {
     const unsigned retries = bits(registers_.at(Reg::AlgorithmRetries, algorithm_), 7, 0);
     const bool until_empty =
-        algorithm_ == dynamic_q ? collided_ || retries != 0 : bit(registers_.at(Reg::AlgorithmFlags, fixed_q), 1);
+        algorithm_ != fixed_q ? collided_ || retries != 0 : bit(registers_.at(Reg::AlgorithmFlags, fixed_q), 1);
     const bool worth_repeating = fruitless_queries_ == 0 || (collided_ && fruitless_queries_ < most_collided_queries);
     if ((until_empty && worth_repeating) || (fruitless_queries_ > 0 && fruitless_queries_ <= retries)) {
         send_query();
@@ -249,17 +266,19 @@ void TagCommand::end_round() {
     if (toggles()) {
         query_.target = query_.target == gen2::Flag::A ? gen2::Flag::B : gen2::Flag::A;
     }
+    const bool enough_rounds = !quirks_.rounds_count_tags && rounds_ == of_antenna(Reg::AntennaRounds);
     // An access ignores dwell and rounds. It tries the other target only if the first gave nothing.
-    const bool last = access_ ? round_heard_a_tag_ || !toggles() || rounds_ == 2
-                              : dwell_is_over() || rounds_ == of_antenna(Reg::AntennaRounds);
+    const bool last = access_ ? round_heard_a_tag_ || !toggles() || rounds_ == 2 : dwell_is_over() || enough_rounds;
     next(board_.round_gap(), last ? &TagCommand::end_dwell : &TagCommand::start_round);
 }
 
 void TagCommand::end_dwell() {
-    board_.field.power_off();
+    if (!quirks_.steady_carrier) {
+        board_.field.power_off();
+    }
     if (++antenna_ == antennas_.size()) {
         antenna_ = 0;
-        if (context_.pass_end_packets) {
+        if (quirks_.pass_end_packets) {
             send(pass_end_packet());
         }
         const std::uint32_t wanted = bits(registers_[Reg::Passes], 15, 0);
@@ -283,7 +302,7 @@ MacError TagCommand::check_setup() const {
     if (enabled_pages(registers_, Reg::ChannelEnabled, channel_count).empty()) {
         return MacError::NoChannel;
     }
-    if (chosen_algorithm(registers_) > dynamic_q) {
+    if (!registers_.has_algorithm(chosen_algorithm(registers_))) {
         return MacError::UnknownAlgorithm;
     }
     for (const unsigned page : selects_in_use(registers_)) {
@@ -295,7 +314,7 @@ MacError TagCommand::check_setup() const {
 }
 
 MacError TagCommand::check_radio() const {
-    if (antenna_number() > physical_ports) {
+    if (std::max(antenna_number(), receiving_antenna()) > physical_ports) {
         return MacError::AntennaUnavailable;
     }
     if (of_antenna(Reg::AntennaPower) > highest_power) {
@@ -322,6 +341,7 @@ void TagCommand::send_selects() {
             .length = bits(registers_.at(Reg::SelectLength, page), 7, 0),
             .mask = registers_.mask(Reg::SelectMask, page, select_mask_registers),
         };
+        empty_selects_ += select.length == 0 ? 1 : 0;
         board_.field.select(antenna_number(), select);
     }
 }
@@ -333,6 +353,15 @@ bool TagCommand::passes_filters(const gen2::TagPtr& tag) {
         return false;
     }
     return passes_epc_match(registers_, *tag);
+}
+
+unsigned TagCommand::receiving_antenna() const {
+    return quirks_.one_port_field ? antenna_number() : bits(of_antenna(Reg::AntennaPort), 17, 16) + 1;
+}
+
+bool TagCommand::dwell_is_over() const {
+    const std::uint32_t most_tags = is_inventory() && quirks_.rounds_count_tags ? of_antenna(Reg::AntennaRounds) : 0;
+    return (dwell_ends_ && board_.clock.now() >= *dwell_ends_) || (most_tags != 0 && tags_in_dwell_ >= most_tags);
 }
 
 Duration TagCommand::within_dwell(Duration delay) const {

@@ -20,9 +20,9 @@ public:
     struct Context {
         Board& board;
         const Registers& registers;
-        const Measurements& measurements;
+        const Quirks& quirks;
+        std::uint64_t& empty_selects;
         Time booted{};
-        bool pass_end_packets = false;
     };
 
     /// An inventory if there is no `access`. `finished` is called from a timer, and is meant to destroy the command.
@@ -35,6 +35,8 @@ public:
     bool paused() const { return paused_; }
     void pause(bool paused);
     void drained();
+    /// Stops work, and finishes after that time.
+    void wind_down(Duration time);
 
 private:
     using Step = void (TagCommand::*)();
@@ -54,23 +56,28 @@ private:
     void end_query();
     void end_round();
     void end_dwell();
+    void succeed() { finish(MacError::None); }
 
     MacError check_setup() const;
     MacError check_radio() const;
     void send_selects();
     bool passes_filters(const gen2::TagPtr& tag);
     void count_tag();
-    bool dwell_is_over() const { return dwell_ends_ && board_.clock.now() >= *dwell_ends_; }
+    bool dwell_is_over() const;
+    bool access_has_own_setup() const { return access_ && !quirks_.access_as_inventory; }
     Duration within_dwell(Duration delay) const;
 
-    Duration uptime() const { return board_.clock.now() - context_.booted; }
+    Duration uptime() const { return board_.clock.now() - booted_; }
     std::uint32_t of_antenna(Reg reg) const { return registers_.at(reg, antennas_[antenna_]); }
     unsigned antenna_number() const { return bits(of_antenna(Reg::AntennaPort), 1, 0) + 1; }
+    unsigned receiving_antenna() const;
     bool toggles() const { return bit(registers_.at(Reg::AlgorithmFlags, algorithm_), 0); }
 
-    Context context_;
     Board& board_;
     const Registers& registers_;
+    const Quirks& quirks_;
+    std::uint64_t& empty_selects_;
+    Time booted_;
     std::optional<Access> access_;
     std::function<void(MacError)> finished_;
 
@@ -89,6 +96,7 @@ private:
     std::optional<Time> dwell_ends_;
     Time next_hop_{};
     std::uint32_t rounds_ = 0;
+    std::uint32_t tags_in_dwell_ = 0;
     bool round_heard_a_tag_ = false;
     unsigned fruitless_queries_ = 0;
     bool collided_ = false;

@@ -8,6 +8,12 @@
 
 namespace rfidsim::test {
 
+inline constexpr std::string_view abort_frame = "40 03 00 00 00 00 00 00";
+inline constexpr std::string_view abort_answer = "40 03 BF FC BF FC BF FC";
+inline constexpr std::string_view version_request = "00 00 00 00 00 00 00 00";
+inline constexpr std::string_view version_answer = "00 00 00 00 F0 00 06 02";
+inline constexpr std::string_view complaint = "FF FF FF FF FF FF FF FF";
+
 /// One item of the reader's output. Addresses and offsets in these tests are the manual's, on purpose not the names
 /// that the simulator gives them.
 struct IndyPacket {
@@ -68,6 +74,37 @@ protected:
         run(time);
         return take_packets();
     }
+};
+
+/// One round on one antenna.
+class IndyTags : public Indy {
+protected:
+    IndyTags() { write({{0x0705, 0}, {0x0707, 1}}); }
+
+    std::vector<std::string> inventory(Duration time = 2500ms) {
+        std::vector<std::string> epcs;
+        for (const IndyPacket& packet : command(0x0F, time)) {
+            if (packet.is(IndyPacket::inventory)) {
+                epcs.push_back(packet.hex(22, packet.bytes.size() - 24 - packet.padding()));
+            }
+        }
+        return epcs;
+    }
+
+    /// Flags, then operation, tag error, access error and words written, for each access packet.
+    std::vector<std::string> accesses(std::uint32_t code) {
+        std::vector<std::string> reports;
+        for (const IndyPacket& packet : command(code)) {
+            if (packet.is(IndyPacket::access)) {
+                reports.push_back(packet.hex(1, 1) + " " + to_hex(ByteView(packet.bytes).subspan(12, 5), " "));
+            }
+        }
+        return reports;
+    }
+
+    unsigned end_status(std::uint32_t code) { return command(code).back().le16(12); }
+    void prepare_user_write() { write({{0x0A02, 3}, {0x0A03, 1}, {0x0A04, 1}, {0x0A09, 0xBEEF}, {0x0905, 2}}); }
+    static std::string user_memory(const gen2::TagPtr& tag) { return to_hex(tag->memory(gen2::Bank::User)); }
 };
 
 }  // namespace rfidsim::test

@@ -5,12 +5,6 @@
 namespace rfidsim::test {
 namespace {
 
-constexpr std::string_view abort_frame = "40 03 00 00 00 00 00 00";
-constexpr std::string_view abort_answer = "40 03 BF FC BF FC BF FC";
-constexpr std::string_view version_request = "00 00 00 00 00 00 00 00";
-constexpr std::string_view version_answer = "00 00 00 00 F0 00 06 02";
-constexpr std::string_view complaint = "FF FF FF FF FF FF FF FF";
-
 TEST_F(Indy, AHalfFrameWaitsForEver) {
     EXPECT_EQ(exchange("00 00 06", 1h), "");
     EXPECT_EQ(status("fifo"), "3");

@@ -9,36 +9,6 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::UnorderedElementsAre;
 
-class IndyTags : public Indy {
-protected:
-    IndyTags() { write({{0x0705, 0}, {0x0707, 1}}); }
-
-    std::vector<std::string> inventory(Duration time = 2500ms) {
-        std::vector<std::string> epcs;
-        for (const IndyPacket& packet : command(0x0F, time)) {
-            if (packet.is(IndyPacket::inventory)) {
-                epcs.push_back(packet.hex(22, packet.bytes.size() - 24 - packet.padding()));
-            }
-        }
-        return epcs;
-    }
-
-    /// Flags, then operation, tag error, access error and words written, for each access packet.
-    std::vector<std::string> accesses(std::uint32_t code) {
-        std::vector<std::string> reports;
-        for (const IndyPacket& packet : command(code)) {
-            if (packet.is(IndyPacket::access)) {
-                reports.push_back(packet.hex(1, 1) + " " + to_hex(ByteView(packet.bytes).subspan(12, 5), " "));
-            }
-        }
-        return reports;
-    }
-
-    unsigned end_status(std::uint32_t code) { return command(code).back().le16(12); }
-    void prepare_user_write() { write({{0x0A02, 3}, {0x0A03, 1}, {0x0A04, 1}, {0x0A09, 0xBEEF}, {0x0905, 2}}); }
-    static std::string user_memory(const gen2::TagPtr& tag) { return to_hex(tag->memory(gen2::Bank::User)); }
-};
-
 TEST_F(IndyTags, AnEmptyFieldGivesOnlyBeginAndEnd) {
     write(0x0A04, 1);
     for (const std::uint32_t code : {0x0F, 0x10, 0x11, 0x12, 0x13}) {
@@ -151,7 +121,7 @@ TEST_F(IndyTags, MakesItsRoundsOnEachEnabledAntennaInEachPass) {
     add("2222 antennas=2");
     EXPECT_THAT(inventory(), ElementsAre("1111"));
 
-    write({{0x0701, 5}, {0x0702, 1}, {0x0704, 1}, {0x0707, 1}, {0x0700, 2}, {0x0902, 1}, {0x0905, 0}});
+    write({{0x0701, 5}, {0x0702, 1}, {0x0704, 0x10001}, {0x0707, 1}, {0x0700, 2}, {0x0902, 1}, {0x0905, 0}});
     EXPECT_THAT(inventory(), ElementsAre("1111", "2222", "1111", "2222"));
 }
 
@@ -274,7 +244,7 @@ TEST_F(IndyTags, AnAccessIsRepeatedInEachPass) {
 TEST_F(IndyTags, AnAccessUsesOnlyTheLowestEnabledAntenna) {
     add("1111 antennas=2");
     prepare_user_write();
-    write({{0x0701, 1}, {0x0702, 1}, {0x0704, 1}});
+    write({{0x0701, 1}, {0x0702, 1}, {0x0704, 0x10001}});
     EXPECT_THAT(accesses(0x11), IsEmpty());
     write({{0x0701, 0}, {0x0702, 0}});
     EXPECT_EQ(accesses(0x11).size(), 1);
