@@ -29,6 +29,7 @@ add_library(rfidd_daemon STATIC
   ports/port.cpp
   ports/tty.cpp
   reader/kept_settings.cpp
+  reader/power_limit.cpp
   reader/pulses.cpp
   reader/reader.cpp
   reader/reader_turns.cpp

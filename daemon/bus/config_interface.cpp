@@ -15,7 +15,10 @@ public:
 private:
     Task<dbus::Rows> list_settings(const Caller& /*caller*/) {
         dbus::Rows rows;
-        std::ranges::transform(reader().settings().rows(), std::back_inserter(rows), &Setting::describe);
+        const auto& limit = reader().settings().power_limit();
+        for (const Setting& row : reader().settings().rows()) {
+            rows.push_back((limit ? limit->narrowed(row) : row).describe());
+        }
         co_return rows;
     }
 
@@ -26,6 +29,9 @@ private:
             check_all(std::array{Param::flag("store", "Also write the reader's flash")}, options, "option");
         const bool store = value_or(given, "store", false).flag();
         const Values checked = check_settings(reader().settings().rows(), values);
+        if (const auto& limit = reader().settings().power_limit()) {
+            limit->check(reader().settings().rows(), checked);
+        }
         if (store) {
             require(Capability::Store, "flash for its settings; put them in the configuration file");
         }

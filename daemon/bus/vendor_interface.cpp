@@ -88,6 +88,9 @@ private:
         }
         // The rows that clients saw may belong to the driver of an earlier connection.
         const Command command = find_command(reader().driver().commands(), row.name);
+        if (const auto& limit = reader().settings().power_limit()) {
+            limit->check(command, arguments);
+        }
         const auto start = [&] { return keep_result(command.run(call), result); };
         if (command.alters) {
             co_await at_most_once(reader(), "command " + row.name, start);

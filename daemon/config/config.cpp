@@ -14,14 +14,14 @@ Param inventory_param() {
     return Param::flag("inventory", "Read tags from the moment the reader is there");
 }
 
+std::optional<PowerLimit> power_limit_in(const Values& values, std::optional<PowerLimit> otherwise = {}) {
+    const Value* most = find(values, PowerLimit::param().name);
+    return most != nullptr ? PowerLimit(most->real()) : otherwise;
+}
+
 /// Before a reader is there, a value is right if some reader of `family`, or of any, would take it.
 Value check_offline(const Family* family, const std::string& key, const Value& value) {
-    std::vector<Setting> rows = daemon_settings();
-    for (const Family& each : families()) {
-        if (family == nullptr || family == &each) {
-            std::ranges::move(each.settings(), std::back_inserter(rows));
-        }
-    }
+    const std::vector<Setting> rows = with_daemon_settings(family != nullptr ? family->settings() : every_setting());
     const Values given{{key, value}};
     std::optional<Error> refusal;
     for (const Setting& row : rows) {
@@ -62,10 +62,11 @@ void check_distinct(const ReaderConfig& reader, std::span<const ReaderConfig> ea
 
 ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> earlier) {
     std::vector<Param> params = PortRequest::params();
-    params.insert(params.end(), {Param::text("port", 1024, "A tty, or tcp://host:port"),
-                                 Param::text("serial", 128, "The reader's serial number"), inventory_param()});
+    params.insert(params.end(),
+                  {Param::text("port", 1024, "A tty, or tcp://host:port"),
+                   Param::text("serial", 128, "The reader's serial number"), inventory_param(), PowerLimit::param()});
     const Values values = table.values(params, std::vector<std::string>{"settings"});
-    ReaderConfig reader{.serial = value_or(values, "serial", "").text()};
+    ReaderConfig reader{.serial = value_or(values, "serial", "").text(), .power_limit = power_limit_in(values)};
     table.at_this_table([&] {
         reader.request = PortRequest::from(value_or(values, "port", "").text(), values);
         if (values.contains("port")) {
@@ -130,9 +131,10 @@ void Config::merge(std::string_view text, const std::string& file) {
         probe = to_probe_mode(mode->text());
     }
     const TomlTable table = top.table("defaults");
-    const Values own = table.values(std::array{inventory_param()}, std::vector<std::string>{"settings"});
+    const Values own =
+        table.values(std::array{inventory_param(), PowerLimit::param()}, std::vector<std::string>{"settings"});
     defaults = {overlay(defaults.settings, read_settings(table, nullptr)),
-                value_or(own, "inventory", defaults.inventory).flag()};
+                value_or(own, "inventory", defaults.inventory).flag(), power_limit_in(own, defaults.power_limit)};
     for (const TomlTable& section : top.array_of_tables("reader")) {
         readers.push_back(read_section(section, readers));
     }
@@ -145,7 +147,8 @@ Profile Config::profile_for(const Family& family, const ReaderConfig* section) c
         return dot != std::string::npos && entry.first.substr(0, dot) != family.name;
     });
     if (section != nullptr) {
-        profile = {overlay(profile.settings, section->settings), section->inventory.value_or(profile.inventory)};
+        profile = {overlay(profile.settings, section->settings), section->inventory.value_or(profile.inventory),
+                   section->power_limit ? section->power_limit : profile.power_limit};
     }
     return profile;
 }

@@ -19,6 +19,7 @@ struct ReaderConfig {
     PortRequest request;
     std::string serial;
     std::optional<bool> inventory;
+    std::optional<PowerLimit> power_limit;
     Values settings;
 };
 

@@ -3,6 +3,9 @@
 namespace rfidd {
 
 void KeptSettings::set_profile(Profile profile) {
+    if (profile == profile_) {
+        return;
+    }
     // What the configuration has just changed wins over what a client once set, also for the keys that it covers.
     Values changes = profile.settings;
     std::erase_if(changes, [&](const auto& entry) {
@@ -14,7 +17,7 @@ void KeptSettings::set_profile(Profile profile) {
          with_covered_settings(rows_.empty() && !chosen_.empty() ? every_setting() : rows_, changes)) {
         chosen_.erase(key);
     }
-    stale_ = stale_ || profile.settings != profile_.settings;
+    stale_ = stale_ || profile.settings != profile_.settings || profile.power_limit != profile_.power_limit;
     profile_ = std::move(profile);
 }
 
@@ -33,6 +36,7 @@ Task<> KeptSettings::restore(Driver& driver, bool in_bootloader) {
         throw Error(*error);
     }
     if (error) {
+        co_await impose_power_limit(driver);  // Some readers transmit by themselves.
         refusal_ = fmt::format("its settings cannot be applied: {}", error->what());
     }
     take_rows(driver);  // A login may have opened more of them.
@@ -43,7 +47,7 @@ Task<> KeptSettings::change(Driver& driver, const Values& values, bool store) {
     const bool everything = values.empty() || refusal_;
     const Values changes = with_covered_settings(rows_, values);
     const Values all = check_settings(rows_, overlay(wanted(), changes));
-    const Values for_driver = without_daemon_settings(everything ? all : values);
+    const Values for_driver = within_power_limit(without_daemon_settings(everything ? all : values));
     if (!for_driver.empty() || store) {
         co_await driver.set_settings(for_driver, store);
     }
@@ -51,6 +55,32 @@ Task<> KeptSettings::change(Driver& driver, const Values& values, bool store) {
     const Values own = overlay(daemon_defaults(), all);
     feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
     refusal_.reset();
+    co_await impose_power_limit(driver);
+}
+
+Values KeptSettings::within_power_limit(const Values& values) {
+    Values lowered = profile_.power_limit ? profile_.power_limit->lowered(rows_, values) : values;
+    for (const auto& [key, value] : lowered) {
+        if (value != values.at(key)) {
+            log_.info("{} is lowered to max-power-dbm", key);
+        }
+    }
+    return lowered;
+}
+
+/// A reader that cannot be held to the limit has refused its settings, and so is not used.
+Task<> KeptSettings::impose_power_limit(Driver& driver) {
+    const std::optional<PowerLimit> limit = profile_.power_limit;  // A reload may change it meanwhile.
+    if (!limit) {
+        co_return;
+    }
+    const std::vector<Setting> rows = driver.settings();
+    if (const auto error = co_await attempt(limit->impose(driver, rows))) {
+        if (error->disturbs_line()) {
+            throw Error(*error);
+        }
+        refusal_ = error->what();
+    }
 }
 
 Values KeptSettings::shown(const Values& from_driver) const {

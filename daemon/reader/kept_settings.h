@@ -3,6 +3,7 @@
 #include "daemon/inventory/feed.h"
 #include "daemon/reader/settings.h"
 #include "drivers/common/contract/driver.h"
+#include "systemd/log.h"
 
 namespace rfidd {
 
@@ -10,12 +11,13 @@ namespace rfidd {
 class KeptSettings {
 public:
     /// The daemon's own settings are those of `feed`.
-    explicit KeptSettings(Feed& feed) : feed_(feed) {}
+    KeptSettings(Feed& feed, Log& log) : feed_(feed), log_(log) {}
 
     void set_profile(Profile profile);
     /// Whether the profile has changed since the last `restore`.
     bool is_stale() const { return stale_; }
     const Profile& profile() const { return profile_; }
+    const std::optional<PowerLimit>& power_limit() const { return profile_.power_limit; }
     /// What clients have set, over the profile.
     const Values& chosen() const { return chosen_; }
     void set_chosen(Values chosen) { chosen_ = std::move(chosen); }
@@ -34,8 +36,11 @@ public:
 
 private:
     Values wanted() const { return overlay(profile_.settings, chosen_); }
+    Values within_power_limit(const Values& values);
+    Task<> impose_power_limit(Driver& driver);
 
     Feed& feed_;
+    Log& log_;
     std::vector<Setting> rows_;
     Profile profile_;
     Values chosen_;

@@ -183,7 +183,7 @@ private:
     Tracer tracer_;
     Turns turns_;
     Demand demand_;
-    KeptSettings settings_{feed_};
+    KeptSettings settings_{feed_, log_};
     Pulses pulses_;
 
     Connection connection_;

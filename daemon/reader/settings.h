@@ -1,8 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
-#include "drivers/common/contract/setting.h"
+#include "daemon/reader/power_limit.h"
 
 namespace rfidd {
 
@@ -10,6 +11,7 @@ namespace rfidd {
 struct Profile {
     Values settings;
     bool inventory = false;
+    std::optional<PowerLimit> power_limit;
 
     bool operator==(const Profile&) const = default;
 };

@@ -19,7 +19,7 @@ rfidd_system_test(conformance_test
 find_package(pugixml REQUIRED)
 rfidd_system_test(daemon_system_test
   bus_test.cpp clients_test.cpp configuration_test.cpp detection_test.cpp introspection_test.cpp limits_test.cpp ports_test.cpp
-  running_update_test.cpp)
+  power_limit_test.cpp running_update_test.cpp)
 add_dependencies(daemon_system_test rfidctl)
 target_link_libraries(daemon_system_test PRIVATE pugixml::pugixml)
 target_compile_definitions(daemon_system_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")

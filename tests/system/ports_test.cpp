@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <csignal>
+#include <list>
 
 #include "tests/support/silent_port.h"
 #include "tests/support/system_test.h"
@@ -153,6 +154,21 @@ TEST_F(Ports, CallsThatRaceWithTheRemovalOfTheirReaderAreAllAnswered) {
         }
         client.call(manager, "Manager.RemovePort", {simulator.port()});
     }
+}
+
+TEST_F(Ports, AnotherTerminalThatGetsThePtysNumberIsLeftAlone) {
+    Simulator simulator("indy");
+    add(simulator.port());
+    simulator.unplug();
+    // A new pty gets the lowest free number. If another test's gets this one first, that serves as well.
+    std::list<SilentPort> terminals;
+    client.wait_until("the refusal", [&] {
+        if (!std::filesystem::exists(simulator.port())) {
+            terminals.emplace_back();
+        }
+        return value_or(listing(simulator.port()), "reason", "").text().contains("is another terminal now");
+    });
+    EXPECT_FALSE(std::ranges::any_of(terminals, &SilentPort::was_opened));
 }
 
 TEST_F(Ports, WhatWorkedLastIsTriedFirst) {
