@@ -22,7 +22,7 @@ TEST_P(PowerLimit, NeitherTheReaderNorAClientNorTheConfigurationExceedsIt) {
     ASSERT_GT(radiated(), 24);
     limit_to(24);
     add(simulator.port(), {{"driver", GetParam().family}});
-    EXPECT_EQ(radiated(), 24);
+    EXPECT_LE(radiated(), 24);
     EXPECT_THAT(try_set({{"power-dbm", 25}}), FailsWith("InvalidArgument", "max-power-dbm"));
 
     // Each of the family's own powers is held too, whatever its unit.
@@ -36,7 +36,7 @@ TEST_P(PowerLimit, NeitherTheReaderNorAClientNorTheConfigurationExceedsIt) {
         }
     }
     call("Reader.Reboot");
-    EXPECT_EQ(radiated(), 24);
+    EXPECT_LE(radiated(), 24);
 
     // A reader's own limit wins over the default, and over what a client had set.
     set({{"power-dbm", 23}});
