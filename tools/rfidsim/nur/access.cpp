@@ -70,13 +70,28 @@ WordRange parse_range(Cursor in, bool wide) {
     return range;
 }
 
-/// Between the words of a permalock mask on the wire, which are little-endian, and air order.
-Bytes swap_word_bytes(ByteView words) {
-    Bytes swapped;
+/// Between the words of a permalock mask on the wire and air order.
+Bytes reorder_permalock_words(ByteView words, const Quirks& quirks) {
+    Bytes reordered;
     for (Cursor in(words); !in.empty();) {
-        append_be(swapped, in.le16(), 2);
+        append_be(reordered, quirks.big_endian_permalock ? in.be16() : in.le16(), 2);
     }
-    return swapped;
+    return reordered;
+}
+
+Status status_of_absence(const Addressee& addressee, AccessErrors errors, Status silence) {
+    if (errors == AccessErrors::General) {
+        return silence;
+    }
+    return addressee.mask && errors == AccessErrors::Select ? Status::Select : Status::NoTag;
+}
+
+void count_access(Tally& tally, Operation operation, bool succeeded) {
+    if (operation == Operation::Read) {
+        ++(succeeded ? tally.reads : tally.read_errors);
+    } else if (operation == Operation::Write) {
+        ++(succeeded ? tally.writes : tally.write_errors);
+    }
 }
 
 /// Sections 8.11 to 8.17. Only a write counts its words.
@@ -116,20 +131,28 @@ Addressee Addressee::parse(Cursor& in) {
 
 Reply operate(const Station& station, const Addressee& addressee, Operation operation, const TagAction& action) {
     const OperationRow& row = operation_rows.at(std::to_underlying(operation));
+    require(!addressee.mask || addressee.mask->length != 0 || !station.quirks.refuses_empty_mask,
+            BlockError::SingulationMask);
     const std::optional<Sighting> seen = station.radio.find(
         addressee.mask.value_or(gen2::Select{}), station.quirks.access_tries,
         [&](const Sighting& candidate) { return station.setup.passes(row.rssi_filter, candidate.rssi); });
 
-    Reply reply{addressee.mask ? Status::Select : Status::NoTag};
+    Reply reply{status_of_absence(addressee, station.quirks.access_errors, row.silence)};
     // A command that no tag answers takes its whole timeout.
     Duration time = station.setup.time(row.timeout);
     if (seen) {
         gen2::Outcome outcome = action(*seen->tag);
+        // A tag does not answer a wrong kill password, and no Access went before.
+        if (operation == Operation::Kill && outcome.error == gen2::Error::WrongPassword &&
+            station.quirks.access_errors == AccessErrors::General) {
+            outcome.error = gen2::Error::NoReply;
+        }
         if (outcome.error != gen2::Error::NoReply) {
             time = access_time + word_write_time * static_cast<int>(outcome.words);
         }
         reply = report_outcome(std::move(outcome), operation, row.silence);
     }
+    count_access(station.tally, operation, reply.status == Status::Ok);
     reply.air_time = station.board.work_time(time);
     reply.answer = row.answer;
     return reply;
@@ -203,7 +226,8 @@ Reply permalock_blocks(const Station& station, Cursor in) {
 
     if (set != 0) {
         return operate(station, addressee, Operation::Lock, [&](gen2::Tag& tag) {
-            return tag.block_permalock(range.bank, range.address, swap_word_bytes(in.rest()), addressee.access());
+            return tag.block_permalock(range.bank, range.address, reorder_permalock_words(in.rest(), station.quirks),
+                                       addressee.access());
         });
     }
     return operate(station, addressee, Operation::Read, [&](const gen2::Tag& tag) {
@@ -211,7 +235,7 @@ Reply permalock_blocks(const Station& station, Cursor in) {
         const Bytes mask = std::exchange(outcome.data, {std::to_underlying(range.bank)});
         append_le(outcome.data, range.address, 4);
         append_le(outcome.data, range.words, 1);
-        append(outcome.data, swap_word_bytes(mask));
+        append(outcome.data, reorder_permalock_words(mask, station.quirks));
         return outcome;
     });
 }

@@ -54,5 +54,7 @@ Reply custom_exchange(const Station& station, Cursor in);
 /// NXP's read protect or EAS, by its key in tag_state.
 Reply nxp_switch(const Station& station, const char* state, Cursor in);
 Reply monza_qt(const Station& station, Cursor in);
+/// Untraceable, Authenticate or ReadBuffer.
+Reply gen2v2(const Station& station, Cursor in);
 
 }  // namespace rfidsim::nur

@@ -19,15 +19,19 @@ void Background::stop() {
     step_.reset();
 }
 
-void Background::stop(Activity activity) {
-    if (activity_ == activity) {
-        stop();
-    }
-}
-
-void Background::suspend() {
+Background::Interruption Background::suspend(CutRound cut) {
     suspended_ = true;
-    end_step();
+    const Duration left = step_ && step_->ended
+                              ? step_began_ + step_->air_time + board_.round_gap() - board_.clock.now()
+                              : Duration::zero();
+    if (left <= Duration::zero() || cut == CutRound::ReportBeforeReply) {
+        report_step();
+        return {};
+    }
+    if (cut == CutRound::Finish) {
+        return {.wait = left};
+    }
+    return {.after_reply = end_step(cut == CutRound::Drop)};
 }
 
 void Background::resume() {
@@ -37,7 +41,7 @@ void Background::resume() {
 
 void Background::drained() {
     if (step_ && !timer_.running() && !board_.port.congested()) {
-        end_step();
+        report_step();
         begin_step();
     }
 }
@@ -46,18 +50,33 @@ void Background::begin_step() {
     if (suspended_ || step_ || activity_ == Activity::None) {
         return;
     }
+    step_began_ = board_.clock.now();
     step_ = stepper_(deadline_ && board_.clock.now() >= *deadline_);
     timer_.start(step_->air_time + board_.round_gap(), [this] { drained(); });
 }
 
-void Background::end_step() {
+std::optional<Bytes> Background::end_step(bool dropped) {
     timer_.stop();
     std::optional<Step> step = std::exchange(step_, std::nullopt);
-    if (step && step->notification) {
-        board_.port.send(std::move(*step->notification));
+    if (!step) {
+        return std::nullopt;
     }
-    if (step && step->last) {
+    tally_.rf_time += std::min(step->air_time, board_.clock.now() - step_began_);
+    if (step->ended) {
+        step->ended(dropped);
+    }
+    if (dropped) {
+        return std::nullopt;
+    }
+    if (step->last) {
         stop();
+    }
+    return std::move(step->notification);
+}
+
+void Background::report_step() {
+    if (std::optional<Bytes> notification = end_step()) {
+        transmitter_.send(std::move(*notification));
     }
 }
 

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "tools/rfidsim/nur/access.h"
@@ -19,43 +21,60 @@ Reply with(Bytes data) {
     return {.data = std::move(data)};
 }
 
+// The names that `refuse` takes.
+
+std::string command_name(unsigned code) {
+    return fmt::format("{:02X}", code);
+}
+
+std::string setup_flag_name(unsigned bit) {
+    return fmt::format("{:02X}:{:02X}", std::to_underlying(Command::Setup), bit);
+}
+
+/// All firmware has the flags before this one.
+constexpr unsigned first_optional_setting = std::to_underlying(Setting::OldAntennaLevels);
+
 }  // namespace
 
+std::vector<std::string> NurReader::refusable() const {
+    std::vector<std::string> names;
+    std::ranges::transform(answered_commands, std::back_inserter(names), command_name);
+    for (unsigned bit = first_optional_setting; bit < Setup::count; ++bit) {
+        names.push_back(setup_flag_name(bit));
+    }
+    return names;
+}
+
 Reply NurReader::execute(const Request& request) {
+    Reply reply;
     try {
         require(request.intact, Status::CrcCheck);
         require(knows(request.command), Status::InvalidCommand);
-        return dispatch(request.command, Cursor(request.parameters));
+        reply = dispatch(request.command, Cursor(request.parameters));
     } catch (const Refusal& refusal) {
-        return {refusal.status, refusal.data};
+        reply = {refusal.status, refusal.data};
     } catch (const Truncated&) {
-        return {Status::InvalidLength};
+        reply = {Status::InvalidLength};
     }
+    tally_.invalid_commands += reply.status == Status::InvalidCommand ? 1 : 0;
+    tally_.setup_errors += request.command == Command::Setup && reply.status == Status::InvalidParameter ? 1 : 0;
+    return reply;
 }
 
-/// False for the commands that this hardware or firmware lacks.
 bool NurReader::knows(Command command) const {
-    switch (command) {
-    case Command::GetCapabilities:
-    case Command::GetVersions:
-    case Command::GetFirmwareInfo:
-        return model_.firmware >= since::capabilities;
-    case Command::InventoryRead:
-    case Command::Tune:
-        return model_.firmware >= since::inventory_read;
-    case Command::GetAntennaMap:
-        return model_.firmware >= since::antenna_map;
-    case Command::ConfigureGpio:
-    case Command::GetGpio:
-    case Command::SetGpio:
-        return model_.gpio_pins() != 0;
-    case Command::Sensors:
-        return model_.module.kind == Kind::TableReader;
-    case Command::Beep:
-        return model_.module.kind != Kind::Stick;
-    default:
-        return true;
+    const bool terse_loader = mode_ == Mode::Loader && quirks_.loader_answers == LoaderAnswers::Least;
+    if (terse_loader && (command == Command::GetVersions || command == Command::GetFirmwareInfo)) {
+        return false;
     }
+    return model_.knows(command) && !board_.refuses(command_name(std::to_underlying(command)));
+}
+
+std::uint32_t NurReader::setup_flags() const {
+    std::uint32_t flags = model_.setup_flags();
+    for (unsigned bit = first_optional_setting; bit < Setup::count; ++bit) {
+        flags &= board_.refuses(setup_flag_name(bit)) ? ~(1U << bit) : ~0U;
+    }
+    return flags;
 }
 
 Reply NurReader::dispatch(Command command, Cursor in) {
@@ -64,6 +83,8 @@ Reply NurReader::dispatch(Command command, Cursor in) {
         return ping(in);
     case Command::GetMode:
         return with({static_cast<std::uint8_t>(mode_)});
+    case Command::GetInfo:
+        return with(model_.info(board_.serial, mode_));
     case Command::GetVersions:
         return with(model_.versions(mode_));
     case Command::GetFirmwareInfo:
@@ -92,6 +113,10 @@ Reply NurReader::dispatch_loader(Command command, Cursor in) {
     case Command::ValidateLoader:
         flash_.validate(Mode::Loader, in);
         return {};
+    case Command::StopAll:
+    case Command::GetCapabilities:
+        require(quirks_.loader_answers == LoaderAnswers::Most, Status::InvalidCommand);
+        return dispatch_application(command, in);
     default:
         return {Status::InvalidCommand};
     }
@@ -102,8 +127,6 @@ Reply NurReader::dispatch_application(Command command, Cursor in) {
     case Command::Reset:
         restore_setup();
         return {};
-    case Command::GetInfo:
-        return with(model_.info(board_.serial));
     case Command::GetCapabilities:
         return with(model_.capabilities());
     case Command::GetAntennaMap:
@@ -111,13 +134,16 @@ Reply NurReader::dispatch_application(Command command, Cursor in) {
     case Command::GetRegion:
         return region(in);
     case Command::Setup:
-        return with(setup_.exchange(in, {model_, regions_}));
+        return with(setup_.exchange(in, setup_flags(), {model_, regions_}, quirks_));
     case Command::StoreSetup:
         return store_setup(in);
     case Command::FactoryReset:
         return factory_reset(in);
     case Command::CustomHopTable:
-        return with(regions_.exchange_custom(in.rest()));
+    case Command::CustomHopTableExtended:
+        return with(regions_.exchange_custom(in.rest(), command == Command::CustomHopTableExtended));
+    case Command::Diagnostics:
+        return with(diagnostics_.exchange(in));
     case Command::Beep:
         return beep(in);
     case Command::ConfigureGpio:
@@ -129,8 +155,7 @@ Reply NurReader::dispatch_application(Command command, Cursor in) {
     case Command::Sensors:
         return with(gpio_.configure_sensors(in));
     case Command::StopAll:
-        background_.stop();
-        return {};
+        return inventory_.stop(background_.activity());
     case Command::ClearIdBuffer:
         inventory_.buffer.clear();
         return {};
@@ -174,6 +199,8 @@ Reply NurReader::dispatch_radio(Command command, Cursor in) {
         return kill_tag(station_, in);
     case Command::BlockPermalock:
         return permalock_blocks(station_, in);
+    case Command::Gen2v2:
+        return gen2v2(station_, in);
     case Command::CustomRead:
         return custom_read(station_, in);
     case Command::CustomWrite:
@@ -259,7 +286,7 @@ Reply NurReader::store_setup(Cursor in) {
 
 Reply NurReader::factory_reset(Cursor in) {
     require(in.le32() == factory_reset_code, Status::InvalidParameter);
-    stored_ = {};
+    stored_ = {Setup(model_.module)};
     ++board_.counters.flash_writes;
     return {.then = [this] { reboot(); }};
 }

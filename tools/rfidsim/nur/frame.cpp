@@ -64,16 +64,17 @@ Bytes Reply::frame(Command command) const {
 }
 
 void Receiver::feed(ByteView bytes) {
+    tally_.bytes_in += bytes.size();
     append(pending_, bytes);
     patience_.start(receive_timeout, [this] {
         board_.counters.bad_frames += pending_.empty() ? 0 : 1;
-        pending_.clear();
+        ignore(pending_.size());
     });
 }
 
 std::optional<Request> Receiver::next() {
     while (true) {
-        pending_.erase(pending_.begin(), std::ranges::find(pending_, start_byte));
+        ignore(std::ranges::find(pending_, start_byte) - pending_.begin());
         if (pending_.size() < header_size) {
             return std::nullopt;
         }
@@ -82,7 +83,7 @@ std::optional<Request> Receiver::next() {
         const std::size_t length = Cursor(header.subspan(1)).le16();
         if (header_sum(header) != 0 || length <= crc_size || length > longest_request) {
             ++board_.counters.bad_frames;
-            pending_.erase(pending_.begin());
+            ignore(1);
             continue;
         }
         if (frame.left() < length) {
@@ -101,6 +102,16 @@ std::optional<Request> Receiver::next() {
 void Receiver::clear() {
     pending_.clear();
     patience_.stop();
+}
+
+void Receiver::ignore(std::size_t count) {
+    tally_.bytes_ignored += count;
+    pending_.erase(pending_.begin(), pending_.begin() + static_cast<std::ptrdiff_t>(count));
+}
+
+void Transmitter::send(Bytes frame, Answer answer) {
+    tally_.bytes_out += frame.size();
+    port_.send(std::move(frame), answer);
 }
 
 }  // namespace rfidsim::nur

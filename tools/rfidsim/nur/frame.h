@@ -6,6 +6,7 @@
 
 #include "tools/rfidsim/family.h"
 #include "tools/rfidsim/nur/codes.h"
+#include "tools/rfidsim/nur/tally.h"
 
 namespace rfidsim::nur {
 
@@ -55,16 +56,31 @@ inline void require(bool condition, Status otherwise) {
 /// Finds requests in the host's bytes. Anything that is not a good header is skipped without an answer.
 class Receiver {
 public:
-    explicit Receiver(Board& board) : board_(board), patience_(board.clock) {}
+    Receiver(Board& board, Tally& tally) : board_(board), tally_(tally), patience_(board.clock) {}
 
     void feed(ByteView bytes);
     std::optional<Request> next();
     void clear();
 
 private:
+    void ignore(std::size_t count);
+
     Board& board_;
+    Tally& tally_;
     Bytes pending_;
     Timer patience_;
+};
+
+/// The way of every frame to the host.
+class Transmitter {
+public:
+    Transmitter(Port& port, Tally& tally) : port_(port), tally_(tally) {}
+
+    void send(Bytes frame, Answer answer = Answer::Other);
+
+private:
+    Port& port_;
+    Tally& tally_;
 };
 
 }  // namespace rfidsim::nur

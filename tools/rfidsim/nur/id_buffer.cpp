@@ -13,8 +13,9 @@ std::size_t record_size(const Sighting& seen) {
 }
 
 Reply encode_records(std::span<const Sighting> sightings, bool with_metadata) {
-    const bool with_data =
-        with_metadata && std::ranges::any_of(sightings, [](const Sighting& seen) { return !seen.data.empty(); });
+    const bool with_data = with_metadata && std::ranges::any_of(sightings, [](const Sighting& seen) {
+                               return seen.epc_is_data || !seen.data.empty();
+                           });
     Reply reply{.flags = with_data ? frame_flag::read_data : std::uint16_t{0}};
     for (const Sighting& seen : sightings) {
         Bytes record;
@@ -24,7 +25,7 @@ Reply encode_records(std::span<const Sighting> sightings, bool with_metadata) {
             append_le(record, seen.ms, 2);
             append_le(record, seen.khz, 4);
             if (with_data) {
-                append_le(record, seen.data.size(), 1);
+                append_le(record, (seen.epc_is_data ? seen.epc : seen.data).size(), 1);
             }
             append_le(record, seen.pc, 2);
             record.push_back(seen.channel);
@@ -81,10 +82,8 @@ Reply IdBuffer::fetch(Cursor in, bool with_metadata, std::uint64_t& reads_sent) 
     return reply;
 }
 
-Reply IdBuffer::drain() {
-    Reply reply = encode_records(entries_, true);
-    clear();
-    return reply;
+Reply IdBuffer::records() const {
+    return encode_records(entries_, true);
 }
 
 }  // namespace rfidsim::nur

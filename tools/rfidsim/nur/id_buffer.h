@@ -25,8 +25,8 @@ public:
 
     /// The commands 0x06 and 0x07. Adds the number of records sent to `reads_sent`.
     Reply fetch(Cursor in, bool with_metadata, std::uint64_t& reads_sent);
-    /// All records with their metadata, as a stream sends them. Leaves the buffer empty.
-    Reply drain();
+    /// All records with their metadata, as a stream sends them.
+    Reply records() const;
 
 private:
     std::vector<Sighting> entries_;

@@ -19,6 +19,7 @@ constexpr std::uint8_t alarm_raised = 0x01;
 constexpr std::uint8_t alarm_stream_stopped = 0x02;
 
 constexpr Duration singulation_time = 8ms;
+constexpr Duration slow_reset_time = 100ms;
 /// Between two reports of a continuous trace or alarm.
 constexpr Duration watch_period = 40ms;
 constexpr Duration polling_window = 300ms;
@@ -39,12 +40,23 @@ void append_counters(Bytes& out, const Sweep::Progress& progress) {
     append_le(out, progress.q, 1);
 }
 
+Notification notification_of(Activity stream) {
+    return stream == Activity::Stream ? Notification::Inventory : Notification::InventoryExtended;
+}
+
+bool is_stream(Activity activity) {
+    return activity == Activity::Stream || activity == Activity::ExtendedStream;
+}
+
 }  // namespace
 
 Reply Inventory::scan_single(Cursor in) {
     require(in.empty() || in.left() == 2, Status::InvalidLength);
     polled_at_ = station_.board.clock.now();
-    return scan(in.empty() ? station_.setup.time(Setting::ScanTimeout) : std::clamp<int>(in.le16(), 50, 500) * 1ms);
+    if (in.empty()) {
+        return scan(station_.setup.time(Setting::ScanTimeout));
+    }
+    return scan(std::clamp<unsigned>(in.le16(), 50, station_.model.module.longest_scan_timeout()) * 1ms);
 }
 
 Reply Inventory::reset_to_target(Cursor in) {
@@ -55,19 +67,20 @@ Reply Inventory::reset_to_target(Cursor in) {
         station_.board.field.select(antenna + 1, {session, action});
     }
     station_.board.field.power_off();
-    return {.air_time = station_.board.work_time(singulation_time)};
+    const bool slow = holds(station_.quirks.slow_reset, station_.model.module.modern());
+    return {.air_time = slow ? slow_reset_time : station_.board.work_time(singulation_time)};
 }
 
 Reply Inventory::once(const Plan& plan) {
-    Sweep& sweep = search_.emplace(station_.board, plan, station_.radio.key_up(), starting_q_);
+    Sweep& sweep = search_.emplace(station_.board, station_.quirks, plan, station_.radio.key_up(), starting_q_);
     const std::size_t limit =
         station_.quirks.search_limit != 0 ? station_.quirks.search_limit : std::numeric_limits<std::size_t>::max();
     Harvest harvest{.overflowed = std::exchange(overflow_due, false)};
-    Sweep::Progress progress =
-        sweep.advance(station_.radio, limit, [&](Sighting seen) { return store(std::move(seen), harvest); });
+    Sweep::Progress progress = gather(sweep, limit, harvest);
     if (progress.reads == limit) {
         progress.collisions += sweep.abandon();
     }
+    progress.air_time = std::max<Duration>(progress.air_time, station_.quirks.least_round);
     search_ends_.start(progress.air_time, [this] { search_.reset(); });
     polled_at_ = station_.board.clock.now() + progress.air_time;
 
@@ -87,44 +100,35 @@ Reply Inventory::once(const Plan& plan) {
 
 Reply Inventory::stream(Cursor in) {
     if (in.empty()) {
-        station_.background.stop(Activity::Stream);
-        return {};
+        return stop(Activity::Stream);
     }
     if (in.left() == 1) {
         in.u8();  // Stands for the defaults, whatever its value.
     }
     const Plan plan =
         in.empty() || in.left() == 3 ? Plan::simple(in, station_.setup) : Plan::selective(in, station_.setup);
-    require(station_.quirks.stream_status == Status::Ok, station_.quirks.stream_status);
-    station_.radio.key_up();
-    start_stream(Activity::Stream, plan, station_.quirks.stream_limit);
-    return {};
+    return accept_stream(Activity::Stream, plan);
 }
 
 Reply Inventory::extended(Cursor in) {
     if (in.empty()) {
-        station_.background.stop(Activity::ExtendedStream);
-        return {};
+        return stop(Activity::ExtendedStream);
     }
     const std::uint8_t flags = in.u8();
     if ((flags & extended_repeat) == 0) {
-        last_extended_ = Plan::extended(in);
+        last_extended_ = Plan::extended(in, station_.quirks);
     }
     require(last_extended_.has_value(), Status::InvalidParameter);
     if ((flags & extended_continuous) == 0) {
         return once(*last_extended_);
     }
-    require(station_.quirks.stream_status == Status::Ok, station_.quirks.stream_status);
-    station_.radio.key_up();
-    start_stream(Activity::ExtendedStream, *last_extended_, station_.quirks.stream_limit);
-    return {};
+    return accept_stream(Activity::ExtendedStream, *last_extended_);
 }
 
 Reply Inventory::trace(Cursor in) {
     const std::uint8_t flags = in.u8();
     if ((flags & trace_stop) != 0) {
-        station_.background.stop(Activity::Trace);
-        return {};
+        return stop(Activity::Trace);
     }
     gen2::Select mask{.bank = gen2::Bank{in.u8()}};
     mask.offset = take_address(in, (flags & trace_wide_address) != 0);
@@ -154,8 +158,7 @@ Reply Inventory::alarm() {
 Reply Inventory::alarm_stream(Cursor in) {
     require(in.left() == 1, Status::InvalidLength);
     if (in.u8() == 0) {
-        station_.background.stop(Activity::AlarmStream);
-        return {};
+        return stop(Activity::AlarmStream);
     }
     station_.background.start(Activity::AlarmStream, station_.quirks.stream_limit, [this](bool expired) {
         const bool raised = attempt([this] { return alarm(); }).status == Status::Ok;
@@ -169,11 +172,26 @@ Reply Inventory::alarm_stream(Cursor in) {
     return {};
 }
 
+Reply Inventory::stop(Activity activity) {
+    if (station_.background.activity() != activity) {
+        return {};
+    }
+    station_.background.stop();
+    if (!is_stream(activity) || !station_.quirks.stop_notice) {
+        return {};
+    }
+    return {.then = [this, activity] {
+        Bytes data{true};
+        append_counters(data, {});
+        station_.transmitter.send(make_notification(notification_of(activity), Status::Ok, data));
+    }};
+}
+
 void Inventory::notify_scan(std::uint8_t source) {
     const Reply seen = attempt([this] { return scan({}); });
     Bytes data{source};
     append(data, seen.data);
-    station_.board.port.send(make_notification(Notification::TriggeredRead, seen.status, data));
+    station_.transmitter.send(make_notification(Notification::TriggeredRead, seen.status, data));
 }
 
 void Inventory::start_triggered_stream() {
@@ -184,8 +202,7 @@ void Inventory::start_triggered_stream() {
 }
 
 bool Inventory::active() const {
-    const Activity activity = station_.background.activity();
-    return activity == Activity::Stream || activity == Activity::ExtendedStream ||
+    return is_stream(station_.background.activity()) ||
            (polled_at_ && station_.board.clock.now() - *polled_at_ < polling_window);
 }
 
@@ -205,12 +222,14 @@ KeyValues Inventory::describe() const {
         {"running", activities.at(std::to_underlying(station_.background.activity()))},
         {"stream-starts", std::to_string(stream_starts_)},
         {"stream-expiries", std::to_string(stream_expiries_)},
+        {"rounds-dropped", std::to_string(rounds_dropped_)},
         {"buffered", std::to_string(buffer.size())},
         {"inventory-read", read_along.on ? "on" : "off"},
     };
 }
 
 bool Inventory::store(Sighting seen, Harvest& harvest) {
+    const Quirks& quirks = station_.quirks;
     const unsigned epc_length = station_.setup[Setting::EpcLength];
     if (!station_.setup.passes(Setting::InventoryRssi, seen.rssi) ||
         (epc_length != Setup::any && seen.epc.size() != epc_length)) {
@@ -218,16 +237,27 @@ bool Inventory::store(Sighting seen, Harvest& harvest) {
     }
     if (read_along.on) {
         gen2::Outcome read = read_tag(*seen.tag, read_along.bank, read_along.address, read_along.words, {});
-        if (!read.ok()) {
+        if (!read.ok() && (read_along.replaces_epc || !quirks.reports_unread_tags)) {
             return true;
         }
         (read_along.replaces_epc ? seen.epc : seen.data) = std::move(read.data);
+        seen.epc_is_data = read_along.replaces_epc && quirks.flags_data_as_epc;
     }
     ++harvest.heard;
-    const IdBuffer::Stored stored = buffer.store(std::move(seen), station_.model.tag_buffer, station_.quirks.merging);
+    const IdBuffer::Stored stored =
+        buffer.store(std::move(seen), station_.model.tag_buffer,
+                     {.by_epc = !quirks.merges_by_data, .keeps_first = !quirks.merge_keeps_last});
     harvest.added += stored == IdBuffer::Stored::New ? 1 : 0;
     harvest.overflowed = harvest.overflowed || stored == IdBuffer::Stored::Full;
     return stored != IdBuffer::Stored::Full;
+}
+
+Sweep::Progress Inventory::gather(Sweep& sweep, std::size_t most_reads, Harvest& harvest) {
+    const Sweep::Progress progress =
+        sweep.advance(station_.radio, most_reads, [&](Sighting seen) { return store(std::move(seen), harvest); });
+    station_.tally.tags += progress.reads;
+    station_.tally.collisions += progress.collisions;
+    return progress;
 }
 
 Reply Inventory::scan(Duration timeout) {
@@ -252,57 +282,109 @@ Reply Inventory::trace_once(const gen2::Select& mask, bool with_epc) {
     return reply;
 }
 
+Reply Inventory::accept_stream(Activity activity, const Plan& plan) {
+    require(station_.quirks.stream_status == Status::Ok, station_.quirks.stream_status);
+    stream_antennas();
+    start_stream(activity, plan, station_.quirks.stream_limit);
+    return {};
+}
+
+std::vector<std::uint8_t> Inventory::stream_antennas() {
+    try {
+        return station_.radio.key_up();
+    } catch (const Refusal& refusal) {
+        if (refusal.status != Status::BadAntenna || !station_.model.module.modern()) {
+            throw;
+        }
+        return {};
+    }
+}
+
 void Inventory::start_stream(Activity activity, const Plan& plan, Duration limit) {
     ++stream_starts_;
-    const Notification code = activity == Activity::Stream ? Notification::Inventory : Notification::InventoryExtended;
+    if (station_.quirks.stream_antennas != StreamAntennas::CarryOn) {
+        antenna_turns_ = 0;
+    }
     // The stepper owns the sweep, so that the carrier goes off with it however the stream ends.
     station_.background.start(activity, limit,
-                              [this, code, plan, sweep = std::make_shared<std::optional<Sweep>>()](bool expired) {
-                                  return stream_step(code, plan, *sweep, expired);
+                              [this, activity, plan, sweep = std::make_shared<std::optional<Sweep>>()](bool expired) {
+                                  return stream_step(notification_of(activity), plan, *sweep, expired);
                               });
 }
 
 Background::Step Inventory::stream_step(Notification code, const Plan& plan, std::optional<Sweep>& sweep,
                                         bool expired) {
+    const Quirks& quirks = station_.quirks;
+    if (quirks.stream_refills_buffer) {
+        buffer.clear();
+    }
     Sweep::Progress progress;
     Status status = Status::Ok;
     bool stopped = expired;
     try {
-        const std::vector<std::uint8_t> antennas = station_.radio.key_up();
-        if (!sweep || sweep->done()) {
-            sweep.emplace(station_.board, plan, antennas, starting_q_);
-        }
-        Harvest harvest{.overflowed = std::exchange(overflow_due, false)};
-        progress = sweep->advance(station_.radio, reads_per_notification(),
-                                  [&](Sighting seen) { return store(std::move(seen), harvest); });
+        Harvest harvest{.overflowed = overflow_due};
+        progress = stream_round(plan, sweep, harvest);
+        progress.air_time = std::max<Duration>(progress.air_time, quirks.least_round);
         status = harvest.overflowed ? Status::BufferFull : Status::Ok;
     } catch (const Refusal& refusal) {
+        if (refusal.status == Status::LowVoltage && holds(quirks.silent_low_voltage, station_.model.module.modern())) {
+            return {.notification = std::nullopt, .last = true};
+        }
         status = refusal.status;
         stopped = true;
     }
-    stream_expiries_ += expired ? 1 : 0;
 
     Background::Step step{.air_time = progress.air_time, .last = stopped};
     if (buffer.size() != 0 || stopped || status != Status::Ok || station_.setup.has(OpFlag::EmptyRounds)) {
-        station_.board.counters.reads_sent += buffer.size();
-        const Reply records = buffer.drain();
+        const Reply records = buffer.records();
         Bytes data{stopped};
         append_counters(data, progress);
         append(data, records.data);
         const std::uint16_t acknowledge = stopped && host_acknowledges ? frame_flag::acknowledge : 0;
         step.notification = make_notification(code, status, data, records.flags | acknowledge);
     }
+    step.ended = [this, &sweep, expired, status](bool dropped) {
+        if (dropped) {
+            ++rounds_dropped_;
+            sweep.reset();
+        } else {
+            station_.board.counters.reads_sent += buffer.size();
+            stream_expiries_ += expired ? 1 : 0;
+            overflow_due = overflow_due && status != Status::BufferFull;
+        }
+        if (dropped || !station_.quirks.stream_refills_buffer) {
+            buffer.clear();
+        }
+    };
     return step;
 }
 
-/// Few enough that a notification is soon due and soon sent, since a reply may have to queue behind it.
+Sweep::Progress Inventory::stream_round(const Plan& plan, std::optional<Sweep>& sweep, Harvest& harvest) {
+    std::vector<std::uint8_t> antennas = stream_antennas();
+    if (antennas.empty()) {
+        sweep.reset();
+        return {.rounds = 1, .q = plan.q};
+    }
+    if (!sweep || sweep->done()) {
+        if (station_.quirks.stream_antennas != StreamAntennas::AllInOneRound) {
+            antennas = {antennas[antenna_turns_++ % antennas.size()]};
+        }
+        sweep.emplace(station_.board, station_.quirks, plan, antennas, starting_q_);
+    }
+    return gather(*sweep, reads_per_notification(), harvest);
+}
+
+/// Few enough that a notification is soon due and soon sent, since a reply may have to queue behind it. A long
+/// round has as many as fit its time.
 std::size_t Inventory::reads_per_notification() const {
     constexpr std::size_t most = 200;
     constexpr std::size_t bits_per_record = 250;
     const Board& board = station_.board;
     const std::size_t by_air = 100ms / board.read_time();
     const std::size_t by_line = board.paced ? board.line.baud / bits_per_record / 10 : most;
-    return std::clamp<std::size_t>(std::min(by_air, by_line), 1, most);
+    const std::size_t by_round = station_.quirks.least_round / board.read_time();
+    return std::max(std::clamp<std::size_t>(std::min(by_air, by_line), 1, most),
+                    std::min<std::size_t>(by_round, station_.model.tag_buffer));
 }
 
 }  // namespace rfidsim::nur

@@ -13,7 +13,6 @@ constexpr std::uint32_t all_settings = 0xFFFF'FFFF;
 constexpr std::size_t longest_alt_serial = 32;
 /// As many 96-bit EPCs as one frame carries.
 constexpr std::uint16_t largest_tag_buffer = 2500;
-constexpr unsigned most_access_tries = 1000;
 
 void extend(KeyValues& values, const KeyValues& more) {
     values.insert(values.end(), more.begin(), more.end());
@@ -41,7 +40,7 @@ ReaderStatus NurReader::status() const {
     ReaderStatus status{
         .inventory = inventory_.active(),
         .rf = transmitting_ || background_.activity() != Activity::None,
-        .power_dbm = static_cast<double>(model_.module.max_dbm - static_cast<int>(setup_[Setting::TxLevel])),
+        .power_dbm = static_cast<double>(setup_.power_dbm({model_, regions_})),
         .extra = describe(),
     };
     for (const Bytes& part :
@@ -83,17 +82,9 @@ std::optional<std::string> NurReader::get(std::string_view key) const {
     extend(values, {
                        {"alt-serial", model_.alt_serial},
                        {"tag-buffer", std::to_string(model_.tag_buffer)},
-                       {"stream-limit-ms", std::to_string(quirks_.stream_limit.count())},
-                       {"stream-status", std::to_string(std::to_underlying(quirks_.stream_status))},
-                       {"no-tag-counters", quirks_.no_tag_counters ? "1" : "0"},
-                       {"bare-errors", quirks_.bare_errors ? "1" : "0"},
-                       {"usb", quirks_.usb ? "1" : "0"},
-                       {"merge", quirks_.merging.by_epc ? "epc" : "none"},
-                       {"merge-keeps", quirks_.merging.keeps_first ? "first" : "last"},
-                       {"search-limit", std::to_string(quirks_.search_limit)},
-                       {"access-tries", std::to_string(quirks_.access_tries)},
                        {"page-failures", std::to_string(flash_.page_failures)},
                    });
+    extend(values, quirks_.describe());
     for (const auto& [name, value] : stored_.setup.describe()) {
         values.emplace_back("stored-" + name, value);
     }
@@ -121,16 +112,35 @@ bool NurReader::set(std::string_view key, std::string_view value) {
         }
         return true;
     }
-    return set_model(key, value) || set_quirk(key, value);
+    if (key == "page-failures") {
+        flash_.page_failures = parse_number<std::uint32_t>(key, value);
+        return true;
+    }
+    if (quirks_.set(key, value)) {
+        if (key == "usb") {
+            board_.port.ignore_line(quirks_.usb);
+        }
+        diagnostics_.check_conditions();
+        return true;
+    }
+    return set_model(key, value);
+}
+
+std::vector<Switch> NurReader::switches() const {
+    std::vector<Switch> listed = Quirks::switches();
+    listed.insert(listed.begin(), {"module", {"NUR-05WL2", "NUR-05W", "NUR2-1W", "NUR2-0W1", "NUR3-1W"}});
+    return listed;
 }
 
 bool NurReader::set_model(std::string_view key, std::string_view value) {
     if (key == "module") {
-        model_.module = Module::named(value);
+        become(Module::named(value));
     } else if (key == "firmware") {
         model_.firmware = parse_version(key, value);
+        firmware_named_ = true;
     } else if (key == "loader") {
         model_.loader = parse_version(key, value);
+        loader_named_ = true;
     } else if (key == "alt-serial") {
         if (value.size() > longest_alt_serial) {
             throw BadInput(fmt::format("alt-serial must be at most {} bytes long", longest_alt_serial));
@@ -156,32 +166,16 @@ bool NurReader::set_model(std::string_view key, std::string_view value) {
     return true;
 }
 
-bool NurReader::set_quirk(std::string_view key, std::string_view value) {
-    if (key == "stream-limit-ms") {
-        quirks_.stream_limit = std::chrono::milliseconds(parse_number<std::uint32_t>(key, value));
-    } else if (key == "stream-status") {
-        quirks_.stream_status = Status{parse_number<std::uint8_t>(key, value)};
-    } else if (key == "no-tag-counters") {
-        quirks_.no_tag_counters = parse_switch(key, value);
-    } else if (key == "bare-errors") {
-        quirks_.bare_errors = parse_switch(key, value);
-    } else if (key == "merge") {
-        quirks_.merging.by_epc = parse_either(key, value, "epc", "none");
-    } else if (key == "merge-keeps") {
-        quirks_.merging.keeps_first = parse_either(key, value, "first", "last");
-    } else if (key == "search-limit") {
-        quirks_.search_limit = parse_number<std::uint32_t>(key, value);
-    } else if (key == "access-tries") {
-        quirks_.access_tries = parse_number(key, value, 1U, most_access_tries);
-    } else if (key == "page-failures") {
-        flash_.page_failures = parse_number<std::uint32_t>(key, value);
-    } else if (key == "usb") {
-        quirks_.usb = parse_switch(key, value);
-        board_.port.ignore_line(quirks_.usb);
-    } else {
-        return false;
+/// What the user has chosen stays, so that the order of the keys does not matter.
+void NurReader::become(const Module& module) {
+    for (Setup* setup : {&setup_, &stored_.setup}) {
+        if ((*setup)[Setting::ScanTimeout] == model_.module.factory_scan_timeout()) {
+            setup->assign(Setting::ScanTimeout, module.factory_scan_timeout());
+        }
     }
-    return true;
+    model_.module = module;
+    model_.firmware = firmware_named_ ? model_.firmware : module.newest(Mode::Application);
+    model_.loader = loader_named_ ? model_.loader : module.newest(Mode::Loader);
 }
 
 }  // namespace rfidsim::nur

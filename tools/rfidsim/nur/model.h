@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "tools/rfidsim/base/bytes.h"
+#include "tools/rfidsim/nur/codes.h"
 
 namespace rfidsim::nur {
 
@@ -22,9 +23,11 @@ struct Version {
 
 enum class Mode : char { Application = 'A', Loader = 'B' };
 
+/// Modules that share a line of firmware, from the oldest.
+enum class Series { First, L2, Nur2, Nano, Nur3 };
+
 enum class Kind {
-    Classic,
-    Profiled,     ///< NUR2 and NUR3, which have RF profiles
+    Plain,
     TableReader,  ///< tap and light sensors in place of GPIO
     Stick,        ///< neither beeper nor GPIO
 };
@@ -38,7 +41,15 @@ struct Module {
     int max_dbm = 27;
     std::uint16_t max_mw = 500;
     std::uint8_t antennas = 4;
-    Kind kind = Kind::Classic;
+    Series series = Series::L2;
+    Kind kind = Kind::Plain;
+
+    /// NUR2, NanoNUR and NUR3, which are built on Impinj's chips.
+    bool modern() const { return series >= Series::Nur2; }
+    /// The newest published version.
+    Version newest(Mode image) const;
+    unsigned factory_scan_timeout() const;
+    unsigned longest_scan_timeout() const;
 
     /// By name, in either case. Throws BadInput.
     static const Module& named(std::string_view name);
@@ -49,8 +60,8 @@ struct Model {
     static constexpr unsigned tx_levels = 20;
 
     Module module = Module::named("NUR-05WL2");
-    Version firmware{5, 16, 'A'};
-    Version loader{1, 9, 'A'};
+    Version firmware = module.newest(Mode::Application);
+    Version loader = module.newest(Mode::Loader);
     std::string alt_serial;
     std::uint16_t tag_buffer = 696;
 
@@ -58,8 +69,11 @@ struct Model {
     unsigned regions() const;
     /// The setup flags that this firmware knows.
     std::uint32_t setup_flags() const;
+    unsigned highest_rf_profile() const;
+    /// False for the commands that this hardware or firmware lacks.
+    bool knows(Command command) const;
 
-    Bytes info(std::string_view serial) const;
+    Bytes info(std::string_view serial, Mode mode) const;
     Bytes capabilities() const;
     Bytes versions(Mode mode) const;
     Bytes firmware_info(Mode mode) const;
@@ -74,6 +88,7 @@ constexpr Version inventory_read{4, 0};
 constexpr Version max_antennas{4, 9};
 constexpr Version antenna_map{5, 0};
 constexpr Version acknowledgements{5, 5};
+constexpr Version dropped_rounds{5, 5};
 }  // namespace since
 
 }  // namespace rfidsim::nur

@@ -110,7 +110,7 @@ Plan Plan::selective(Cursor in, const Setup& setup) {
     });
 }
 
-Plan Plan::extended(Cursor in) {
+Plan Plan::extended(Cursor in, const Quirks& quirks) {
     return parse_whole(in, [&] {
         Plan plan;
         take_q_and_session(in, plan);
@@ -125,6 +125,7 @@ Plan Plan::extended(Cursor in) {
         check_plan(filters <= most_filters, plan_error::length);
         while (plan.selects.size() < filters) {
             plan.selects.push_back(take_filter(in));
+            check_plan(plan.selects.back().length != 0 || !quirks.refuses_empty_mask, plan_error::length);
         }
         return plan;
     });

@@ -24,7 +24,7 @@ struct Plan {
     /// Q, session, rounds and a select block (section 7.3.2).
     static Plan selective(Cursor in, const Setup& setup);
     /// What follows the flags of an extended inventory (section 11).
-    static Plan extended(Cursor in);
+    static Plan extended(Cursor in, const Quirks& quirks);
 };
 
 /// What inventory+read (0x41) has each inventory read from its tags.

@@ -19,16 +19,41 @@ constexpr Reflection disconnected{3000, 4000, 20'000};
 constexpr std::size_t tuning_bands = 6;
 constexpr std::uint32_t all_bands = 0xFFFF'FFFF;
 
+/// The first word that Untraceable hides in that bank.
+std::optional<std::size_t> hidden_from(const gen2::Tag& tag, gen2::Bank bank) {
+    constexpr std::size_t crc_and_pc_words = 2;
+    constexpr std::size_t chip_model_words = 2;
+    if (bank == gen2::Bank::Epc && is_set(tag, tag_state::hide_epc)) {
+        return crc_and_pc_words + tag.epc().size() / 2;
+    }
+    if (bank == gen2::Bank::Tid && is_set(tag, tag_state::hide_tid)) {
+        return chip_model_words;
+    }
+    if ((bank == gen2::Bank::Tid && state_of(tag, tag_state::hide_tid) == "2") ||
+        (bank == gen2::Bank::User && is_set(tag, tag_state::hide_user))) {
+        return 0;
+    }
+    return std::nullopt;
+}
+
 }  // namespace
 
-bool is_set(const gen2::Tag& tag, const char* state) {
+std::string_view state_of(const gen2::Tag& tag, const char* state) {
     const auto found = tag.custom.find(state);
-    return found != tag.custom.end() && found->second == "1";
+    return found != tag.custom.end() ? std::string_view(found->second) : std::string_view();
+}
+
+bool is_set(const gen2::Tag& tag, const char* state) {
+    return state_of(tag, state) == "1";
 }
 
 gen2::Outcome read_tag(const gen2::Tag& tag, gen2::Bank bank, std::size_t address, std::size_t count,
                        gen2::Password password) {
     gen2::Outcome outcome = tag.read(bank, address, count, password);
+    const std::optional<std::size_t> hidden = hidden_from(tag, bank);
+    if (outcome.ok() && !password && hidden && address + outcome.data.size() / 2 > *hidden) {
+        return {gen2::Error::MemoryOverrun};
+    }
     if (is_set(tag, tag_state::read_protect) && (bank == gen2::Bank::Epc || bank == gen2::Bank::Tid)) {
         std::ranges::fill(outcome.data, 0);
     }
@@ -46,7 +71,7 @@ std::size_t take_address(Cursor& in, bool wide) {
 }
 
 std::vector<std::uint8_t> Radio::key_up() {
-    require(!board_.overheated, Status::TooHot);
+    require_amplifier();
     std::vector<std::uint8_t> antennas;
     const unsigned selected = setup_[Setting::Antenna];
     for (std::uint8_t antenna = 0; antenna < 32; ++antenna) {
@@ -54,7 +79,10 @@ std::vector<std::uint8_t> Radio::key_up() {
             antennas.push_back(antenna);
         }
     }
-    require(!antennas.empty() && !board_.antenna_fault, Status::BadAntenna);
+    if (antennas.empty() || board_.antenna_fault) {
+        ++tally_.antenna_errors;
+        throw Refusal(Status::BadAntenna);
+    }
 
     const HopTable& table = regions_.table(setup_[Setting::Region]);
     const Time now = board_.clock.now();
@@ -66,7 +94,7 @@ std::vector<std::uint8_t> Radio::key_up() {
             append_le(event, setup_[Setting::Region], 1);
             append_le(event, hops_ % table.khz.size(), 1);
             append_le(event, khz(), 4);
-            board_.port.send(make_notification(Notification::Hop, Status::Ok, event));
+            transmitter_.send(make_notification(Notification::Hop, Status::Ok, event));
         }
     }
     hopped_at_ = hopped_at_.value_or(now);
@@ -114,7 +142,7 @@ Reply Radio::reflected_power(Cursor in, bool with_frequency) const {
     const std::uint32_t at_khz = in.empty() ? khz() : in.le32();
     require(in.empty(), Status::InvalidLength);
     require(at_khz >= 840'000 && at_khz <= 960'000, Status::InvalidParameter);
-    require(!board_.overheated, Status::TooHot);
+    require_amplifier();
 
     const Reflection& reflection = board_.antenna_fault ? disconnected : matched;
     Reply reply{.air_time = board_.work_time(10ms)};
@@ -135,7 +163,7 @@ Reply Radio::tune(Cursor in, const Model& model) {
     const bool save = in.le32() != 0;
     require(depth <= 2 && antenna < model.module.antennas && (band == all_bands || band < tuning_bands),
             Status::InvalidParameter);
-    require(!board_.overheated, Status::TooHot);
+    require_amplifier();
     board_.counters.flash_writes += save ? 1 : 0;
 
     const Reflection& reflection = board_.antenna_fault ? disconnected : matched;
@@ -149,6 +177,11 @@ Reply Radio::tune(Cursor in, const Model& model) {
         append_le(reply.data, reflection.millidbm, 4);
     }
     return reply;
+}
+
+void Radio::require_amplifier() const {
+    require(!board_.overheated, Status::TooHot);
+    require(!quirks_.low_voltage, Status::LowVoltage);
 }
 
 std::uint32_t Radio::khz() const {

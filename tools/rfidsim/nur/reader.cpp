@@ -27,7 +27,10 @@ Family family() {
         .custom_tag_state = {{tag_state::eas, "0"},
                              {tag_state::read_protect, "0"},
                              {tag_state::qt_short_range, "0"},
-                             {tag_state::qt_public, "0"}},
+                             {tag_state::qt_public, "0"},
+                             {tag_state::hide_epc, "0"},
+                             {tag_state::hide_tid, "0"},
+                             {tag_state::hide_user, "0"}},
         .make = [](Board& board) -> std::unique_ptr<Reader> { return std::make_unique<NurReader>(board); },
     };
 }
@@ -65,6 +68,7 @@ void NurReader::board_changed() {
     if (board_.line.baud != baud_) {
         stored_.baud = baud_ = board_.line.baud;
     }
+    diagnostics_.check_conditions();
 }
 
 void NurReader::input(unsigned pin, bool level) {
@@ -85,9 +89,13 @@ void NurReader::serve() {
         background_.resume();
         return;
     }
+    Background::Interruption interruption = background_.suspend(cut_round());
+    if (interruption.wait != Duration::zero()) {
+        working_.start(interruption.wait, [this] { serve(); });
+        return;
+    }
     const Request request = std::move(requests_.front());
     requests_.pop_front();
-    background_.suspend();
 
     Reply reply = execute(request);
     if (quirks_.bare_errors && reply.status != Status::Ok) {
@@ -97,12 +105,24 @@ void NurReader::serve() {
     interruptions_ += transmitting_ && background_.activity() != Activity::None ? 1 : 0;
     const Duration time =
         reply.air_time + board_.work_time(request.command == Command::WritePage ? page_write_time : command_time);
-    working_.start(time, [this, command = request.command, held = std::move(reply)] { finish(command, held); });
+    working_.start(time, [this, command = request.command, held = std::move(reply),
+                          late = std::move(interruption.after_reply)] { finish(command, held, late); });
 }
 
-void NurReader::finish(Command command, const Reply& reply) {
+CutRound NurReader::cut_round() const {
+    if (quirks_.cut_round != CutRound::Auto) {
+        return quirks_.cut_round;
+    }
+    return model_.firmware >= since::dropped_rounds ? CutRound::Drop : CutRound::ReportBeforeReply;
+}
+
+void NurReader::finish(Command command, const Reply& reply, const std::optional<Bytes>& late_notification) {
+    tally_.rf_time += reply.air_time;
     transmitting_ = false;
-    board_.port.send(reply.frame(command), reply.answer);
+    transmitter_.send(reply.frame(command), reply.answer);
+    if (late_notification) {
+        transmitter_.send(*late_notification);
+    }
     if (reply.then) {
         reply.then();
     }
@@ -117,6 +137,7 @@ void NurReader::restart(Mode wanted) {
     receiver_.clear();
     regions_ = {};
     inventory_.reset();
+    diagnostics_.reset();
     restore_setup();
     background_.resume();
     use_baud(stored_.baud);
@@ -125,12 +146,12 @@ void NurReader::restart(Mode wanted) {
     if (quirks_.usb) {
         board_.port.vanish(usb_absence);
     }
-    booting_.start(board_.work_time(boot_time), [this] {
+    booting_.start(std::max<Duration>(board_.work_time(boot_time), quirks_.least_restart), [this] {
         // Over USB it would leave before any host could have opened the new port.
         if (!quirks_.usb) {
             Bytes name;
             append_text(name, mode_ == Mode::Application ? "APP" : "LOADER");
-            board_.port.send(make_notification(Notification::Boot, Status::Ok, name));
+            transmitter_.send(make_notification(Notification::Boot, Status::Ok, name));
         }
     });
 }
@@ -153,11 +174,15 @@ void NurReader::react(Trigger trigger) {
     if (mode_ != Mode::Application || booting_.running()) {
         return;
     }
+    const bool nur2 = model_.module.series == Series::Nur2 || model_.module.series == Series::Nano;
+    if (trigger.action != Action::Notify && holds(quirks_.idle_pin_actions, nur2)) {
+        return;
+    }
     switch (trigger.action) {
     case Action::None:
         break;
     case Action::Notify:
-        board_.port.send(make_notification(Notification::IoChange, Status::Ok, Bytes{trigger.source, trigger.level}));
+        transmitter_.send(make_notification(Notification::IoChange, Status::Ok, Bytes{trigger.source, trigger.level}));
         break;
     case Action::Scan:
         inventory_.notify_scan(trigger.source);

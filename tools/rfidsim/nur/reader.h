@@ -3,6 +3,7 @@
 #include <array>
 #include <deque>
 
+#include "tools/rfidsim/nur/diagnostics.h"
 #include "tools/rfidsim/nur/flash.h"
 #include "tools/rfidsim/nur/gpio.h"
 #include "tools/rfidsim/nur/inventory.h"
@@ -27,17 +28,20 @@ public:
     ReaderStatus status() const override;
     std::optional<std::string> get(std::string_view key) const override;
     bool set(std::string_view key, std::string_view value) override;
+    std::vector<Switch> switches() const override;
+    std::vector<std::string> refusable() const override;
 
 private:
     /// What survives a restart.
     struct Stored {
         Setup setup;
-        Gpio::Config gpio;
+        Gpio::Config gpio{};
         std::uint32_t baud = baud_rates[0];
     };
 
     void serve();
-    void finish(Command command, const Reply& reply);
+    CutRound cut_round() const;
+    void finish(Command command, const Reply& reply, const std::optional<Bytes>& late_notification);
     /// Into the loader, if that is wanted or no application is valid.
     void restart(Mode wanted);
     void restore_setup();
@@ -46,6 +50,7 @@ private:
 
     Reply execute(const Request& request);
     bool knows(Command command) const;
+    std::uint32_t setup_flags() const;
     Reply dispatch(Command command, Cursor in);
     Reply dispatch_loader(Command command, Cursor in);
     Reply dispatch_application(Command command, Cursor in);
@@ -60,24 +65,30 @@ private:
 
     KeyValues describe() const;
     bool set_model(std::string_view key, std::string_view value);
-    bool set_quirk(std::string_view key, std::string_view value);
+    void become(const Module& module);
 
     Board& board_;
     Model model_;
+    // The user has named these versions, so they stay when the module changes.
+    bool firmware_named_ = false;
+    bool loader_named_ = false;
     Quirks quirks_;
-    Stored stored_;
-    Setup setup_;
+    Stored stored_{Setup(model_.module)};
+    Setup setup_{model_.module};
+    Tally tally_;
+    Transmitter transmitter_{board_.port, tally_};
     Regions regions_;
     Gpio gpio_{board_.clock};
     Flash flash_{board_, model_};
-    Radio radio_{board_, setup_, regions_};
-    Background background_{board_};
-    Station station_{board_, model_, setup_, quirks_, radio_, background_};
+    Radio radio_{board_, setup_, regions_, quirks_, tally_, transmitter_};
+    Background background_{board_, tally_, transmitter_};
+    Station station_{board_, model_, setup_, quirks_, tally_, transmitter_, radio_, background_};
     Inventory inventory_{station_};
+    Diagnostics diagnostics_{station_};
 
     Mode mode_ = Mode::Application;
     std::uint32_t baud_ = 0;  ///< what the Board had when the reader last looked
-    Receiver receiver_{board_};
+    Receiver receiver_{board_, tally_};
     std::deque<Request> requests_;
     Timer working_{board_.clock};
     Timer booting_{board_.clock};

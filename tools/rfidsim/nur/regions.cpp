@@ -1,6 +1,7 @@
 #include "tools/rfidsim/nur/regions.h"
 
 #include "tools/rfidsim/nur/frame.h"
+#include "tools/rfidsim/nur/model.h"
 
 namespace rfidsim::nur {
 namespace {
@@ -50,7 +51,12 @@ constexpr std::uint8_t link_frequency = 0x08;
 constexpr std::uint8_t tari = 0x10;
 constexpr std::uint8_t length = 0x20;
 constexpr std::uint8_t frequency = 0x40;
+constexpr std::uint8_t extension = 0x80;
 }  // namespace hop_error
+
+/// Where the extended command has its two fields, and how long they are.
+constexpr std::ptrdiff_t hop_extension_at = 20;
+constexpr std::ptrdiff_t hop_extension_size = 8;
 
 HopTable parse_hop_table(Cursor in) {
     std::uint8_t errors = 0;
@@ -59,11 +65,14 @@ HopTable parse_hop_table(Cursor in) {
     const std::size_t channels = in.le32();
     HopTable table{.name = "Custom", .channel_time = std::chrono::milliseconds(in.le32())};
     check(channels >= 1 && channels <= 100, hop_error::channel_count);
-    check(table.channel_time >= 100ms, hop_error::channel_time);
+    check(table.channel_time >= 100ms && table.channel_time <= 4000ms, hop_error::channel_time);
     check(in.le32() <= 1000, hop_error::silent_time);
     check(is_link_frequency(in.le32()), hop_error::link_frequency);
     const std::uint32_t tari = in.le32();
     check(tari == 1 || tari == 2, hop_error::tari);
+    check(static_cast<std::int32_t>(in.le32()) >= -90, hop_error::extension);
+    table.strongest_level = in.le32();
+    check(table.strongest_level < Model::tx_levels, hop_error::extension);
     check(in.left() == 4 * channels, hop_error::length);
     while (in.left() >= 4) {
         const std::uint32_t khz = table.khz.emplace_back(in.le32());
@@ -96,12 +105,23 @@ Bytes Regions::describe(std::uint8_t region) const {
     return out;
 }
 
-Bytes Regions::exchange_custom(ByteView parameters) {
+Bytes Regions::exchange_custom(ByteView parameters, bool extended) {
     if (!parameters.empty()) {
-        custom_table_ = parse_hop_table(Cursor(parameters));
-        custom_parameters_.assign(parameters.begin(), parameters.end());
+        Cursor in(parameters);
+        Bytes wanted = in.copy(hop_extension_at);
+        append(wanted, extended ? in.copy(hop_extension_size) : Bytes(hop_extension_size));
+        append(wanted, in.rest());
+        custom_table_ = parse_hop_table(Cursor(wanted));
+        custom_parameters_ = std::move(wanted);
     }
-    return custom_parameters_.empty() ? Bytes(4) : custom_parameters_;
+    if (custom_parameters_.empty()) {
+        return Bytes(4);
+    }
+    Bytes out = custom_parameters_;
+    if (!extended) {
+        out.erase(out.begin() + hop_extension_at, out.begin() + hop_extension_at + hop_extension_size);
+    }
+    return out;
 }
 
 }  // namespace rfidsim::nur

@@ -12,6 +12,7 @@ struct HopTable {
     std::vector<std::uint32_t> khz;
     std::uint32_t spacing_khz = 0;
     std::chrono::milliseconds channel_time{};
+    unsigned strongest_level = 0;
 };
 
 /// The built-in hop tables (section 6.2.1) and the custom one (section 13).
@@ -26,9 +27,10 @@ public:
     const HopTable& table(unsigned region) const;
     Bytes describe(std::uint8_t region) const;
 
-    /// The custom hop table command: stores a table if one is given, and returns the one stored.
-    Bytes exchange_custom(ByteView parameters);
-    /// As the host sent it.
+    /// The custom hop table commands: store a table if one is given, and return the one stored. The extended one also
+    /// has a threshold for listening before talking, and a limit for the power.
+    Bytes exchange_custom(ByteView parameters, bool extended);
+    /// As the extended command has it.
     const Bytes& custom_parameters() const { return custom_parameters_; }
     std::size_t custom_channels() const { return custom_table_.khz.size(); }
 

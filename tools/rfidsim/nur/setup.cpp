@@ -29,7 +29,7 @@ constexpr std::array<SettingRow, Setup::count> setting_rows{{
     {"session", 1, 0, 3},
     {"rounds", 1, 0, 10},
     {"old-antenna-mask", 1, 1},
-    {"scan-timeout", 2, 100, 500},
+    {"scan-timeout", 2, 0},
     {"trigger-timeout", 2, 1000, 60'000},
     {"antenna", 1, Setup::any},
     {"op-flags", 4, 0},
@@ -42,14 +42,14 @@ constexpr std::array<SettingRow, Setup::count> setting_rows{{
     {"write-timeout", 2, 500},
     {"lock-timeout", 2, 500},
     {"kill-timeout", 2, 500},
-    {"power-saving", 2, 0},
+    {"power-saving", 2, 0, 6},
     signed_bytes("old-antenna-levels", 4, -1),
     signed_bytes("power-offsets", 4, 0),
     {"antenna-mask", 4, 1},
     signed_bytes("autotune", 2, 0),
     signed_bytes("antenna-levels", 32, -1),
     {"sensitivity", 1, 0, 2},
-    {"rf-profile", 1, 1, 5},
+    {"rf-profile", 1, 1},
 }};
 
 /// On NUR2 and NUR3, a link frequency stands for the profile with its index.
@@ -63,6 +63,12 @@ std::vector<std::size_t> flagged(std::uint32_t flags) {
         }
     }
     return indices;
+}
+
+bool all_between(const Bytes& signed_values, int min, int max) {
+    return std::ranges::all_of(signed_values, [=](std::uint8_t byte) {
+        return static_cast<std::int8_t>(byte) >= min && static_cast<std::int8_t>(byte) <= max;
+    });
 }
 
 Bytes parse_setting(const SettingRow& row, std::string_view text) {
@@ -82,7 +88,7 @@ Bytes parse_setting(const SettingRow& row, std::string_view text) {
 
 }  // namespace
 
-Setup::Setup() {
+Setup::Setup(const Module& module) {
     for (std::size_t index = 0; index < count; ++index) {
         const SettingRow& row = setting_rows[index];
         if (row.list) {
@@ -91,10 +97,11 @@ Setup::Setup() {
             append_le(values_[index], row.factory, row.size);
         }
     }
+    assign(Setting::ScanTimeout, module.factory_scan_timeout());
 }
 
 std::uint32_t Setup::operator[](Setting setting) const {
-    const Bytes& bytes = values_[std::to_underlying(setting)];
+    const Bytes& bytes = bytes_of(setting);
     std::uint32_t value = 0;
     for (std::size_t index = bytes.size(); index > 0; --index) {
         value = value << 8 | bytes[index - 1];
@@ -103,7 +110,7 @@ std::uint32_t Setup::operator[](Setting setting) const {
 }
 
 bool Setup::passes(Setting filter, int dbm) const {
-    const Bytes& range = values_[std::to_underlying(filter)];
+    const Bytes& range = bytes_of(filter);
     return (range[0] == 0 || dbm >= static_cast<std::int8_t>(range[0])) &&
            (range[1] == 0 || dbm <= static_cast<std::int8_t>(range[1]));
 }
@@ -114,25 +121,49 @@ void Setup::assign(Setting setting, std::uint32_t value) {
     append_le(values_[index], value, setting_rows[index].size);
 }
 
-Bytes Setup::exchange(Cursor in, Limits limits) {
-    const std::uint32_t known = limits.model.setup_flags();
-    const std::uint32_t flags = in.empty() ? known : in.le32();
-    require(flags != 0 && (flags & ~known) == 0, Status::InvalidParameter);
+int Setup::power_dbm(Limits limits) const {
+    unsigned level = Model::tx_levels;
+    for (unsigned antenna = 0; antenna < bytes_of(Setting::AntennaLevels).size(); ++antenna) {
+        if (((*this)[Setting::AntennaMask] >> antenna & 1) != 0) {
+            const unsigned own = bytes_of(Setting::AntennaLevels)[antenna];
+            level = std::min(level, own != any ? own : (*this)[Setting::TxLevel]);
+        }
+    }
+    level = std::max(level, limits.regions.table((*this)[Setting::Region]).strongest_level);
+    // The first offset is for all antennas.
+    return limits.model.module.max_dbm - static_cast<int>(level) +
+           static_cast<std::int8_t>(bytes_of(Setting::PowerOffsets).front());
+}
+
+Bytes Setup::exchange(Cursor in, std::uint32_t known, Limits limits, const Quirks& quirks) {
+    const std::uint32_t named = in.empty() ? known : in.le32();
+    const std::uint32_t flags = named & known;
+    require(named != 0 && (flags == named || quirks.ignores_unknown_flags), Status::InvalidParameter);
     if (in.empty()) {
         return encode(flags);
     }
-    require(sizeof flags + in.left() == encode(flags).size(), Status::InvalidLength);
+    // Values of flags beyond the last setting come last, and have no known size.
+    require(sizeof named + in.left() == encode(named).size() || named >> count != 0, Status::InvalidLength);
 
     Setup wanted = *this;
-    for (const std::size_t index : flagged(flags)) {
+    bool all_good = true;
+    for (const std::size_t index : flagged(named)) {
         const auto setting = static_cast<Setting>(index);
-        wanted.values_[index] = in.copy(setting_rows[index].size);
-        if (!wanted.allows(setting, limits)) {
-            throw Refusal(Status::InvalidParameter, encode(flags));
+        const Bytes before = std::exchange(wanted.values_[index], in.copy(setting_rows[index].size));
+        const bool is_known = (known >> index & 1) != 0;
+        if (is_known && wanted.allows(setting, limits)) {
+            wanted.follow(setting);
+        } else {
+            wanted.values_[index] = before;
+            all_good = all_good && !is_known;
         }
-        wanted.follow(setting);
     }
-    *this = wanted;
+    if (all_good || quirks.applies_good_values) {
+        *this = wanted;
+    }
+    if (!all_good) {
+        throw Refusal(Status::InvalidParameter, encode(flags));
+    }
     return encode(flags);
 }
 
@@ -192,7 +223,14 @@ bool Setup::allows(Setting setting, Limits limits) const {
     case Setting::AntennaMask:
         return value != 0 && value >> antennas == 0;
     case Setting::ScanTimeout:
-        return value >= 50;
+        return value >= 50 && value <= limits.model.module.longest_scan_timeout();
+    case Setting::RfProfile:
+        return value <= limits.model.highest_rf_profile();
+    case Setting::OldAntennaLevels:
+    case Setting::AntennaLevels:
+        return all_between(bytes_of(setting), -1, Model::tx_levels - 1);
+    case Setting::PowerOffsets:
+        return all_between(bytes_of(setting), -1, 1);
     case Setting::Antenna:
         return value == any || value < antennas;
     case Setting::EpcLength:
@@ -209,6 +247,11 @@ void Setup::follow(Setting changed) {
         assign(Setting::AntennaMask, value);
     } else if (changed == Setting::AntennaMask) {
         assign(Setting::OldAntennaMask, value);
+    } else if (changed == Setting::OldAntennaLevels) {
+        std::ranges::copy(bytes_of(changed), values_[std::to_underlying(Setting::AntennaLevels)].begin());
+    } else if (changed == Setting::AntennaLevels) {
+        Bytes& old = values_[std::to_underlying(Setting::OldAntennaLevels)];
+        old = Cursor(bytes_of(changed)).copy(old.size());
     } else if (changed == Setting::LinkFrequency) {
         const auto profile = std::ranges::find(profile_link_hz, value) - profile_link_hz.begin();
         assign(Setting::RfProfile, static_cast<std::uint32_t>(profile));

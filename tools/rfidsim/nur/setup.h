@@ -2,9 +2,11 @@
 
 #include <array>
 #include <optional>
+#include <utility>
 
 #include "tools/rfidsim/nur/frame.h"
 #include "tools/rfidsim/nur/model.h"
+#include "tools/rfidsim/nur/quirks.h"
 #include "tools/rfidsim/nur/regions.h"
 
 namespace rfidsim::nur {
@@ -48,7 +50,7 @@ enum class OpFlag : std::uint32_t { HopEvents = 1U << 0, EmptyRounds = 1U << 1, 
 /// The values of all settings.
 class Setup {
 public:
-    /// For Setting::Antenna and Setting::EpcLength.
+    /// For Setting::Antenna, Setting::EpcLength and the level of an antenna.
     static constexpr unsigned any = 0xFF;
     static constexpr std::size_t count = 30;
 
@@ -58,7 +60,8 @@ public:
         const Regions& regions;
     };
 
-    Setup();
+    /// The factory values.
+    explicit Setup(const Module& module);
 
     std::uint32_t operator[](Setting setting) const;
     std::chrono::milliseconds time(Setting setting) const { return std::chrono::milliseconds((*this)[setting]); }
@@ -67,8 +70,11 @@ public:
     bool passes(Setting filter, int dbm) const;
     void assign(Setting setting, std::uint32_t value);
 
-    /// The setup command. A write with one bad value changes nothing.
-    Bytes exchange(Cursor in, Limits limits);
+    /// The highest power of any enabled antenna.
+    int power_dbm(Limits limits) const;
+
+    /// The setup command, on firmware that has the `known` flags.
+    Bytes exchange(Cursor in, std::uint32_t known, Limits limits, const Quirks& quirks);
     /// The flags, then the values that they name.
     Bytes encode(std::uint32_t flags) const;
 
@@ -77,6 +83,7 @@ public:
     bool set(std::string_view name, std::string_view text, Limits limits);
 
 private:
+    const Bytes& bytes_of(Setting setting) const { return values_[std::to_underlying(setting)]; }
     bool allows(Setting setting, Limits limits) const;
     void follow(Setting changed);
 

@@ -13,8 +13,9 @@ constexpr Duration round_overhead = 2ms;
 
 }  // namespace
 
-Sweep::Sweep(Board& board, Plan plan, const std::vector<std::uint8_t>& antennas, StartingQ& starting_q)
-    : board_(board), plan_(std::move(plan)), starting_q_(starting_q) {
+Sweep::Sweep(Board& board, const Quirks& quirks, Plan plan, const std::vector<std::uint8_t>& antennas,
+             StartingQ& starting_q)
+    : board_(board), quirks_(quirks), plan_(std::move(plan)), starting_q_(starting_q) {
     for (const std::uint8_t antenna : antennas) {
         passes_.push_back({antenna, plan_.target == Target::B ? gen2::Flag::B : gen2::Flag::A, true});
         if (plan_.target == Target::Both) {
@@ -84,8 +85,9 @@ void Sweep::query(Pass& pass, Progress& progress) {
     }
     ++pass.rounds;
     const unsigned most_rounds = automatic ? most_rounds_at_automatic_q : most_rounds_at_fixed_q;
+    const bool may_end_early = plan_.rounds == 0 || quirks_.rounds_end_early;
     pass.exhausted =
-        plan_.rounds != 0 ? pass.rounds == plan_.rounds : round.collisions == 0 || pass.rounds == most_rounds;
+        pass.rounds == (plan_.rounds != 0 ? plan_.rounds : most_rounds) || (may_end_early && round.collisions == 0);
     rounds_ = std::max(rounds_, pass.rounds);
     progress.collisions += round.collisions;
 }

@@ -26,7 +26,8 @@ public:
     /// Takes a tag that was read, and says whether to go on.
     using Sink = std::function<bool(Sighting)>;
 
-    Sweep(Board& board, Plan plan, const std::vector<std::uint8_t>& antennas, StartingQ& starting_q);
+    Sweep(Board& board, const Quirks& quirks, Plan plan, const std::vector<std::uint8_t>& antennas,
+          StartingQ& starting_q);
     Sweep(const Sweep&) = delete;
     Sweep& operator=(const Sweep&) = delete;
     ~Sweep() { board_.field.power_off(); }
@@ -52,6 +53,7 @@ private:
     gen2::Round send_query(Pass& pass, std::optional<unsigned> q);
 
     Board& board_;
+    const Quirks& quirks_;
     Plan plan_;
     StartingQ& starting_q_;
     std::deque<Pass> passes_;

@@ -114,7 +114,7 @@ TEST_F(NurIdentity, InfoHasTheLayoutOfItsFirmware) {
 TEST_F(NurIdentity, FirmwareInfoNamesTheImageForTheModule) {
     set("module", "nur2-0w1");
     const Bytes reply = from_hex(ask("1E"));
-    EXPECT_TRUE(std::string(reply.begin() + 2, reply.end()).starts_with("<FWINFO>MODULE=NUR-0W1;TYPE=APP;VER=5.16-A;"));
+    EXPECT_TRUE(std::string(reply.begin() + 2, reply.end()).starts_with("<FWINFO>MODULE=NUR-0W1;TYPE=APP;VER=10.4-C;"));
 }
 
 TEST_F(NurIdentity, ListsItsAntennasAndRegions) {
@@ -167,6 +167,28 @@ TEST_F(NurSetup, TxLevelAttenuatesTheModulesMaximum) {
     EXPECT_EQ(reader->status().power_dbm, 27);
 }
 
+TEST_F(NurSetup, ThePowerIsThatOfTheStrongestEnabledAntenna) {
+    set("tx-level", "17");
+    ask("22 00008000 FF 02 FF FF");
+    EXPECT_TRUE(status("antenna-levels").starts_with("-1,2,-1"));
+    EXPECT_EQ(reader->status().power_dbm, 10);
+    set("antenna-mask", "3");
+    EXPECT_EQ(reader->status().power_dbm, 25);
+    set("power-offsets", "1,0,0,0");
+    EXPECT_EQ(reader->status().power_dbm, 26);
+    ask("22 00000008" + to_hex(Bytes(32, 0xFF)));
+    EXPECT_EQ(reader->status().power_dbm, 11);
+    EXPECT_EQ(ask("22 00008000 14 FF FF FF"), "22 05 00 00 80 00 FF FF FF FF");
+}
+
+TEST_F(NurSetup, TheExtendedHopTableIsTheSameTableWithALimitForThePower) {
+    const std::string table = "02000000 64000000 00000000 00E80300 01000000 B0FFFFFF 05000000 A0BB0D00 88BF0D00";
+    EXPECT_EQ(from_hex(ask("2A " + table)), from_hex("2A 00 " + table));
+    EXPECT_EQ(from_hex(ask("29")), from_hex(std::string("29 00 ") + two_channel_table));
+    set("region", "0xFE");
+    EXPECT_EQ(reader->status().power_dbm, 22);
+}
+
 TEST_F(NurSetup, BothAntennaMasksAreOneSetting) {
     ask("22 00010000 06");
     EXPECT_EQ(ask("22 00000002"), "22 00 00 00 00 02 06 00 00 00");
@@ -203,6 +225,7 @@ TEST_F(NurSetup, HopsOnACustomTableUntilItRestarts) {
 
 TEST_F(NurSetup, FlagsEveryFaultOfACustomTable) {
     EXPECT_EQ(ask("29 00000000 63000000 E9030000 00000000 03000000 A1BB0D00"), "29 05 7F");
+    EXPECT_EQ(ask("29 01000000 A10F0000 00000000 00E80300 01000000 A0BB0D00"), "29 05 02");
     EXPECT_EQ(status("custom-channels"), "0");
 }
 

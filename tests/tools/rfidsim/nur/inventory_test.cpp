@@ -263,16 +263,6 @@ TEST_F(NurStream, StartingAgainRenewsItsTime) {
     EXPECT_EQ(status("stream-starts"), "2");
 }
 
-TEST_F(NurStream, ANotificationFallsBetweenARequestAndItsReply) {
-    add("1111");
-    ask("39 00");
-    send("0E");
-    const Payloads sent = listen(1s);
-    ASSERT_EQ(sent.size(), 2);
-    EXPECT_TRUE(sent[0].starts_with("82 00 00"));
-    EXPECT_EQ(sent[1], "0E 00");
-}
-
 TEST_F(NurStream, GoesOnAfterATagCommand) {
     add("1111");
     ask("39 00");

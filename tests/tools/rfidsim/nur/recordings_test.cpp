@@ -352,6 +352,20 @@ TEST_F(NurRecordings, RefusesGen2v2WhichItsCapabilitiesLack) {
     EXPECT_EQ(answer_to("C31"), "46 01");
 }
 
+TEST_F(NurRecordings, CarriesOutGen2v2OnAModuleThatHasIt) {
+    set("module", "NUR2-1W");
+    add(library_tag);
+    EXPECT_EQ(answer_to("C31", 1), "46 42 03");
+    EXPECT_EQ(answer_to("C31", 0), "46 00 D5 00 00 10 00 10 00 ED CB");
+    EXPECT_EQ(answer_to("C31", 1), "46 00 D2 00 10 00 ED CB");
+
+    EXPECT_EQ(answer_to("C30"), "46 00 00 E2");
+    EXPECT_TRUE(ask("33 00 00000000 06 02 00000000 02").starts_with("33 00"));
+    EXPECT_EQ(ask("33 00 00000000 06 02 00000000 03"), "33 42 03");
+    EXPECT_EQ(ask("33 00 00000000 06 03 00000000 01"), "33 42 03");
+    EXPECT_TRUE(ask("33 01 BAABDCAC 06 03 00000000 01").starts_with("33 00"));
+}
+
 TEST_F(NurRecordings, MeasuresAndTunesItsAntenna) {
     EXPECT_EQ(play("C32", 0), frame("D15"));
     EXPECT_EQ(play("C32", 1), frame("D15"));
