@@ -37,7 +37,6 @@ struct ReaderEvents {
     Event<std::string, std::string> fault;
     Event<std::string, bool> pin_changed;
     Event<std::string, Values> vendor;
-    Event<bool, std::string> update_finished;
 };
 
 struct Statistics {

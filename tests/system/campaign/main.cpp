@@ -1,27 +1,18 @@
 // The long runs. tools/dev/campaign builds and starts this.
 
 #include <algorithm>
-#include <charconv>
 
 #include <fmt/core.h>
 
 #include "tests/system/campaign/campaign.h"
 #include "tests/system/campaign/soak.h"
+#include "tools/rig/arguments.h"
 
 namespace rfidd::test {
 namespace {
 
 std::uint32_t number_at(const Strings& arguments, std::size_t index, std::uint32_t fallback) {
-    if (index >= arguments.size()) {
-        return fallback;
-    }
-    const std::string& text = arguments[index];
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error != std::errc() || end != text.data() + text.size() || number == 0) {
-        throw std::invalid_argument(fmt::format("'{}' is no whole number above 0", text));
-    }
-    return number;
+    return index < arguments.size() ? parse_number(fmt::format("argument {}", index + 1), arguments[index]) : fallback;
 }
 
 bool run_soak(const Strings& arguments) {

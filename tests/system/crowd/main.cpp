@@ -1,11 +1,11 @@
 // The long runs. `tools/dev/campaign crowd` builds and starts this.
 
 #include <algorithm>
-#include <charconv>
 
 #include <fmt/core.h>
 
 #include "tests/system/crowd/crowd.h"
+#include "tools/rig/arguments.h"
 
 namespace rfidd::test::crowd {
 namespace {
@@ -29,15 +29,6 @@ struct Request {
     std::uint32_t examples = 5;
     bool help = false;
 };
-
-std::uint32_t parse_number(const std::string& option, const std::string& text, std::uint32_t most = 1'000'000'000) {
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error != std::errc() || end != text.data() + text.size() || number == 0 || number > most) {
-        throw std::invalid_argument(fmt::format("{} takes a number from 1 to {}, not '{}'", option, most, text));
-    }
-    return number;
-}
 
 Request parse_request(const Strings& arguments) {
     Request request;

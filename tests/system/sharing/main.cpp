@@ -1,13 +1,13 @@
 // The long runs. `tools/dev/campaign sharing` builds and starts this.
 
 #include <algorithm>
-#include <charconv>
 #include <future>
 
 #include <fmt/core.h>
 
 #include "tests/system/campaign/traits.h"
 #include "tests/system/sharing/stress.h"
+#include "tools/rig/arguments.h"
 
 namespace rfidd::test::sharing {
 namespace {
@@ -26,16 +26,6 @@ struct Request {
     std::uint32_t seconds = 30;
     bool help = false;
 };
-
-std::uint32_t parse_number(const std::string& option, const std::string& text) {
-    constexpr std::uint32_t most = 1'000'000'000;
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error != std::errc() || end != text.data() + text.size() || number == 0 || number > most) {
-        throw std::invalid_argument(fmt::format("{} takes a number from 1 to {}, not '{}'", option, most, text));
-    }
-    return number;
-}
 
 Request parse_request(const Strings& arguments) {
     Request request;
