@@ -35,7 +35,7 @@
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
       | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
-      | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280` |
+      | `masks` | as | Only tags that match all of up to 8 `BANK:BIT:HEX[/BITS]`, such as `tid:0:E280`. One of no bits, `user:224:/0`, matches every tag; some sensor tags take it as a command |
       | `tid` | b | Also read each tag's TID, which tells apart tags that share an EPC, on a reader that can choose by it. Tags for which the call has no time left come without |
     -->
     <method name="Scan">

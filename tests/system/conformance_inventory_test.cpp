@@ -74,6 +74,7 @@ TEST_P(InventoryConformance, ScanFilters) {
     EXPECT_THAT(found({{"min-rssi", -50}}), ElementsAre(tag_a));
     EXPECT_THAT(found({{"masks", Strings{"user:0:CAFE"}}}), ElementsAre(tag_a));
     EXPECT_THAT(found({{"masks", Strings{"tid:8:0030/12", "epc:48:AAAA"}}}), ElementsAre(tag_b));
+    EXPECT_THAT(found({{"masks", Strings{"user:16:/0"}}}), ElementsAre(tag_a, tag_b));
 }
 
 TEST_P(InventoryConformance, ScanReadsTids) {
