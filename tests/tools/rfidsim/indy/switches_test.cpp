@@ -12,7 +12,7 @@ constexpr std::string_view cancel_frame = "40 01 00 00 00 00 00 00";
 constexpr std::string_view reset_frame = "40 02 00 00 00 00 00 00";
 
 struct IndySwitches : IndyTags {
-    void set(std::string_view key, std::string_view value) { ASSERT_TRUE(reader->set(key, value)) << key; }
+    void set(std::string_view key, std::string_view value) const { ASSERT_TRUE(reader->set(key, value)) << key; }
     void stream() {
         set("streaming", "1");
         take();
