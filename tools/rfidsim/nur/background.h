@@ -10,6 +10,10 @@ namespace rfidsim::nur {
 
 enum class Activity { None, Stream, ExtendedStream, Trace, AlarmStream };
 
+constexpr bool is_stream(Activity activity) {
+    return activity == Activity::Stream || activity == Activity::ExtendedStream;
+}
+
 /// The one continuous operation that runs between commands. It works in steps, each of which may end in a
 /// notification.
 class Background {

@@ -102,4 +102,10 @@ gen2::Round Sweep::send_query(Pass& pass, std::optional<unsigned> q) {
     return board_.field.query(antenna, {plan_.sel, plan_.session, pass.target, q});
 }
 
+void append_counters(Bytes& out, const Sweep::Progress& progress) {
+    append_le(out, progress.rounds, 1);
+    append_le(out, std::min<std::size_t>(progress.collisions, 0xFFFF), 2);
+    append_le(out, progress.q, 1);
+}
+
 }  // namespace rfidsim::nur

@@ -64,4 +64,7 @@ private:
     Duration elapsed_{};
 };
 
+/// Rounds, collisions and Q, as replies and notifications have them.
+void append_counters(Bytes& out, const Sweep::Progress& progress);
+
 }  // namespace rfidsim::nur
