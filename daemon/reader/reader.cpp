@@ -153,6 +153,7 @@ Task<> Reader::adopt(Connection connection) {
     statistics_.reconnects += connection_.family != nullptr ? 1 : 0;
     connection_ = std::move(connection);
     driver().set_listener(reports_);
+    driver().inherit(unfinished_);
     link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
     step_ = Step::In;
     setbacks_ = {};
@@ -174,6 +175,7 @@ Task<> Reader::serve() {
 
 void Reader::drop_connection(const std::string& reason) {
     link().set_tap(nullptr);
+    unfinished_ = driver().unfinished();
     connection_.driver.reset();
     connection_.link = nullptr;
     show_outage(reason);

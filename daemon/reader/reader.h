@@ -187,6 +187,7 @@ private:
     Pulses pulses_;
 
     Connection connection_;
+    std::any unfinished_;  ///< Of the last driver.
     std::optional<LineSettings> line_;
     std::optional<std::uint8_t> address_;
     std::vector<Command> command_rows_;

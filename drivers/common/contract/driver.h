@@ -107,6 +107,9 @@ public:
     virtual Duration ping_interval() const { return 3s; }
     /// Before the daemon lets go: leaves the reader quiet, and as far as possible as it was found.
     virtual Task<> detach();
+    /// What `detach` would have had to undo, when the link is lost. The reader's next driver inherits it once attached.
+    virtual std::any unfinished() const { return {}; }
+    virtual void inherit(const std::any& /*unfinished*/) {}
     /// Returns once the reader can be attached again.
     virtual Task<> reboot();
 
