@@ -34,7 +34,7 @@ public:
                       link, address, [this] { listener().bad_frame(); },
                       [this](ByteView text) { auto_read_.receive_text(text); })} {}
 
-    Task<bool> probe(Duration patience) override { return device_.exchange.detect(patience); }
+    Task<bool> probe(Duration patience) override { return device_.exchange.probe(patience); }
 
     Task<Identity> attach() override {
         device_.config.forget();

@@ -41,11 +41,9 @@ bool Exchange::is_awaited(const Frame& frame) const {
     if (!awaiting_ || op != last_op_ || (address_ && frame.address != *address_ && !may_readdress(op))) {
         return false;
     }
-    // On a line that echoes, this request looks just like its reply, but no reader has that address.
-    const bool echo = op == Op::DetectBaudRate && frame.address == any_address && link_.line();
     const bool repeated_page =
         op == Op::Host && frame.status == Status::MoreData && std::ranges::equal(frame.data, last_page_);
-    return !echo && !repeated_page;
+    return !repeated_page;
 }
 
 void Exchange::on_frame(const Frame& frame) {
@@ -71,12 +69,19 @@ Task<> Exchange::send(const Request& request) {
     reply_.reset();
     damaged_ = false;
     awaiting_ = true;
-    link_.send(encode(address_.value_or(any_address), request));
+    const Bytes frame = encode(address_.value_or(any_address), request);
+    decoder_.expect_echo(frame);
+    link_.send(frame);
 }
 
-Task<bool> Exchange::detect(Duration patience) {
+Task<bool> Exchange::probe(Duration patience) {
+    // Its frame is the shortest there is. One byte more would start it with 02 00 08, which clears an EX10's database.
+    return answers({Op::GetInput}, patience);
+}
+
+Task<bool> Exchange::answers(Request request, Duration patience) {
     decoder_.flush();
-    co_await send(request::detect_baud_rate());
+    co_await send(request);
     if (!co_await link_.until([this] { return reply_.has_value(); }, patience, detection_bytes)) {
         decoder_.flush();
     }
@@ -95,7 +100,7 @@ Task<> Exchange::follow(std::vector<Contact> candidates, Duration patience) {
                 link_.set_line(*candidate.line);
             }
             address_ = candidate.address;
-            if (co_await detect(detection_retry)) {
+            if (co_await answers(request::detect_baud_rate(), detection_retry)) {
                 co_return;
             }
         }

@@ -39,8 +39,8 @@ public:
 
     void receive(ByteView bytes) { decoder_.feed(bytes); }
 
-    /// Whether the reader answers Baud Rate Detection (7.1).
-    Task<bool> detect(Duration patience);
+    /// Whether a reader answers, with any status.
+    Task<bool> probe(Duration patience);
     /// Waits until the reader has got through whatever it was asked before. Throws Timeout.
     Task<> synchronise();
     /// Finds the reader again under one of `candidates`. Throws Timeout.
@@ -57,6 +57,7 @@ public:
     void set_pause(Duration pause) { pause_ = pause; }
 
 private:
+    Task<bool> answers(Request request, Duration patience);
     Task<> send(const Request& request);
     void on_frame(const Frame& frame);
     bool is_awaited(const Frame& frame) const;

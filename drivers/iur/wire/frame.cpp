@@ -50,6 +50,13 @@ Bytes encode(std::uint8_t address, const Request& request) {
 
 FrameDecoder::FrameDecoder(Sink sink) : sink_(std::move(sink)) {}
 
+void FrameDecoder::expect_echo(ByteView request) {
+    echo_.clear();
+    if (has_seen_echo_ || request.size() < shortest_reply) {
+        echo_.assign(request.begin(), request.end());
+    }
+}
+
 void FrameDecoder::feed(ByteView bytes) {
     buffer_.insert(buffer_.end(), bytes.begin(), bytes.end());
     scan(false);
@@ -62,7 +69,14 @@ void FrameDecoder::scan(bool final) {
         sink_.other(std::exchange(rest, rest.subspan(count)).first(count));
     };
     while (!rest.empty()) {
-        if (rest[0] == stx && rest.size() < header_size && !final) {
+        const std::size_t echoed = std::ranges::mismatch(echo_, rest).in1 - echo_.begin();
+        if (echoed > 0 && echoed == echo_.size()) {
+            rest = rest.subspan(echoed);
+            echo_.clear();
+            has_seen_echo_ = true;
+            continue;
+        }
+        if (rest[0] == stx && (rest.size() < header_size || rest.size() == echoed) && !final) {
             break;
         }
         if (rest[0] != stx || rest.size() < header_size) {

@@ -77,6 +77,11 @@ public:
 
     explicit FrameDecoder(Sink sink);
 
+    /// Two-wire RS-485 gives the host back what it sends. Some requests look just like their replies, so those are
+    /// dropped only once the echo of one that is too short for a reply has shown that the line does this.
+    void expect_echo(ByteView request);
+    bool has_seen_echo() const { return has_seen_echo_; }
+
     void feed(ByteView bytes);
     /// The line has gone quiet: gives up on a cut frame, and delivers the good ones that came after it.
     void flush() { scan(true); }
@@ -87,6 +92,8 @@ private:
 
     Sink sink_;
     Bytes buffer_;
+    Bytes echo_;
+    bool has_seen_echo_ = false;
 };
 
 }  // namespace rfidd::iur
