@@ -1,5 +1,6 @@
 #include "drivers/iur/air_filter.h"
 
+#include "drivers/iur/guesses.h"
 #include "drivers/iur/wire/requests.h"
 
 namespace rfidd::iur {
@@ -25,7 +26,8 @@ Task<> AirFilter::apply(Antenna antenna, std::span<const Mask> masks) {
     strangers_ = 0;
     std::vector<Mask> usable = masks_;
     std::erase_if(usable, [](const Mask& mask) { return mask.bit_offset > last_mask_pointer; });
-    co_await borrow_masks(select_fails_ ? usable : std::span<const Mask>());
+    co_await radio_.hold();
+    co_await borrow_masks(select_fails_ ? usable : std::vector<Mask>());
     co_await radio_.turn_to(antenna);
     co_await send_selects(usable.empty() ? std::vector<Mask>(1) : usable);
 }
@@ -47,6 +49,9 @@ Task<> AirFilter::send_selects(std::span<const Mask> masks) {
 }
 
 void AirFilter::heard(const TagRead& tag) {
+    if (!first_answer_ && !masks_.empty() && !select_fails_) {
+        seen_.note(guess::select, "nothing speaks against it, which counts only if several tags were in view");
+    }
     first_answer_ = first_answer_.value_or(Clock::now());
     const bool is_stranger = std::ranges::any_of(masks_, [&](const Mask& mask) { return mask.matches(tag) == false; });
     if (is_stranger && ++strangers_ > most_strangers) {
@@ -54,11 +59,13 @@ void AirFilter::heard(const TagRead& tag) {
     }
 }
 
-bool AirFilter::distrust() {
+void AirFilter::distrust() {
     masks_.clear();
     antenna_ = 0;
     (session_is_guessed_ ? in_every_session_ : select_fails_) = true;
-    return session_is_guessed_;
+    if (select_fails_) {
+        seen_.note(guess::select, "no: tags answered that it had silenced");
+    }
 }
 
 Task<> AirFilter::lift() {
@@ -68,18 +75,26 @@ Task<> AirFilter::lift() {
 }
 
 /// Masks that the user has set stay in force, so then there is nothing to borrow.
-Task<> AirFilter::borrow_masks(std::span<const Mask> masks) {
+Task<> AirFilter::borrow_masks(std::vector<Mask> masks) {
+    // To the reader, a mask of no bits is none at all. One that is negated would hide too much if it were cut short.
+    std::erase_if(masks, [](const Mask& mask) {
+        return mask.bit_count == 0 || (mask.negated && mask.bit_count > most_mask_bits);
+    });
     for (int index = 0; index < mask_count && !masks.empty(); ++index) {
         const std::optional<Block> users = co_await config_.peek_as_found(first_block_of_mask(index));
         if (!users || mask_length(first_block_of_mask(index)).get(*users) != 0) {
-            masks = {};
+            masks.clear();
         }
     }
     for (int index = 0; index < mask_count; ++index) {
         const Cfg first = first_block_of_mask(index);
-        if (std::cmp_less(index, masks.size()) && !masks[index].negated) {
-            for (const auto& [block, bytes] : required_mask(first, masks[index])) {
-                co_await config_.borrow(block, bytes);
+        if (std::cmp_less(index, masks.size())) {
+            // The bits go first: without the second block, a long mask would select the wrong tags.
+            const Blocks wanted = required_mask(first, masks[index]);
+            for (const Cfg block : {first + 1, first}) {
+                if (co_await config_.borrow(block, [&](Block& bytes) { bytes = wanted.at(block); })) {
+                    co_return co_await borrow_masks({});
+                }
             }
         } else {
             co_await config_.give_back(first);

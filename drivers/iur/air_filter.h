@@ -12,23 +12,26 @@ namespace rfidd::iur {
 /// say that an inventory heeds it. If it turns out not to, the masks of 5.18 are borrowed as well.
 class AirFilter {
 public:
-    AirFilter(Configuration& config, Radio& radio) : config_(config), radio_(radio) {}
+    AirFilter(Configuration& config, Radio& radio, Observations& seen) : config_(config), radio_(radio), seen_(seen) {}
 
     /// Turns to `antenna`, wakes the tags there that match all of `masks`, and silences the others.
     Task<> apply(Antenna antenna, std::span<const Mask> masks);
     /// Takes each tag that answers all the same.
     void heard(const TagRead& tag);
-    /// Takes it that the Selects had no effect. False if there is no other way of sending them.
-    bool distrust();
+    /// Takes it that the filter had no effect, and tries another way from now on if one is left.
+    void distrust();
+    /// Changes whenever it does that.
+    unsigned ways_given_up() const { return (in_every_session_ ? 1 : 0) + (select_fails_ ? 1 : 0); }
     /// Before anything but the inventories that it was applied for.
     Task<> lift();
 
 private:
     Task<> send_selects(std::span<const Mask> masks);
-    Task<> borrow_masks(std::span<const Mask> masks);
+    Task<> borrow_masks(std::vector<Mask> masks);
 
     Configuration& config_;
     Radio& radio_;
+    Observations& seen_;
     std::vector<Mask> masks_;
     Antenna antenna_ = 0;
     std::optional<TimePoint> first_answer_;  ///< Since it was last applied.

@@ -9,6 +9,7 @@ constexpr std::uint16_t records_a_fetch = 255;
 constexpr Duration empty_buffer_pause = 20ms;
 constexpr Duration watch_interval = 100ms;
 constexpr Duration auto_pass_margin = 1s;
+constexpr Duration notification_patience = 1s;
 constexpr std::uint32_t factory_valid_time = 55;
 constexpr std::uint32_t scan_port_rs232 = 0;
 
@@ -20,7 +21,8 @@ Task<bool> AutoRead::can_hear_reader() {
         co_return false;
     }
     if (device_.radio.mode() == Mode::Buffered) {
-        co_return true;
+        co_return !device_.exchange.lacks(code_of(request::read_buffer(1))) &&
+            !device_.exchange.lacks(code_of({Op::ClearBuffer}));
     }
     if (device_.radio.mode() == Mode::Notification) {
         const auto destination = co_await device_.config.peek(field::notify_port);
@@ -62,13 +64,17 @@ Task<bool> AutoRead::read_by_itself() {
         const TimePoint began = Clock::now();
         if (device_.radio.mode() == Mode::Buffered) {
             if (!co_await fetch_buffer()) {
-                co_await device_.radio.switch_off();
+                co_await device_.radio.check_mode();
                 co_return false;
             }
         } else if (has_notification()) {
             co_await take_notification();
         } else {
             co_await device_.link.pause(watch_interval, [&] { return device_.stopping() || has_notification(); });
+            time_unheard_ += Clock::now() - began;
+            if (device_.radio.mode() == Mode::Notification && time_unheard_ >= notification_patience) {
+                co_await ask_why_nothing_comes();
+            }
         }
         time_in_pass_ += Clock::now() - began;
         if (time_in_pass_ >= pass_time) {
@@ -80,10 +86,10 @@ Task<bool> AutoRead::read_by_itself() {
     co_return true;
 }
 
-/// False if the reader is not buffering, as when the mode was chosen since it last started.
+/// False if the reader is not buffering after all, or lacks a command for that.
 Task<bool> AutoRead::fetch_buffer() {
     const Reply reply = co_await device_.exchange.ask(request::read_buffer(records_a_fetch));
-    if (reply.status == Status::NotAvailable) {
+    if (reply.status == Status::NotAvailable || is_refusal(reply.status)) {
         co_return false;
     }
     // Nobody may be listening any more, and the records are safe in the reader. But a stream of calls can stop every
@@ -97,13 +103,49 @@ Task<bool> AutoRead::fetch_buffer() {
         co_await device_.link.pause(empty_buffer_pause, [this] { return device_.stopping(); });
     } else if (published) {
         const Request clear{Op::ClearBuffer};
-        co_await device_.exchange.ask(clear);
+        if (is_refusal((co_await device_.exchange.ask(clear)).status)) {
+            co_return false;
+        }
         delivery_.forget();
     }
     co_return true;
 }
 
+/// A destination that differs from rfidd's port may be forwarded to it, so that alone is a fault only until it is
+/// called.
+Task<> AutoRead::ask_why_nothing_comes() {
+    time_unheard_ = {};
+    const Request buffer_info{Op::BufferInfo};
+    const auto buffer = co_await device_.exchange.report_if_any(buffer_info, BufferInfo::parse);
+    const bool has_unsent_records = buffer && buffer->records > 0;
+    const bool is_stuck = std::exchange(had_unsent_records_, has_unsent_records) && has_unsent_records;
+
+    const auto endpoint = [](std::uint32_t address, std::uint32_t port) {
+        return fmt::format("{}:{}", dotted_quad(address), port);
+    };
+    const auto block = co_await device_.config.peek(Cfg::Notification);
+    const std::string here = endpoint(notifications_->address(), notifications_->port());
+    const std::string there =
+        block ? endpoint(field::notify_address.get(*block), field::notify_port.get(*block)) : here;
+    if (!notifications_->empty()) {
+        co_return;
+    }
+    if (there != here && (is_stuck || !notifications_->has_been_called())) {
+        device_.listener().fault(FaultKind::Hardware,
+                                 fmt::format("no notification arrives: the reader sends them to {}, but rfidd listens "
+                                             "on {}; check iur.notify-address, iur.notify-port and iur.listen-port",
+                                             there, here));
+    } else if (is_stuck) {
+        device_.listener().fault(FaultKind::Hardware,
+                                 fmt::format("no notification arrives: the reader has records, but does not get them "
+                                             "to {}; check the firewall, iur.notify-address and iur.gateway",
+                                             here));
+    }
+}
+
 Task<> AutoRead::take_notification() {
+    time_unheard_ = {};
+    had_unsent_records_ = false;
     const auto acknowledged = co_await device_.config.peek(field::notify_acknowledge);
     const auto notification = notifications_->take();
     const bool published = co_await delivery_.deliver(notification.reply);

@@ -16,7 +16,7 @@ public:
     AutoRead(Device& device, Delivery& delivery, Monitor& monitor, Diagnostics& diagnostics)
         : device_(device), delivery_(delivery), monitor_(monitor), diagnostics_(diagnostics) {}
 
-    /// Reports reads until the inventory stops. False, with the reader held, if the host has to poll instead.
+    /// Reports reads until the inventory stops. False if the host has to poll instead.
     Task<bool> read_by_itself();
 
     /// The port for notifications, or 0 for none.
@@ -31,6 +31,7 @@ private:
     Task<bool> can_hear_reader();
     Task<bool> fetch_buffer();
     Task<> take_notification();
+    Task<> ask_why_nothing_comes();
 
     Device& device_;
     Delivery& delivery_;
@@ -39,6 +40,8 @@ private:
     std::string scan_text_;
     bool left_in_buffer_ = false;
     Duration time_in_pass_{};  ///< Adds up over the pauses of an inventory.
+    Duration time_unheard_{};  ///< The same, since the last notification or the last search for a reason.
+    bool had_unsent_records_ = false;
     std::unique_ptr<NotificationPort> notifications_;
     std::optional<ScanDecoder> scan_decoder_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <set>
 
@@ -11,18 +12,29 @@ namespace rfidd::iur {
 /// The reader's configuration blocks: a cache of those in RAM, and the login that may guard them.
 class Configuration {
 public:
-    explicit Configuration(Exchange& exchange) : exchange_(exchange) {}
+    /// For each block that is borrowed, what it held before, by the offset of each byte that has been changed.
+    using Loans = std::map<Cfg, std::map<std::size_t, std::uint8_t>>;
+
+    Configuration(Exchange& exchange, Observations& seen) : exchange_(exchange), seen_(seen) {}
 
     void forget();
+    /// Before a block is changed: another host may have written to it.
+    void forget(Cfg block);
     /// Keeps a password that the reader takes, for `log_in_again`.
     Task<> log_in(Password password);
     /// The reader forgets a login when it restarts.
     Task<> log_in_again();
+    Task<> log_out();
 
     /// Nothing if the block needs a login, or this firmware lacks it.
     Task<std::optional<Block>> peek(Cfg block);
     bool has_asked_for(Cfg block) const { return cache_.contains(block) || unreadable_.contains(block); }
     Task<std::optional<std::uint32_t>> peek(Field field);
+    /// Why `peek` has given nothing.
+    const Error& why_unreadable(Cfg block) const { return unreadable_.at(block); }
+    bool lacks(Cfg block) const;
+    /// The same for EEPROM, which is not cached.
+    Task<std::optional<Block>> peek_stored(Cfg block);
     /// RAM comes from the cache.
     Task<Block> read(Cfg block, Memory memory = Memory::Ram);
     Task<> write(Cfg block, Memory memory, Block bytes);
@@ -30,15 +42,16 @@ public:
     Task<> change_interface(Request request, std::uint8_t new_address);
     const Blocks& cached() const { return cache_; }
 
-    /// Changes a block for the driver's own needs, in RAM only. False if that needs a login.
-    Task<bool> borrow(Cfg block, Block bytes);
-    /// Has tags reported and addressed with their TID, or without, in the same way.
-    Task<bool> borrow_identifier(bool with_tid);
+    /// Applies `change` to the block as it was found: for the driver's own needs, and in RAM only. Gives the reason if
+    /// the reader does not allow that.
+    Task<std::optional<Error>> borrow(Cfg block, std::function<void(Block&)> change);
     /// As `peek`, but what the block held before it was borrowed.
     Task<std::optional<Block>> peek_as_found(Cfg block);
     Task<> give_back(Cfg block);
     /// All of them, before anyone else looks at the configuration.
     Task<> give_back();
+    const Loans& loans() const { return loans_; }
+    void inherit(Loans loans) { loans_ = std::move(loans); }
 
     /// Notes whether the block now differs from EEPROM, so that a restart would show in it.
     Task<> watch(Cfg block);
@@ -47,14 +60,16 @@ public:
 
 private:
     Task<Reply> ask_logged_in(Request request, Duration think = Exchange::control_time);
+    void cache(Cfg block, const Block& bytes);
 
     Exchange& exchange_;
+    Observations& seen_;
     std::optional<Password> password_;
     Blocks cache_;
-    std::set<Cfg> unreadable_;
+    std::map<Cfg, TimePoint> cached_at_;
+    std::map<Cfg, Error> unreadable_;
     std::set<Cfg> unsaved_;
-    /// The borrowed blocks as they were before. They outlive `forget`, since a disturbed line does not clear RAM.
-    Blocks users_blocks_;
+    Loans loans_;  ///< They outlive `forget`, since a disturbed line does not clear RAM.
 };
 
 }  // namespace rfidd::iur

@@ -4,6 +4,7 @@
 
 #include "drivers/common/contract/listener.h"
 #include "drivers/iur/air_filter.h"
+#include "drivers/iur/identifiers.h"
 #include "drivers/iur/wire/reports.h"
 
 namespace rfidd::iur {
@@ -12,13 +13,15 @@ namespace rfidd::iur {
 struct Device {
     // As in Driver.
     Link& link;
+    Observations& seen;
     std::function<Listener&()> listener;
     std::function<bool()> stopping;
 
     Exchange exchange;
-    Configuration config{exchange};
+    Configuration config{exchange, seen};
     Radio radio{exchange, config};
-    AirFilter filter{config, radio};
+    AirFilter filter{config, radio, seen};
+    Identifiers identifiers{config, radio, seen};
     HardwareInfo hardware;
 };
 

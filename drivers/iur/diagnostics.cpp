@@ -12,11 +12,25 @@ constexpr Duration diagnosis_interval = 1s;
 }  // namespace
 
 Task<Values> Diagnostics::health() {
-    const Reply reply = co_await device_.exchange.ask(request::diagnostic(Diagnosis::All));
-    if (reply.data.empty()) {
-        throw status_error(reply.status);
+    std::optional<Values> values =
+        co_await device_.exchange.report_if_any(request::diagnostic(Diagnosis::All), parse_all_diagnostics);
+    if (disorder_) {
+        values = values.value_or(Values{{"warnings", Value::Texts()}});
+        Value::Texts warnings = values->at("warnings").texts();
+        warnings.push_back(*disorder_);
+        values->at("warnings") = std::move(warnings);
     }
-    co_return parse_all_diagnostics(reply.data);
+    if (values) {
+        co_return *values;
+    }
+    co_return co_await device_.exchange.report(request::diagnostic(Diagnosis::Radio), parse_radio_diagnostics);
+}
+
+Task<RadioState> Diagnostics::ask_radio() {
+    const auto told = co_await device_.exchange.report_if_any(request::diagnostic(Diagnosis::Radio), RadioState::parse);
+    const RadioState state = told.value_or(RadioState());
+    report(state);
+    co_return state;
 }
 
 void Diagnostics::report(const RadioState& state) const {
@@ -30,9 +44,8 @@ Task<> Diagnostics::diagnose(std::span<const Antenna> antennas, bool tags_answer
         co_return;
     }
     next_diagnosis_ = Clock::now() + diagnosis_interval;
-    const auto state = RadioState::parse(co_await device_.exchange.demand(request::diagnostic(Diagnosis::Radio)));
+    const RadioState state = co_await ask_radio();
     const std::vector<Warning> warnings = state.warnings();
-    report(state);
     if (warnings.empty()) {
         device_.listener().fault(FaultKind::Noise, status_error(Status::RfWarning).what());
     }

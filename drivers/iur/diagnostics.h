@@ -16,10 +16,16 @@ public:
     Task<> diagnose(std::span<const Antenna> antennas, bool tags_answer);
     /// Lets the next `diagnose` ask the reader, however recent the last one was.
     void make_due() { next_diagnosis_ = {}; }
+    /// Asks for its warnings and reports them. There are none if it does not tell.
+    Task<RadioState> ask_radio();
+
+    /// Why the reader refuses nearly everything, if it does. The health report then says so.
+    void set_disorder(std::optional<std::string> cause) { disorder_ = std::move(cause); }
 
 private:
     Device& device_;
     TimePoint next_diagnosis_;
+    std::optional<std::string> disorder_;
 };
 
 }  // namespace rfidd::iur

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/text.h"
+#include "drivers/iur/guesses.h"
 #include "drivers/iur/wire/requests.h"
 
 namespace rfidd::iur {
@@ -15,18 +17,44 @@ constexpr Duration detection_retry = 250ms;
 constexpr Duration synchronise_patience = 2s;
 /// In scan mode the reply may have to wait behind a line of text.
 constexpr std::size_t detection_bytes = 96;
-constexpr std::size_t longest_reply = 1024;
+constexpr std::size_t usual_reply = 1024;
+constexpr std::size_t longest_quote = 32;
 
 /// The reply to these may already come from a new address.
 bool may_readdress(Op op) {
     return op == Op::WriteConfig || op == Op::ResetConfig || op == Op::SystemReset || op == Op::ControllerReset;
 }
 
+/// Such a command may be refused for one block alone, of which Configuration keeps track.
+bool names_block(Op op) {
+    return op == Op::ReadConfig || op == Op::WriteConfig || op == Op::ResetConfig;
+}
+
+std::string command_name(std::string_view code) {
+    return fmt::format("command {}", code);
+}
+
+Error quoting(const Reply& reply, Errc code, std::string_view text) {
+    const ByteView data = ByteView(reply.data).first(std::min(reply.data.size(), longest_quote));
+    const Bytes answer = Builder().u8(std::to_underlying(reply.status)).bytes(data);
+    return Error(code, "{}; request {}, answer {}", text, reply.request, to_hex(answer, " "));
+}
+
 }  // namespace
 
-Exchange::Exchange(Link& link, std::optional<std::uint8_t> address, std::function<void()> on_bad_frame,
-                   std::function<void(ByteView)> on_text)
+Error Reply::error() const {
+    const Error meaning = status_error(status, data);
+    return quoting(*this, meaning.code(), meaning.what());
+}
+
+Error Reply::oddity() const {
+    return quoting(*this, Errc::NotSupported, "the reader's firmware answers in a form that its manual does not give");
+}
+
+Exchange::Exchange(Link& link, Observations& seen, std::optional<std::uint8_t> address,
+                   std::function<void()> on_bad_frame, std::function<void(ByteView)> on_text)
     : link_(link),
+      seen_(seen),
       address_(address == any_address ? std::nullopt : address),
       decoder_({.frame = [this](const Frame& frame) { on_frame(frame); },
                 .damaged =
@@ -50,6 +78,10 @@ void Exchange::on_frame(const Frame& frame) {
     last_reply_at_ = Clock::now();
     if (is_awaited(frame)) {
         awaiting_ = false;
+        last_status_ = frame.status;
+        if (last_op_ == Op::SetOutput) {
+            seen_.note(guess::output_reply, frame.op == Op::SetOutput ? "72" : "71");
+        }
         reply_ = Reply{frame.status, {frame.data.begin(), frame.data.end()}};
         last_page_ = frame.status == Status::MoreData ? reply_->data : Bytes();
     }
@@ -62,7 +94,7 @@ Task<> Exchange::send(const Request& request) {
     }
     // What began before the request is not its reply; and the reader cannot take one while it is sending.
     if (decoder_.pending() > 0) {
-        co_await link_.until([this] { return decoder_.pending() == 0; }, 0s, longest_reply);
+        co_await link_.until([this] { return decoder_.pending() == 0; }, 0s, std::max(usual_reply, decoder_.missing()));
         decoder_.flush();
     }
     last_op_ = request.op;
@@ -76,7 +108,10 @@ Task<> Exchange::send(const Request& request) {
 
 Task<bool> Exchange::probe(Duration patience) {
     // Its frame is the shortest there is. One byte more would start it with 02 00 08, which clears an EX10's database.
-    return answers({Op::GetInput}, patience);
+    const Request get_input{Op::GetInput};
+    const bool found = co_await answers(get_input, patience);
+    seen_.note(guess::echo, decoder_.has_seen_echo() ? "yes" : "no");
+    co_return found;
 }
 
 Task<bool> Exchange::answers(Request request, Duration patience) {
@@ -108,27 +143,38 @@ Task<> Exchange::follow(std::vector<Contact> candidates, Duration patience) {
     throw Error(Errc::Timeout, "the reader does not answer; check its power and its cable");
 }
 
-Task<Reply> Exchange::ask_directly(Request request, Duration think) {
-    co_await send(request);
+Task<> Exchange::await_reply(Duration think) {
     const TimePoint give_up = Clock::now() + think;
     const auto answered = [this] { return reply_.has_value(); };
     bool quiet = false;
     do {
         const TimePoint before = link_.last_received();
-        quiet = !co_await link_.until(answered, quiet_time, longest_reply) && link_.last_received() == before;
+        quiet = !co_await link_.until(answered, quiet_time, usual_reply) && link_.last_received() == before;
         if (quiet) {
             decoder_.flush();
         }
     } while (!answered() && !(quiet && damaged_) && Clock::now() < give_up);
-    if (!answered()) {
+    // On a slow line, a reply that began in time can take seconds to end.
+    if (!answered() && !co_await link_.until(answered, 0s, decoder_.missing())) {
         decoder_.flush();
     }
-    if (!answered()) {
+}
+
+Task<Reply> Exchange::ask_directly(Request request, Duration think) {
+    co_await send(request);
+    co_await await_reply(think);
+    if (!reply_) {
         const auto code = std::to_underlying(request.op);
         throw damaged_ ? Error(Errc::Protocol, "the reply to command 0x{:02X} was damaged; check the cable", code)
                        : Error(Errc::Timeout, "the reader did not answer command 0x{:02X}; check its power", code);
     }
-    co_return *std::exchange(reply_, std::nullopt);
+    Reply reply = *std::move(reply_);
+    reply_.reset();
+    reply.request = quote_of(request);
+    if (reply.status == Status::UnknownCommand && !names_block(request.op)) {
+        seen_.lacks(command_name(code_of(request)), reply.error());
+    }
+    co_return reply;
 }
 
 Task<Reply> Exchange::ask(Request request, Duration think) {
@@ -141,9 +187,23 @@ Task<Reply> Exchange::ask(Request request, Duration think) {
 Task<Bytes> Exchange::demand(Request request, Duration think) {
     Reply reply = co_await ask(std::move(request), think);
     if (reply.status != Status::Ok && reply.status != Status::RfWarning) {
-        throw status_error(reply.status, reply.data);
+        throw reply.error();
     }
     co_return std::move(reply.data);
+}
+
+Error Exchange::no_report(const Request& request, const Reply& reply) {
+    const bool is_odd = reply.status == Status::Ok;
+    const Error error = is_odd ? reply.oddity() : reply.error();
+    if (!is_odd && !is_refusal(reply.status)) {
+        return error;
+    }
+    seen_.lacks(command_name(code_of(request)), error);
+    return Error(Errc::NotSupported, "{}", error.what());
+}
+
+bool Exchange::lacks(std::string_view code) const {
+    return seen_.is_lacking(command_name(code));
 }
 
 }  // namespace rfidd::iur

@@ -2,8 +2,10 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "drivers/common/contract/observations.h"
 #include "drivers/common/link/link.h"
 #include "drivers/iur/wire/frame.h"
 
@@ -12,6 +14,12 @@ namespace rfidd::iur {
 struct Reply {
     Status status{};
     Bytes data;
+    std::string request;  ///< As it may be quoted.
+
+    /// What its status means, with the request and the answer.
+    Error error() const;
+    /// The same for data that makes no sense.
+    Error oddity() const;
 
     bool operator==(const Reply&) const = default;
 };
@@ -32,7 +40,7 @@ class Exchange {
 public:
     static constexpr Duration control_time = 1s;
 
-    Exchange(Link& link, std::optional<std::uint8_t> address, std::function<void()> on_bad_frame,
+    Exchange(Link& link, Observations& seen, std::optional<std::uint8_t> address, std::function<void()> on_bad_frame,
              std::function<void(ByteView)> on_text);
     Exchange(const Exchange&) = delete;
     Exchange& operator=(const Exchange&) = delete;
@@ -51,6 +59,35 @@ public:
     Task<Reply> ask_directly(Request request, Duration think = control_time);
     /// The reply's data. Throws what its status means, unless that is only a warning.
     Task<Bytes> demand(Request request, Duration think = control_time);
+    /// For a report that the driver can do without: what `parse` makes of the reply's data. A refusal, or data that it
+    /// cannot parse, is thrown and leaves the request lacking.
+    template <typename T>
+    Task<T> report(Request request, T (*parse)(ByteView)) {
+        const Reply reply = co_await ask(request);
+        try {
+            if (!reply.data.empty()) {
+                co_return parse(reply.data);
+            }
+        } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the error below says more.
+        }
+        throw no_report(request, reply);
+    }
+    /// The same, but nothing in place of such an error.
+    template <typename T>
+    Task<std::optional<T>> report_if_any(Request request, T (*parse)(ByteView)) {
+        try {
+            co_return co_await report(std::move(request), parse);
+        } catch (const Error& error) {
+            if (error.disturbs_line()) {
+                throw;
+            }
+        }
+        co_return std::nullopt;
+    }
+    /// Whether the reader has turned out not to have the command with this `code_of`.
+    bool lacks(std::string_view code) const;
+    /// That of the latest reply.
+    Status last_status() const { return last_status_; }
 
     Contact contact() const { return {link_.line(), address_}; }
     /// The quiet time on a serial line between a reply and the next request.
@@ -59,14 +96,18 @@ public:
 private:
     Task<bool> answers(Request request, Duration patience);
     Task<> send(const Request& request);
+    Task<> await_reply(Duration think);
+    Error no_report(const Request& request, const Reply& reply);
     void on_frame(const Frame& frame);
     bool is_awaited(const Frame& frame) const;
 
     Link& link_;
+    Observations& seen_;
     std::optional<std::uint8_t> address_;
     Duration pause_{};
     FrameDecoder decoder_;
     std::optional<Op> last_op_;
+    Status last_status_{};
     TimePoint last_reply_at_;
     bool awaiting_ = false;
     bool damaged_ = false;

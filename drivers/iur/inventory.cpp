@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "drivers/iur/guesses.h"
+
 namespace rfidd::iur {
 namespace {
 
@@ -17,7 +19,7 @@ Task<> Inventory::inventory(const InventoryPlan& plan) {
     const auto error = co_await attempt(read_tags(plan));
     if (!error || !error->disturbs_line()) {
         co_await device_.filter.lift();
-        co_await device_.radio.switch_off();
+        co_await device_.radio.let_go();
     }
     auto_read_.ignore_text();
     if (error) {
@@ -27,7 +29,7 @@ Task<> Inventory::inventory(const InventoryPlan& plan) {
 
 Task<> Inventory::read_tags(const InventoryPlan& plan) {
     if (plan.tid) {
-        co_await device_.config.borrow_identifier(true);
+        co_await device_.identifiers.choose(true);
     } else {
         co_await device_.config.give_back();
     }
@@ -57,33 +59,37 @@ Task<> Inventory::poll(const InventoryPlan& plan) {
     }
     const auto silence = co_await longest_silence(antennas);
     const Duration pass_time = silence ? *silence + pass_margin : longest_tolerated_silence / 2;
-    std::size_t reads = 0;
-    const ReadSink sink = [&](const TagRead& read) {
-        ++reads;
-        device_.filter.heard(read);
-        device_.listener().tag_read(read);
-    };
 
+    co_await device_.radio.hold();
     diagnostics_.make_due();
+    reads_ = 0;
     TimePoint pass_end;
+    TimePoint last_answer;
+    bool had_lull = false;
     bool first = true;
     const bool is_new_scan = plan.duration && !plan.bookmark.has_value();
     auto& scan_end = plan.place<TimePoint>();
     scan_end = is_new_scan ? Clock::now() + *plan.duration : scan_end;
     do {
         // Only a round that starts after the silence is over gives every tag its turn.
-        const bool ends_pass = Clock::now() >= pass_end;
+        const TimePoint began = Clock::now();
+        const bool ends_pass = began >= pass_end;
+        // Each answer may start the reader's timer anew, and then a stream of new tags keeps the others quiet.
+        had_lull = had_lull || (silence && (user_chose_persistence_ || began >= last_answer + *silence));
         // What resumes after a call can do without; a new scan may have only this one chance.
-        if (first ? is_new_scan || !device_.radio.tags_are_awake(antennas) : ends_pass && !silence) {
+        if (first ? is_new_scan || !device_.radio.tags_are_awake(antennas) : ends_pass && !had_lull) {
             co_await device_.radio.wake_tags(antennas);
         }
         for (const Antenna antenna : plan.masks.empty() ? std::span<const Antenna>() : antennas) {
             co_await device_.filter.apply(antenna, plan.masks);
         }
-        if (co_await inventory_round(device_, antennas, sink, !std::exchange(first, false)) == Status::RfWarning) {
-            co_await diagnostics_.diagnose(antennas, reads > 0);
+        const std::size_t reads_before = reads_;
+        if (co_await round(antennas, !std::exchange(first, false)) == Status::RfWarning) {
+            co_await diagnostics_.diagnose(antennas, reads_ > 0);
         }
+        last_answer = reads_ > reads_before ? began : last_answer;
         if (ends_pass) {
+            had_lull = false;
             device_.listener().pass_complete();
             pass_end = Clock::now() + pass_time;
         }
@@ -92,6 +98,34 @@ Task<> Inventory::poll(const InventoryPlan& plan) {
             co_await monitor_.keep_watch();
         }
     } while (!device_.stopping());
+}
+
+Task<Status> Inventory::round(std::span<const Antenna> antennas, bool follows_another) {
+    const ReadSink sink = [this](const TagRead& read) {
+        ++reads_;
+        device_.filter.heard(read);
+        device_.listener().tag_read(read);
+    };
+    if (!device_.radio.is_off() || switches_field_on_ == true) {
+        co_return co_await inventory_round(device_, antennas, sink, follows_another);
+    }
+    // Until a tag has shown whether the field must be switched on first, a round without that is followed by one with.
+    const std::size_t before = reads_;
+    if (!switches_field_on_) {
+        const Status status = co_await inventory_round(device_, antennas, sink, follows_another);
+        if (reads_ > before) {
+            switches_field_on_ = true;
+            device_.seen.note(guess::rf_off, "yes");
+            co_return status;
+        }
+    }
+    co_await device_.radio.switch_on(antennas.front());
+    const Status status = co_await inventory_round(device_, antennas, sink, false);
+    if (reads_ > before) {
+        switches_field_on_ = false;
+        device_.seen.note(guess::rf_off, "no: tags answered only after RF Output had named an antenna");
+    }
+    co_return status;
 }
 
 Task<Status> inventory_round(Device& device, std::span<const Antenna> antennas, const ReadSink& sink,
@@ -106,6 +140,9 @@ Task<Status> inventory_round(Device& device, std::span<const Antenna> antennas, 
         case Status::DataFalse:
         case Status::RfCommunication:
         case Status::RfWarning:
+            if (const auto with_tids = lists_tids(page.data)) {
+                device.identifiers.heard(*with_tids);
+            }
             if (!parse_inventory(page.data, sink)) {
                 device.listener().reads_lost(0, "the reader sent inventory records that make no sense");
                 is_whole = false;
@@ -115,13 +152,14 @@ Task<Status> inventory_round(Device& device, std::span<const Antenna> antennas, 
         case Status::AuthentError:  // A tag failed the authentication of CFG4.
         case Status::TagError:
             break;
-        default: {
-            const Error error = status_error(page.status);
-            throw Error(Errc::ReaderFault, "the inventory failed: {}", error.what());
-        }
+        default:
+            throw Error(Errc::ReaderFault, "the inventory failed: {}", page.error().what());
         }
         if (page.status != Status::MoreData) {
             co_return is_whole ? page.status : Status::DataFalse;
+        }
+        if (pages == 1 && !page.data.empty()) {
+            device.seen.note(guess::page_size, fmt::format("{}, in {} bytes", page.data.front(), page.data.size()));
         }
         if (pages == most_pages) {
             throw Error(Errc::Protocol, "the reader's inventory has no last page");

@@ -19,6 +19,7 @@ public:
 private:
     Task<> read_tags(const InventoryPlan& plan);
     Task<> poll(const InventoryPlan& plan);
+    Task<Status> round(std::span<const Antenna> antennas, bool follows_another);
     Task<std::optional<Duration>> longest_silence(std::span<const Antenna> antennas);
 
     Device& device_;
@@ -26,6 +27,9 @@ private:
     Monitor& monitor_;
     Diagnostics& diagnostics_;
     bool user_chose_persistence_ = false;
+    std::size_t reads_ = 0;  ///< Of this poll.
+    /// Whether an inventory works after the field has been switched off. The manual does not say.
+    std::optional<bool> switches_field_on_;
 };
 
 /// One Inventory command with all its pages. Gives the status of the last page, or DataFalse if records were lost.

@@ -11,6 +11,9 @@ constexpr Duration timer_tolerance = 250ms;
 }  // namespace
 
 Task<> Monitor::keep_watch() {
+    if (has_announcement()) {
+        device_.listener().fault(FaultKind::Hardware, std::exchange(announcement_, {}));
+    }
     if (pins_.poll_is_due()) {
         co_await pins_.read_inputs();
     }
@@ -31,11 +34,13 @@ Task<> Monitor::keep_watch() {
 Task<bool> Monitor::timer_has_restarted() {
     const TimePoint asked = Clock::now();
     const Request get_timer{Op::GetTimer};
-    const Reply reply = co_await device_.exchange.ask(get_timer);
-    if (reply.status != Status::Ok) {
-        co_return false;
+    const auto timer = co_await device_.exchange.report_if_any(get_timer, parse_timer);
+    const bool was_out_of_order = std::exchange(out_of_order_, is_out_of_order(device_.exchange.last_status()));
+    if (!timer || was_out_of_order) {
+        last_timer_.reset();
+        co_return was_out_of_order != out_of_order_;
     }
-    const auto now = parse_timer(reply.data);
+    const std::chrono::milliseconds now = *timer;
     const auto last = std::exchange(last_timer_, TimerReading{now, Clock::now()});
     if (!last || now == last->time_of_day) {
         co_return false;

@@ -14,12 +14,16 @@ public:
 
     /// Asks only what is due, so it may be called at any rate.
     Task<> keep_watch();
-    /// The system timer has no battery, so a restart sets it back.
+    /// The system timer has no battery, so a restart sets it back. A reader that has gone out of order since it was
+    /// last asked, or has come back, has restarted too.
     Task<bool> timer_has_restarted();
     /// Before the timer is set, or that would pass for a restart.
     void forget_timer() { last_timer_.reset(); }
     /// All that the reader loses when it restarts.
     void forget_volatile_state();
+    /// Has the next `keep_watch` report a fault. While the reader is being attached, nobody listens yet.
+    void announce(std::string fault) { announcement_ = std::move(fault); }
+    bool has_announcement() const { return !announcement_.empty(); }
 
 private:
     struct TimerReading {
@@ -32,6 +36,8 @@ private:
     Delivery& delivery_;
     TimePoint next_restart_check_;
     std::optional<TimerReading> last_timer_;
+    bool out_of_order_ = false;
+    std::string announcement_;
 };
 
 }  // namespace rfidd::iur

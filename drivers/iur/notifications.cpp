@@ -71,6 +71,13 @@ NotificationPort::NotificationPort(Executor executor, const std::string& reader_
     listener_.when_readable([this] { accept(); });
 }
 
+std::uint32_t NotificationPort::address() const {
+    sockaddr_in local{};
+    socklen_t size = sizeof local;
+    ::getsockname(listener_.fd(), generic(local), &size);
+    return ntohl(local.sin_addr.s_addr);
+}
+
 void NotificationPort::accept() {
     sockaddr_in peer{};
     socklen_t size = sizeof peer;

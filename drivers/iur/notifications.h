@@ -32,7 +32,9 @@ public:
     NotificationPort(const NotificationPort&) = delete;
     NotificationPort& operator=(const NotificationPort&) = delete;
 
+    std::uint32_t address() const;
     std::uint16_t port() const { return port_; }
+    bool has_been_called() const { return connections_made_ > 0; }
     /// Notifications wait here, unacknowledged, until an inventory takes them.
     bool empty() const { return queue_.empty(); }
     Notification take();

@@ -17,9 +17,10 @@ Duration Pins::ping_interval() const {
 }
 
 Task<> Pins::read_inputs() {
-    next_poll_ = Clock::now() + poll_interval_;
     const Request get_input{Op::GetInput};
+    const TimePoint asked = Clock::now();
     const Reply reply = co_await device_.exchange.ask(get_input);
+    next_poll_ = is_refusal(reply.status) ? never : asked + poll_interval_;
     if (!reply.data.empty()) {
         note_inputs(reply.data.front());
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 
 #include "drivers/iur/configuration.h"
@@ -8,28 +9,44 @@ namespace rfidd::iur {
 
 /// The RF field, and whether the reader or the host drives it.
 ///
-/// In every mode but Host the reader reads by itself and refuses tag commands, until RF Output holds it (7.6). The
-/// driver keeps it held except during an inventory, which takes no change of configuration and so no login.
+/// In every mode but Host the reader reads by itself and refuses tag commands, until RF Output holds it (7.6). That
+/// takes no change of configuration and so no login. It may be working for another host, so it is held only from the
+/// first tag command until `rest`.
 class Radio {
 public:
     Radio(Exchange& exchange, Configuration& config) : exchange_(exchange), config_(config) {}
 
-    /// Finds out the mode, and holds the reader.
+    /// Finds out the mode, and leaves the reader at rest.
     Task<> take_over();
+    /// The same, after a write that may have changed the mode, or may only have asked for that.
+    Task<> check_mode();
     Mode mode() const { return mode_; }
+    /// In these modes the reader sends its reads to rfidd, so between inventories it has nobody to read for.
+    void set_own_modes(std::set<Mode> modes) { own_modes_ = std::move(modes); }
     /// Those of the settings.
     Task<std::vector<Antenna>> antennas();
 
-    Task<> switch_off();
+    /// Stops a reader that reads by itself.
+    Task<> hold();
     /// Tag commands go out on this antenna.
     Task<> switch_on(Antenna antenna);
     /// The same, unless it has been done since the last `rest`.
     Task<> turn_to(Antenna antenna);
+    /// Whether nothing has been sent on the air since the field was switched off.
+    bool is_off() const { return !used_since_off_; }
     /// Lets a reader that is not in Host mode read by itself.
     Task<> release();
+    /// After a command that may have done the same.
+    void may_be_released();
+
+    /// Switches the field off, or has the reader go on reading by itself.
+    Task<> rest();
     /// Switches on, and has `rest` leave it so: tags keep what Select and Challenge did only while they have power.
     Task<> keep_on(Antenna antenna);
-    Task<> rest();
+    /// Switches off, and has `rest` leave it so until the field is used again.
+    Task<> keep_off();
+    /// Ends both, and rests.
+    Task<> let_go();
 
     /// Resets the session flags, so that tags which have been read answer again.
     Task<> wake_tags(std::span<const Antenna> antennas);
@@ -39,13 +56,20 @@ public:
     Task<Reply> ask_tags(Request request, bool directly = false);
 
 private:
-    Task<Mode> mode_by_behaviour();
+    enum class Kept { No, On, Off };
+    enum class Driven { ByHost, ByReader, Unknown };
+
+    Task<> find_mode(bool trust_eeprom);
+    Task<> switch_off();
     Task<> set_output(Request request);
 
     Exchange& exchange_;
     Configuration& config_;
     Mode mode_ = Mode::Host;
-    bool kept_on_ = false;
+    bool mode_in_doubt_ = false;
+    std::set<Mode> own_modes_;
+    Driven driven_ = Driven::Unknown;
+    Kept kept_ = Kept::No;
     bool just_switched_on_ = false;
     bool used_since_off_ = false;
     std::optional<Antenna> last_antenna_;

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "drivers/common/contract/without_result.h"
+#include "drivers/iur/restart.h"
 
 namespace rfidd::iur {
 namespace {
 
-constexpr Duration controller_reset_time = 350ms;  // At least 300 ms (7.2).
 constexpr std::int64_t last_block = 63;
 
 Param block_argument(std::int64_t first) {
@@ -33,49 +33,57 @@ std::chrono::sys_time<std::chrono::milliseconds> time_in(const Command::Call& ca
     return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
 }
 
-Task<Values> run_request(Device& device, Request request, Values (*parse)(ByteView) = nullptr) {
-    const Bytes data = co_await device.exchange.demand(std::move(request));
-    co_return parse != nullptr ? parse(data) : Values();
+Task<Values> run_request(Device& device, Request request) {
+    co_await device.exchange.demand(std::move(request));
+    co_return Values();
 }
 
-Task<Values> set_clock(Device& device, Monitor& monitor, Request request) {
-    monitor.forget_timer();
-    return run_request(device, std::move(request));
-}
-
-Task<Values> reset_controller(Device& device, Monitor& monitor) {
-    co_await device.config.give_back();
-    const Request reset{Op::ControllerReset};
-    co_await device.exchange.demand(reset);
-    co_await device.link.pause(controller_reset_time);
-    monitor.forget_volatile_state();
+Task<Values> restart_controller(Device& device, Monitor& monitor) {
+    co_await reset_controller(device, monitor);
     device.listener().rebooted();
     co_return Values();
 }
 
 Task<Values> buffer_info(Device& device) {
-    const Request info{Op::BufferInfo};
-    const Reply reply = co_await device.exchange.ask(info);
-    if (reply.data.empty()) {
-        throw status_error(reply.status);
-    }
-    Cursor cursor(reply.data);
-    co_return Values{{"size", cursor.u16be()},
-                     {"start", cursor.u16be()},
-                     {"records", cursor.u16be()},
-                     {"overflowed", reply.status == Status::BufferOverflow}};
+    const Request request{Op::BufferInfo};
+    const BufferInfo info = co_await device.exchange.report(request, BufferInfo::parse);
+    co_return Values{{"size", info.size},
+                     {"start", info.start},
+                     {"records", info.records},
+                     {"overflowed", device.exchange.last_status() == Status::BufferOverflow}};
 }
 
 Task<Values> initialize_buffer(Device& device, Delivery& delivery) {
     const Request initialize{Op::InitializeBuffer};
     co_await device.exchange.demand(initialize);
     delivery.forget();
-    co_await device.radio.switch_off();
+    device.radio.may_be_released();
+    co_await device.radio.let_go();
     co_return Values();
+}
+
+Task<Values> set_clock(Device& device, Monitor& monitor, Delivery& delivery, Request request) {
+    monitor.forget_timer();
+    co_await device.exchange.demand(std::move(request));
+    // A reader with a buffer needs it initialised after this (6.3).
+    if (device.radio.mode() == Mode::Buffered || device.radio.mode() == Mode::Notification) {
+        const Request ask_info{Op::BufferInfo};
+        const auto info = co_await device.exchange.report_if_any(ask_info, BufferInfo::parse);
+        co_await initialize_buffer(device, delivery);
+        if (info && info->records > 0) {
+            device.listener().reads_lost(info->records, "setting the reader's clock has emptied its buffer");
+        }
+    }
+    co_return Values();
+}
+
+bool names_power_block(const Values& arguments) {
+    return may_hold_power(Cfg{arguments.at("block").integer<std::uint8_t>()});
 }
 
 Task<Values> read_config(Device& device, const Command::Call& call) {
     co_await device.config.give_back();
+    device.config.forget(block_in(call));
     const Block bytes = co_await device.config.read(block_in(call), memory_in(call));
     co_return Values{{"data", to_hex(bytes)}};
 }
@@ -83,7 +91,7 @@ Task<Values> read_config(Device& device, const Command::Call& call) {
 Task<Values> write_config(Device& device, const Command::Call& call) {
     co_await device.config.give_back();
     co_await device.config.write(block_in(call), memory_in(call), parse_block(call.arguments.at("data").bytes()));
-    co_await device.radio.take_over();
+    co_await device.radio.check_mode();
     co_return Values();
 }
 
@@ -96,7 +104,7 @@ Task<Values> reset_config(Device& device, const Command::Call& call) {
     } else {
         co_await device.exchange.demand(reset);
     }
-    co_await device.radio.take_over();
+    co_await device.radio.check_mode();
     co_return Values();
 }
 
@@ -125,8 +133,8 @@ std::vector<Command> control_commands(Device& device, Pins& pins, Monitor& monit
                                       Diagnostics& diagnostics) {
     using Call = Command::Call;
     using enum Permission;
-    const auto plain = [&device](const Request& request, Values (*parse)(ByteView) = nullptr) {
-        return [=, &device](const Call&) { return run_request(device, request, parse); };
+    const auto report = [&device](const Request& request, Values (*parse)(ByteView)) {
+        return [=, &device](const Call&) { return device.exchange.report(request, parse); };
     };
     const auto timer_values = [](ByteView data) {
         return Values{{"milliseconds", static_cast<std::uint32_t>(parse_timer(data).count())}};
@@ -135,7 +143,7 @@ std::vector<Command> control_commands(Device& device, Pins& pins, Monitor& monit
         {"reader-info",
          "Versions, bands, network addresses and licences",
          {},
-         plain(request::reader_info(Info::All), parse_all_info),
+         report(request::reader_info(Info::All), parse_all_info),
          None},
         {"diagnostics",
          "The reader's warnings, and the flags behind them",
@@ -145,21 +153,23 @@ std::vector<Command> control_commands(Device& device, Pins& pins, Monitor& monit
         {"get-clock",
          "The reader's date and time",
          {},
-         plain({Op::GetDate}, [](ByteView data) { return Values{{"time", parse_date(data)}}; }),
+         report({Op::GetDate}, [](ByteView data) { return Values{{"time", parse_date(data)}}; }),
          None},
         {"set-clock",
          "Sets the reader's date and time, in UTC",
          {Param::integer("seconds", 0, 0xFFFF'FFFF, "s", "Since 1970; by default, now")},
-         [&device, &monitor](const Call& call) { return set_clock(device, monitor, request::set_date(time_in(call))); },
+         [&device, &monitor, &delivery](const Call& call) {
+             return set_clock(device, monitor, delivery, request::set_date(time_in(call)));
+         },
          None},
-        {"get-timer", "The reader's time of day", {}, plain({Op::GetTimer}, timer_values), None},
+        {"get-timer", "The reader's time of day", {}, report({Op::GetTimer}, timer_values), None},
         {"set-timer",
          "Sets the reader's time of day",
          {Param::integer("milliseconds", 0, 24h / 1ms - 1, "ms", "Since midnight").required()},
          [&device, &monitor](const Call& call) {
-             return set_clock(
-                 device, monitor,
-                 request::set_timer(std::chrono::milliseconds(call.arguments.at("milliseconds").integer())));
+             monitor.forget_timer();
+             return run_request(
+                 device, request::set_timer(std::chrono::milliseconds(call.arguments.at("milliseconds").integer())));
          },
          None},
         {"rf-on",
@@ -172,13 +182,17 @@ std::vector<Command> control_commands(Device& device, Pins& pins, Monitor& monit
         {"rf-off",
          "Switches the field off",
          {},
-         [&device](const Call&) { return without_result(device.radio.switch_off()); },
+         [&device](const Call&) { return without_result(device.radio.keep_off()); },
          None},
-        {"rf-reset", "Interrupts the field for about 15 ms", {}, plain({Op::RfReset}), None},
+        {"rf-reset",
+         "Interrupts the field for about 15 ms",
+         {},
+         [&device](const Call&) { return run_request(device, {Op::RfReset}); },
+         None},
         {"reset-controller",
          "Restarts the RF controller, and leaves the interfaces up",
          {},
-         [&device, &monitor](const Call&) { return reset_controller(device, monitor); },
+         [&device, &monitor](const Call&) { return restart_controller(device, monitor); },
          Manage},
         {"flash-output",
          "Has an output flash",
@@ -214,16 +228,18 @@ std::vector<Command> configuration_commands(Device& device) {
          [&device](const Call& call) { return read_config(device, call); },
          Permission::None},
         // CFG11 can have the reader carry out stored actions on tags, which this manual does not describe.
-        {"write-config",
-         "Writes a configuration block",
-         {block_argument(1), Param::hex("data", Block().size(), Block().size(), "Its bytes").required(),
-          eeprom_argument()},
-         [&device](const Call& call) { return write_config(device, call); },
-         Permission::Both},
-        {"reset-config",
-         "Gives a configuration block its factory values",
-         {block_argument(1), eeprom_argument()},
-         [&device](const Call& call) { return reset_config(device, call); }},
+        {.name = "write-config",
+         .help = "Writes a configuration block",
+         .arguments = {block_argument(1), Param::hex("data", Block().size(), Block().size(), "Its bytes").required(),
+                       eeprom_argument()},
+         .run = [&device](const Call& call) { return write_config(device, call); },
+         .permission = Permission::Both,
+         .may_raise_power = names_power_block},
+        {.name = "reset-config",
+         .help = "Gives a configuration block its factory values",
+         .arguments = {block_argument(1), eeprom_argument()},
+         .run = [&device](const Call& call) { return reset_config(device, call); },
+         .may_raise_power = names_power_block},
         {.name = "set-password",
          .help = "Protects the reader's configuration from its next reboot on; iur.password must then have the same",
          .arguments = {Param::password("new-password", "00000000 ends the protection").required(),

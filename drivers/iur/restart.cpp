@@ -6,10 +6,15 @@ namespace rfidd::iur {
 namespace {
 
 constexpr Duration restart_time = 300ms;
+constexpr Duration controller_reset_time = 350ms;  // At least 300 ms (7.2).
 constexpr Duration restart_patience = 15s;
 
 Task<> reset_system(Exchange& exchange) {
-    co_await exchange.demand(request::system_reset());
+    const Reply reply = co_await exchange.ask(request::system_reset());
+    // A reader that has found its EEPROM corrupt says so to every command, and this is the one that ends that (5).
+    if (reply.status != Status::Ok && reply.status != Status::RfWarning && reply.status != Status::EepromFailure) {
+        throw reply.error();
+    }
 }
 
 }  // namespace
@@ -52,11 +57,19 @@ Task<> restart(Device& device, Monitor& monitor, Contact expected) {
     co_await device.exchange.follow(candidates, restart_patience);
 }
 
+Task<> reset_controller(Device& device, Monitor& monitor) {
+    co_await device.config.give_back();
+    const Request reset{Op::ControllerReset};
+    co_await device.exchange.demand(reset);
+    co_await device.link.pause(controller_reset_time);
+    monitor.forget_volatile_state();
+}
+
 Task<> reboot(Device& device, Monitor& monitor) {
     co_await device.config.give_back();
     Contact expected = device.exchange.contact();
-    if (co_await device.config.peek(Cfg::Interface)) {
-        expected = contact_for(device.exchange, co_await device.config.read(Cfg::Interface, Memory::Eeprom));
+    if (const auto stored = co_await device.config.peek_stored(Cfg::Interface)) {
+        expected = contact_for(device.exchange, *stored);
     }
     co_await restart(device, monitor, expected);
 }

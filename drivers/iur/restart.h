@@ -10,5 +10,7 @@ Contact contact_for(const Exchange& exchange, const Block& interface);
 Task<> restart(Device& device, Monitor& monitor, Contact expected);
 /// The same, with what its EEPROM leads one to expect.
 Task<> reboot(Device& device, Monitor& monitor);
+/// Restarts the radio alone, which leaves the line as it is.
+Task<> reset_controller(Device& device, Monitor& monitor);
 
 }  // namespace rfidd::iur

@@ -143,8 +143,11 @@ Row selection_mask(std::string key, int index, std::string help) {
     const Field pointer = Field::word(first, 2);
     return {{Param::text(key, 96, std::move(help)), Permission::None},
             {first, first + 1},
-            [=](const Blocks& blocks) {
+            [=](const Blocks& blocks) -> std::optional<Value> {
                 const std::size_t bits = std::min<std::size_t>(length.get(blocks), most_mask_bits);
+                if (bits > 0 && static_cast<Bank>(bank.get(blocks)) == Bank::Reserved) {
+                    return std::nullopt;
+                }
                 const Bytes both = joined_blocks(blocks, first);
                 const std::string text =
                     fmt::format("{}:{}:{}", name_of(static_cast<Bank>(bank.get(blocks))), pointer.get(blocks),
@@ -157,6 +160,12 @@ Row selection_mask(std::string key, int index, std::string help) {
                     return;
                 }
                 const Mask mask = Mask::parse(value.text());
+                if (mask.bit_count == 0) {
+                    throw Error(Errc::InvalidArgument,
+                                "the reader takes {} with no bits for no mask at all; give such a mask to Scan, or to "
+                                "the command select",
+                                name);
+                }
                 if (mask.bit_count > most_mask_bits || mask.bit_offset > pointer.mask) {
                     throw Error(Errc::InvalidArgument, "{} takes at most {} bits, starting at bit {} at the latest",
                                 name, most_mask_bits, pointer.mask);

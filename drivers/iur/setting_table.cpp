@@ -45,7 +45,17 @@ Row time_row(std::string key, Field field, std::chrono::milliseconds step, std::
 
 /// A flag or choice in TR-DATA2, which counts only while TR-DATA1 says so.
 Row with_extension(Row row) {
-    row.set = [set = row.set](Blocks& blocks, const Value& value) {
+    const auto drop_idle_extras = [](Blocks& blocks) {
+        if (field::record_extension.get(blocks) == 0) {
+            field::record_extras.set(blocks, 0);
+        }
+    };
+    row.get = [=, get = row.get](Blocks blocks) {
+        drop_idle_extras(blocks);
+        return get(blocks);
+    };
+    row.set = [=, set = row.set](Blocks& blocks, const Value& value) {
+        drop_idle_extras(blocks);
         set(blocks, value);
         field::record_extension.set(blocks, field::record_extras.get(blocks) != 0 ? 1 : 0);
     };
@@ -155,7 +165,7 @@ Rows radio_rows() {
         rows.insert(
             rows.end(),
             {
-                row::power({power, Permission::None}, {antenna}),
+                row::power({.param = power, .permission = Permission::None, .is_power = true}, {antenna}),
                 number(
                     Param::integer(key("min-rssi"), -255, 0, "dBm", "The reader ignores weaker tags; 0 lets all pass"),
                     field::rssi_filter(antenna), -1),
@@ -267,7 +277,8 @@ Rows record_rows() {
                "The bank of a record's memory; authenticated ones give challenge and response, for the host to check")
             .managed(),  // The reserved bank would put passwords into signals.
         count_row("iur.record-word", Field::word(Cfg::ReadData, 4), 0, 255, "", "The first word of a record's memory"),
-        count_row("iur.record-words", Field::word(Cfg::ReadData, 8), 1, 32, "words", "The size of a record's memory"),
+        count_row("iur.record-words", Field::word(Cfg::ReadData, 8), 0, 32, "words",
+                  "The size of a record's memory; 0 only with an authenticated bank"),
         time_row("iur.valid-time-ms", field::valid_time, tenth_second, 0,
                  "How long the reader's own modes leave out a tag that they have reported; the most means for ever")
             .in_flash(),
@@ -347,7 +358,7 @@ Rows network_rows() {
     rows.insert(
         rows.end(),
         {
-            row::ipv4("iur.notify-address", Field::quad(notify, 7), "Where the reader sends notifications"),
+            row::ipv4("iur.notify-address", field::notify_address, "Where the reader sends notifications"),
             count_row("iur.notify-port", field::notify_port, 0, 65535, "", "The TCP port there").managed(),
             flag("iur.notify-acknowledge", field::notify_acknowledge,
                  "The reader repeats a notification until it is acknowledged")

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "drivers/iur/guesses.h"
 #include "drivers/iur/restart.h"
-#include "drivers/iur/setting_rows.h"
 
 namespace rfidd::iur {
 namespace {
@@ -16,6 +16,15 @@ void check_power_for_region(const Blocks& blocks) {
             throw Error(Errc::InvalidArgument, "region {} allows {} dBm, but antenna {} would have {}; lower power-dbm",
                         region->name, region->most_power, antenna, *power);
         }
+    }
+}
+
+bool allows(const Param& param, const Value& value) {
+    try {
+        param.check(value);
+        return true;
+    } catch (const Error&) {
+        return false;
     }
 }
 
@@ -48,6 +57,11 @@ std::vector<Setting> Settings::rows() const {
     if (device_.hardware.region_locked) {
         named("region")->param.help += "; locked for good in this reader";
     }
+    for (const Row& row : setting_rows()) {
+        if (std::ranges::any_of(row.blocks, [this](Cfg block) { return device_.config.lacks(block); })) {
+            rows.erase(named(row.key()));
+        }
+    }
     return rows;
 }
 
@@ -77,6 +91,12 @@ Task<Values> Settings::get_settings() {
             values[row.key()] = row.setting.param.typed(*value);
         }
     }
+    // A field can hold what the manual does not allow, and that could not be set again.
+    for (const Setting& row : rows()) {
+        if (const Value* value = find(values, row.param.name); value != nullptr && !allows(row.param, *value)) {
+            values.erase(row.param.name);
+        }
+    }
     co_return values;
 }
 
@@ -90,6 +110,14 @@ void Settings::set_own_settings(const Values& values) {
     device_.exchange.set_pause(std::chrono::milliseconds(own_settings_.at("iur.pause-ms").integer()));
     pins_.set_poll_interval(std::chrono::milliseconds(own_settings_.at("iur.input-poll-ms").integer()));
     auto_read_.set_scan_text(own_settings_.at("iur.scan-text").text());
+    std::set<Mode> own_modes;
+    if (own_settings_.at("iur.listen-port").integer() != 0) {
+        own_modes.insert(Mode::Notification);
+    }
+    if (own_settings_.at("iur.scan-text").text() != "ignore") {
+        own_modes.insert(Mode::Scan);
+    }
+    device_.radio.set_own_modes(std::move(own_modes));
 }
 
 Task<> Settings::set_settings(const Values& values, bool store) {
@@ -104,34 +132,16 @@ Task<> Settings::set_settings(const Values& values, bool store) {
     Blocks eeprom;
     for (const Row& row : setting_rows()) {
         const Value* value = find(values, row.key());
-        if (value == nullptr) {
-            continue;
+        if (value != nullptr) {
+            co_await edit(ram, Memory::Ram, row, *value);
         }
-        for (const Memory memory : {Memory::Ram, Memory::Eeprom}) {
-            if (memory == Memory::Eeprom && !store && !row.setting.in_flash) {
-                continue;
-            }
-            Blocks& blocks = memory == Memory::Ram ? ram : eeprom;
-            for (const Cfg block : row.blocks) {
-                if (!blocks.contains(block)) {
-                    const Block bytes = co_await device_.config.read(block, memory);
-                    blocks[block] = bytes;
-                }
-            }
-            row.set(blocks, *value);
+        if (value != nullptr && (store || row.setting.in_flash)) {
+            co_await edit(eeprom, Memory::Eeprom, row, *value);
         }
     }
-    if (ram.contains(Cfg::Radio) || ram.contains(Cfg::Antennas)) {
-        Blocks radio = ram;
-        for (const Cfg block : {Cfg::Radio, Cfg::Antennas}) {
-            const auto bytes = co_await device_.config.peek(block);
-            radio.try_emplace(block, bytes.value_or(Block{}));
-        }
-        check_power_for_region(radio);
-    }
-    if (const Value* baud = find(values, "iur.baud")) {
-        device_.link.check_speed(baud->integer<std::uint32_t>());
-    }
+    co_await check_power(ram);
+    const bool changes_mode =
+        ram.contains(Cfg::Interface) && field::mode.get(ram) != field::mode.get(device_.config.cached());
 
     set_own_settings(values);
     if (values.contains("iur.input-poll-ms")) {
@@ -142,8 +152,51 @@ Task<> Settings::set_settings(const Values& values, bool store) {
         inventory_.set_persistence_chosen(true);
     }
     if (values.contains("iur.baud") || values.contains("iur.parity") || values.contains("iur.address")) {
-        co_await adopt_line(contact_for(device_.exchange, eeprom.at(Cfg::Interface)));
+        const Contact contact = contact_for(device_.exchange, eeprom.at(Cfg::Interface));
+        if (contact != device_.exchange.contact()) {
+            co_await keep_ram_through(restart(device_, monitor_, contact));
+        }
     }
+    if (ram.contains(Cfg::Interface) && device_.radio.mode() != mode_of(ram.at(Cfg::Interface))) {
+        if (changes_mode || store) {
+            co_await reset_into(mode_of(ram.at(Cfg::Interface)));
+        }
+    } else if (changes_mode) {
+        device_.seen.note(guess::mode_change, "at once");
+    }
+    co_await device_.radio.rest();
+}
+
+/// Adds the row's blocks as the reader has them now, and changes them unless they give `value` already.
+Task<> Settings::edit(Blocks& blocks, Memory memory, const Row& row, const Value& value) {
+    for (const Cfg block : row.blocks) {
+        if (!blocks.contains(block)) {
+            if (memory == Memory::Ram) {
+                device_.config.forget(block);
+                co_await device_.config.peek(block);
+            }
+            const Block bytes = co_await device_.config.read(block, memory);
+            blocks[block] = bytes;
+        }
+    }
+    if (row.get(blocks) != value || !row.setting.covers.empty()) {
+        row.set(blocks, value);
+    }
+}
+
+Task<> Settings::check_power(const Blocks& ram) {
+    const auto is_changed = [&](Cfg block) {
+        return ram.contains(block) && ram.at(block) != device_.config.cached().at(block);
+    };
+    if (!is_changed(Cfg::Radio) && !is_changed(Cfg::Antennas)) {
+        co_return;
+    }
+    Blocks radio = ram;
+    for (const Cfg block : {Cfg::Radio, Cfg::Antennas}) {
+        const auto bytes = co_await device_.config.peek(block);
+        radio.try_emplace(block, bytes.value_or(Block{}));
+    }
+    check_power_for_region(radio);
 }
 
 /// Writes what differs. If the reader refuses a block, RAM is put back as it was; EEPROM is not touched before the
@@ -174,28 +227,36 @@ Task<> Settings::write_blocks(const Blocks& ram, const Blocks& eeprom) {
     for (const auto& [block, bytes] : ram) {
         co_await device_.config.watch(block);
     }
-    // A reader starts to read when it enters one of its own modes.
     if (ram.contains(Cfg::Interface)) {
-        co_await device_.radio.take_over();
+        co_await device_.radio.check_mode();
     }
 }
 
-/// Restarts the reader if only that makes it use its new line settings, and gives it back what it had in RAM.
-Task<> Settings::adopt_line(Contact contact) {
-    if (contact == device_.exchange.contact()) {
+/// A reader may change its mode only at a reset, and that may or may not load RAM from the EEPROM first.
+Task<> Settings::reset_into(Mode wanted) {
+    const auto error = co_await attempt(keep_ram_through(reset_controller(device_, monitor_)));
+    if (error && error->code() != Errc::NotSupported) {
+        throw Error(*error);
+    }
+    if (device_.radio.mode() == wanted) {
+        device_.seen.note(guess::mode_change, "at a reset of the RF controller");
         co_return;
     }
-    Blocks ram;
-    for (const Row& row : setting_rows()) {
-        for (const Cfg block : row.blocks) {
-            if (const auto bytes = co_await device_.config.peek(block)) {
-                ram[block] = *bytes;
-            }
-        }
+    device_.seen.note(guess::mode_change, "not at once, and not from RAM at a reset of the RF controller");
+    device_.listener().advice(
+        "the reader goes on in its old mode, which it changes only when it restarts; set iur.mode with 'store'");
+}
+
+/// Runs something that restarts the reader, and gives it back what it had in RAM.
+Task<> Settings::keep_ram_through(Task<> restarting) {
+    device_.config.forget();
+    while (co_await fetch_some()) {
     }
-    co_await restart(device_, monitor_, contact);
+    const Blocks ram = device_.config.cached();
+    co_await std::move(restarting);
     co_await device_.config.log_in_again();
-    co_await write_blocks(ram, Blocks());
+    const Blocks nothing;
+    co_await write_blocks(ram, nothing);
 }
 
 Task<> Settings::factory_reset() {
@@ -203,14 +264,17 @@ Task<> Settings::factory_reset() {
     // Without a login the reader would skip its protected blocks, and say nothing (5.1).
     const Reply guard = co_await device_.exchange.ask(request::read_config(Cfg::Passwords, Memory::Ram));
     if (guard.status == Status::LoginRequest) {
-        throw status_error(guard.status);
+        throw guard.error();
     }
     // At its factory address a reader on the network would be out of reach.
     Blocks kept;
     if (!device_.link.line()) {
         for (const Cfg block : {Cfg::Hostname, Cfg::Hostname + 1, Cfg::LanAddress, Cfg::LanOptions}) {
-            const Block bytes = co_await device_.config.read(block, Memory::Eeprom);
-            kept[block] = bytes;
+            co_await device_.config.peek(block);
+            if (block >= Cfg::LanAddress || !device_.config.lacks(block)) {
+                const Block bytes = co_await device_.config.read(block, Memory::Eeprom);
+                kept[block] = bytes;
+            }
         }
     }
     co_await device_.config.change_interface(request::reset_all_config(), 0);

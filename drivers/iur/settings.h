@@ -2,6 +2,7 @@
 
 #include "drivers/common/contract/setting.h"
 #include "drivers/iur/inventory.h"
+#include "drivers/iur/setting_rows.h"
 
 namespace rfidd::iur {
 
@@ -18,8 +19,11 @@ public:
 
 private:
     void set_own_settings(const Values& values);
+    Task<> edit(Blocks& blocks, Memory memory, const Row& row, const Value& value);
+    Task<> check_power(const Blocks& ram);
     Task<> write_blocks(const Blocks& ram, const Blocks& eeprom);
-    Task<> adopt_line(Contact contact);
+    Task<> reset_into(Mode wanted);
+    Task<> keep_ram_through(Task<> restarting);
 
     Device& device_;
     Pins& pins_;

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "drivers/iur/guesses.h"
+#include "drivers/iur/wire/records.h"
+
 namespace rfidd::iur {
 namespace {
 
@@ -14,13 +17,16 @@ std::uint16_t word_address(std::uint32_t word) {
 
 }  // namespace
 
-/// The reader may well match only the start of an identifier. Without a login there is no choice between the two: it
+/// The reader may well match only the start of an identifier. If it leaves no choice between the two, it
 /// takes what its identifiers end with (5.5).
 Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     const TagQuery by_tid{.tid = tag.tid};
     const TagQuery by_epc{.epc = tag.epc, .longer_epcs = true};
-    if (!co_await device_.config.peek(Cfg::Transponder)) {
-        co_return std::vector{identifiers_have_tids_ ? by_tid : by_epc};
+    // If the reader refuses to go by EPC, that has to show now.
+    Task<bool> choice =
+        has_serial_number(tag.tid) ? device_.identifiers.can_choose() : device_.identifiers.choose(false);
+    if (!co_await std::move(choice)) {
+        co_return std::vector{device_.identifiers.have_tids() ? by_tid : by_epc};
     }
     if (has_serial_number(tag.tid)) {
         co_return std::vector{by_tid};
@@ -40,53 +46,71 @@ Task<bool> TagAccess::hides_weak_tags() {
         all_antennas, [&](Antenna antenna) { return field::rssi_filter(antenna).get(*block) != 0; });
 }
 
+Task<Antenna> TagAccess::antenna_of(const TagRead& tag) {
+    const std::vector<Antenna> antennas = co_await device_.radio.antennas();
+    co_return tag.antenna.and_then(output_of).value_or(antennas.front());
+}
+
+Task<bool> TagAccess::goes_by_tid(const Target& target) {
+    const bool may_choose = co_await device_.identifiers.can_choose();
+    co_return may_choose ? target.by_tid || has_serial_number(target.tag.tid) : device_.identifiers.have_tids();
+}
+
 Task<Addressee> TagAccess::approach(const Target& target) {
     const TagRead& tag = target.tag;
-    const bool may_choose = (co_await device_.config.peek(Cfg::Transponder)).has_value();
-    const bool by_tid = may_choose ? target.by_tid || has_serial_number(tag.tid) : identifiers_have_tids_;
+    const bool by_tid = co_await goes_by_tid(target);
     if (by_tid ? tag.tid.empty() : tag.epc.empty() && !tag.pc) {
         throw status_error(Status::NoTransponder);
     }
     co_await device_.filter.lift();
-    co_await device_.config.borrow_identifier(by_tid);
-    const std::vector<Antenna> antennas = co_await device_.radio.antennas();
-    const bool on_own_port = tag.antenna && std::ranges::count(all_antennas, *tag.antenna) > 0;
-    co_await device_.radio.turn_to(on_own_port ? *tag.antenna : antennas.front());
+    if (!co_await device_.identifiers.choose(by_tid)) {
+        // No other way of addressing is safe than the one for which other tags were ruled out.
+        const bool is_checked = by_tid ? target.by_tid || has_serial_number(tag.tid) : !target.by_tid;
+        if (by_tid != device_.identifiers.have_tids()) {
+            throw status_error(Status::NoTransponder);
+        }
+        if (!is_checked) {
+            throw device_.identifiers.refusal();
+        }
+    }
+    co_await device_.radio.turn_to(co_await antenna_of(tag));
     const ByteView id = by_tid ? tag.tid.bytes() : tag.epc.bytes();
     co_return Addressee{{id.begin(), id.end()}, target.password};
 }
 
 Task<Reply> TagAccess::conclude(Request request, std::optional<Request> other_layout) {
-    Reply reply = co_await device_.radio.ask_tags(std::move(request));
-    if (reply.status == Status::LengthError && other_layout) {
-        reply = co_await device_.radio.ask_tags(*std::move(other_layout));
+    Reply reply = co_await device_.radio.ask_tags(request);
+    if (other_layout) {
+        const bool wants_other = reply.status == Status::LengthError;
+        if (wants_other) {
+            reply = co_await device_.radio.ask_tags(*std::move(other_layout));
+        }
+        if (!is_refusal(reply.status)) {
+            device_.seen.note(guess::layout,
+                              fmt::format("{} in its {} form", code_of(request), wants_other ? "long" : "short"));
+        }
+    }
+    if (is_refusal(reply.status)) {
+        throw reply.error();
     }
     if (reply.status == Status::RfWarning) {
-        diagnostics_.report(RadioState::parse(co_await device_.exchange.demand(request::diagnostic(Diagnosis::Radio))));
+        co_await diagnostics_.ask_radio();
     }
     co_return reply;
 }
 
-Task<Bytes> TagAccess::query_tag(Request request, std::optional<Request> other_layout) {
-    Reply reply = co_await conclude(std::move(request), std::move(other_layout));
+Bytes answer_in(Reply reply) {
     if (reply.status != Status::Ok && (reply.status != Status::RfWarning || reply.data.empty())) {
         throw status_error(reply.status, reply.data);
     }
-    co_return std::move(reply.data);
-}
-
-Task<> TagAccess::alter_tag(Request request, std::optional<Request> other_layout) {
-    const Reply reply = co_await conclude(std::move(request), std::move(other_layout));
-    if (reply.status != Status::Ok) {
-        throw alteration_error(reply.status, reply.data);
-    }
+    return std::move(reply.data);
 }
 
 Task<Bytes> TagAccess::read(const Target& target, Words words) {
     const std::uint16_t first = word_address(words.first);
     const Addressee tag = co_await approach(target);
     const auto count = static_cast<std::uint8_t>(words.count);
-    Bytes data = parse_words(co_await query_tag(request::read(tag, words.bank, first, count)));
+    Bytes data = parse_words(answer_in(co_await conclude(request::read(tag, words.bank, first, count))));
     if (data.size() != words.count * 2) {
         throw Error(Errc::Protocol, "the reader gave {} bytes where {} words were asked for", data.size(), words.count);
     }
@@ -100,17 +124,6 @@ Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, Byt
     if (reply.status != Status::Ok) {
         throw write_error(reply.status, reply.data, word, data.size() / 2);
     }
-}
-
-Task<> TagAccess::lock(const Target& target, LockBits bits) {
-    const Addressee tag = co_await approach(target);
-    const auto spelt_out = tag.password == 0 ? std::optional(request::lock(tag, bits, true)) : std::nullopt;
-    co_await alter_tag(request::lock(tag, bits), spelt_out);
-}
-
-Task<> TagAccess::kill(const Target& target, Password kill_password) {
-    const Addressee tag = co_await approach(target);
-    co_await alter_tag(request::kill(tag.id, kill_password));
 }
 
 }  // namespace rfidd::iur

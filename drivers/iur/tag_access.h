@@ -6,7 +6,7 @@
 
 namespace rfidd::iur {
 
-/// Reading, writing, locking and killing one tag (manual 8.3 to 8.8).
+/// Addressing one tag, and reading and writing it (manual 8.3 and 8.4).
 class TagAccess {
 public:
     TagAccess(Device& device, Diagnostics& diagnostics) : device_(device), diagnostics_(diagnostics) {}
@@ -14,28 +14,26 @@ public:
     Task<std::vector<TagQuery>> reach(const TagRead& tag);
     Task<Bytes> read(const Target& target, Words words);
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data);
-    Task<> lock(const Target& target, LockBits bits);
-    Task<> kill(const Target& target, Password kill_password);
 
+    /// Whether `approach` addresses it by its TID.
+    Task<bool> goes_by_tid(const Target& target);
     /// Turns to the tag's antenna, and has the reader take the identifier that suits the tag.
     Task<Addressee> approach(const Target& target);
-    /// Sends the command that `approach` has prepared. A reader that refuses its length has not passed it on, so where
-    /// the sources give two layouts it is safe to try the other.
+    /// Sends the command that `approach` has prepared, and throws if the reader refuses it. A reader that refuses its
+    /// length has not passed it on, so where the sources give two layouts it is safe to try the other.
     Task<Reply> conclude(Request request, std::optional<Request> other_layout = std::nullopt);
-    // As `conclude`, and throw what the status means.
-    Task<Bytes> query_tag(Request request, std::optional<Request> other_layout = std::nullopt);
-    Task<> alter_tag(Request request, std::optional<Request> other_layout = std::nullopt);
 
-    /// As last seen. Without a login, nothing else tells.
-    bool identifiers_have_tids() const { return identifiers_have_tids_; }
-    void note_identifiers(bool have_tids) { identifiers_have_tids_ = have_tids; }
-
-private:
+    /// The reader's own output on which it was heard, or else the first in use.
+    Task<Antenna> antenna_of(const TagRead& tag);
+    /// Whether an inventory may leave out a tag that would answer a command.
     Task<bool> hides_weak_tags();
 
+private:
     Device& device_;
     Diagnostics& diagnostics_;
-    bool identifiers_have_tids_ = false;
 };
+
+/// What a tag has answered. Throws what the status means.
+Bytes answer_in(Reply reply);
 
 }  // namespace rfidd::iur

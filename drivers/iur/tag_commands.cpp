@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "drivers/iur/wire/records.h"
+
 namespace rfidd::iur {
 namespace {
 
@@ -78,38 +80,38 @@ Task<Values> broadcast(TagAccess& tags, Radio& radio, const Command::Call& call,
 Task<Values> read_bank(TagAccess& tags, const Command::Call& call) {
     const Addressee tag = co_await tags.approach(call.target);
     const Bank bank = parse_bank(call.arguments.at("bank").text());
-    const Bytes reply =
-        co_await tags.query_tag(request::read_bank(tag, bank, number_in<std::uint16_t>(call.arguments, "word")));
+    const Bytes reply = answer_in(
+        co_await tags.conclude(request::read_bank(tag, bank, number_in<std::uint16_t>(call.arguments, "word"))));
     co_return Values{{"data", to_hex(parse_words(reply))}};
 }
 
-Task<Values> recommission(TagAccess& tags, const Command::Call& call) {
+Task<Values> recommission(Gen2Commands& gen2, const Command::Call& call) {
     const Password password = parse_password(call.arguments.at("kill-password").text(), "kill-password");
-    const Addressee tag = co_await tags.approach(call.target);
-    co_await tags.alter_tag(request::kill(tag.id, password, number_in<std::uint8_t>(call.arguments, "bits")));
+    co_await gen2.kill(call.target, password, number_in<std::uint8_t>(call.arguments, "bits"));
     co_return Values();
 }
 
-Task<Values> block_permalock(TagAccess& tags, const Command::Call& call) {
+Task<Values> block_permalock(Gen2Commands& gen2, const Command::Call& call) {
     const Bytes mask = call.arguments.at("mask").bytes();
     if (mask.size() % 2 != 0) {
         throw Error(Errc::InvalidArgument, "mask takes 4 hex digits for each group of 16 blocks");
     }
-    const Addressee tag = co_await tags.approach(call.target);
-    co_await tags.alter_tag(request::block_permalock(tag, number_in<std::uint16_t>(call.arguments, "pointer"), mask));
+    const auto pointer = number_in<std::uint16_t>(call.arguments, "pointer");
+    co_await gen2.alter(call.target,
+                        [&](const Addressee& tag) { return request::block_permalock(tag, pointer, mask); });
     co_return Values();
 }
 
-Task<Values> permalock_status(TagAccess& tags, const Command::Call& call) {
+Task<Values> permalock_status(Gen2Commands& gen2, const Command::Call& call) {
     const auto pointer = number_in<std::uint16_t>(call.arguments, "pointer");
     const auto range = number_in<std::uint8_t>(call.arguments, "range", 1);
-    const Addressee tag = co_await tags.approach(call.target);
-    const Bytes mask = co_await tags.query_tag(request::permalock_status(tag, pointer, range),
-                                               request::permalock_status(tag, pointer, range, true));
+    const Bytes mask = co_await gen2.query(
+        call.target, [&](const Addressee& tag) { return request::permalock_status(tag, pointer, range); },
+        [&](const Addressee& tag) { return request::permalock_status(tag, pointer, range, true); });
     co_return Values{{"mask", to_hex(mask)}};
 }
 
-Task<Values> untraceable(TagAccess& tags, const Command::Call& call) {
+Task<Values> untraceable(Gen2Commands& gen2, const Command::Call& call) {
     if (call.target.password == 0) {
         throw Error(Errc::InvalidArgument, "a tag ignores untraceable unless it has an access password; give that");
     }
@@ -120,27 +122,27 @@ Task<Values> untraceable(TagAccess& tags, const Command::Call& call) {
         .user = value_or(call.arguments, "hide-user", false).flag(),
         .range = Concealment::Range{code_in(call.arguments, "range", tag_ranges)},
     };
-    const Addressee tag = co_await tags.approach(call.target);
-    co_await tags.alter_tag(request::untraceable(tag, what));
+    co_await gen2.alter(call.target, [&](const Addressee& tag) { return request::untraceable(tag, what); });
     co_return Values();
 }
 
-Task<Values> authenticate(TagAccess& tags, const Command::Call& call) {
+Task<Values> authenticate(Gen2Commands& gen2, const Command::Call& call) {
     const CryptoMessage crypto = crypto_in(call.arguments);
-    const Addressee tag = co_await tags.approach(call.target);
-    co_return counted_data(
-        co_await tags.query_tag(request::authenticate(tag, crypto, call.arguments.contains("challenge"))));
+    const bool host_has_key = call.arguments.contains("challenge");
+    co_return counted_data(co_await gen2.query(
+        call.target, [&](const Addressee& tag) { return request::authenticate(tag, crypto, host_has_key); }));
 }
 
-Task<Values> read_tag_buffer(TagAccess& tags, const Command::Call& call) {
-    const Addressee tag = co_await tags.approach(call.target);
-    co_return counted_data(co_await tags.query_tag(request::read_tag_buffer(
-        tag, number_in<std::uint16_t>(call.arguments, "start"), number_in<std::uint16_t>(call.arguments, "bits"))));
+Task<Values> read_tag_buffer(Gen2Commands& gen2, const Command::Call& call) {
+    const auto start = number_in<std::uint16_t>(call.arguments, "start");
+    const auto bits = number_in<std::uint16_t>(call.arguments, "bits");
+    co_return counted_data(co_await gen2.query(
+        call.target, [&](const Addressee& tag) { return request::read_tag_buffer(tag, start, bits); }));
 }
 
 }  // namespace
 
-std::vector<Command> memory_commands(TagAccess& tags, Radio& radio) {
+std::vector<Command> memory_commands(TagAccess& tags, Gen2Commands& gen2, Radio& radio) {
     using Call = Command::Call;
     return {
         {.name = "read-bank",
@@ -172,7 +174,7 @@ std::vector<Command> memory_commands(TagAccess& tags, Radio& radio) {
          .arguments =
              {pointer_argument(),
               Param::hex("mask", 2, 64, "16 bits for each group; the first bit is the first block").required()},
-         .run = [&tags](const Call& call) { return block_permalock(tags, call); },
+         .run = [&gen2](const Call& call) { return block_permalock(gen2, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true,
@@ -180,14 +182,14 @@ std::vector<Command> memory_commands(TagAccess& tags, Radio& radio) {
         {.name = "permalock-status",
          .help = "Which blocks of user memory are locked for good",
          .arguments = {pointer_argument(), Param::integer("range", 1, 32, "", "How many groups; by default 1")},
-         .run = [&tags](const Call& call) { return permalock_status(tags, call); },
+         .run = [&gen2](const Call& call) { return permalock_status(gen2, call); },
          .permission = Permission::None,
          .on_tag = true},
         {.name = "recommission",
          .help = "Sends Kill with recommissioning bits, which kills a tag that does not know them",
          .arguments = {Param::password("kill-password", "The tag's kill password").required(),
                        Param::integer("bits", 1, 7, "", "Gen2's three recommissioning bits").required()},
-         .run = [&tags](const Call& call) { return recommission(tags, call); },
+         .run = [&gen2](const Call& call) { return recommission(gen2, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true},
@@ -198,14 +200,14 @@ std::vector<Command> memory_commands(TagAccess& tags, Radio& radio) {
                        Param::choice("hide-tid", hidden_parts, "How much of the TID to hide"),
                        Param::flag("hide-user", "Hide user memory"),
                        Param::choice("range", tag_ranges, "The tag's operating range")},
-         .run = [&tags](const Call& call) { return untraceable(tags, call); },
+         .run = [&gen2](const Call& call) { return untraceable(gen2, call); },
          .permission = Permission::Destroy,
          .on_tag = true,
          .alters = true},
     };
 }
 
-std::vector<Command> crypto_commands(TagAccess& tags, Radio& radio) {
+std::vector<Command> crypto_commands(TagAccess& tags, Gen2Commands& gen2, Radio& radio) {
     using Call = Command::Call;
     std::vector<Param> for_challenge = crypto_arguments();
     *std::ranges::find(for_challenge, "challenge", &Param::name) =
@@ -215,7 +217,7 @@ std::vector<Command> crypto_commands(TagAccess& tags, Radio& radio) {
         {.name = "authenticate",
          .help = "Authenticates a tag with AES (TAM1 or TAM2); with a challenge, gives the tag's response undecoded",
          .arguments = crypto_arguments(),
-         .run = [&tags](const Call& call) { return authenticate(tags, call); },
+         .run = [&gen2](const Call& call) { return authenticate(gen2, call); },
          .permission = Permission::None,
          .on_tag = true},
         {.name = "challenge",
@@ -230,7 +232,7 @@ std::vector<Command> crypto_commands(TagAccess& tags, Radio& radio) {
          .help = "Reads a tag's response buffer",
          .arguments = {Param::integer("start", 0, 65535, "", "Where to start; by default 0"),
                        Param::integer("bits", 0, 65535, "bits", "How much; by default all")},
-         .run = [&tags](const Call& call) { return read_tag_buffer(tags, call); },
+         .run = [&gen2](const Call& call) { return read_tag_buffer(gen2, call); },
          .permission = Permission::None,
          .on_tag = true},
     };

@@ -17,9 +17,13 @@ constexpr std::size_t telling_epc_words = 6;
 
 Task<Findings> TagFinder::search(const TagSearch& search) {
     const bool wants_tids = !search.known || !search.known->tid.empty() || !search.query.tid.empty();
-    const bool may_choose = co_await device_.config.borrow_identifier(wants_tids);
+    const bool may_choose = co_await device_.identifiers.choose(wants_tids);
     Findings findings =
-        co_await list_tags(search, !may_choose && !tags_.identifiers_have_tids() && search.can_exclude());
+        co_await list_tags(search, !may_choose && !device_.identifiers.have_tids() && search.can_exclude());
+    if (co_await device_.identifiers.were_not_as_chosen()) {
+        last_query_.reset();
+        co_return co_await this->search(search);
+    }
     const auto first_match = [&] {
         return std::ranges::find_if(findings.tags, [&](const TagRead& tag) { return search.query.may_match(tag); });
     };
@@ -28,11 +32,11 @@ Task<Findings> TagFinder::search(const TagSearch& search) {
         const std::size_t without_tid =
             std::erase_if(findings.tags, [](const TagRead& tag) { return tag.tid.empty(); });
         if (!may_choose && without_tid > 0) {
-            throw status_error(Status::LoginRequest);
+            throw device_.identifiers.refusal();
         }
     } else if (may_choose && !search.known && !search.is_first && first_match() == findings.tags.end()) {
         // A tag that hides its TID may be left out while the reader asks for one.
-        co_await device_.config.borrow_identifier(false);
+        co_await device_.identifiers.choose(false);
         const Findings plain = co_await list_tags(search, false);
         findings.tags = plain.tags;
         findings.several = plain.several;
@@ -45,9 +49,10 @@ Task<Findings> TagFinder::search(const TagSearch& search) {
         tag->tid = co_await read_tid([&](std::uint32_t words) {
             return until_answered([this, &target, words] { return tags_.read(target, {Bank::Tid, 0, words}); });
         });
+        last_query_.reset();  // To reach one tag, the reader may have silenced the others.
     }
-    if (!may_choose) {
-        findings.remedy = "give the setting iur.password, without which the reader cannot address a tag by its TID";
+    if (!may_choose && !device_.identifiers.have_tids()) {
+        findings.remedy = device_.identifiers.remedy();
     }
     co_return findings;
 }
@@ -58,7 +63,9 @@ Task<> TagFinder::finish() {
 }
 
 Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known) {
-    const std::span antennas(&search.antenna, 1);
+    const Antenna output = output_of(search.antenna).value_or(all_antennas.front());
+    const std::span antennas(&output, 1);
+    const unsigned ways_given_up = device_.filter.ways_given_up();
     const std::pair asked(search.query, search.antenna);
     // Tags that the last search has silenced were reported by it.
     const bool goes_on = search.known && asked == last_query_ && !exclude_known;
@@ -77,8 +84,10 @@ Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known)
     Findings findings;
     bool warned = false;
     for (unsigned round = 0; round < search.rounds; ++round) {
-        co_await device_.filter.apply(search.antenna, masks);
-        const Round heard = co_await list_once(search.antenna, round > 0 || goes_on);
+        co_await device_.filter.apply(output, masks);
+        Round heard = co_await list_once(output, round > 0 || goes_on);
+        // A command goes to the output as a whole, whichever channel of a multiplexer behind it has heard a tag.
+        std::ranges::for_each(heard.tags, [&](TagRead& tag) { tag.antenna = search.antenna; });
         findings.add(search.query, heard.tags, exclude_known);
         warned = warned || heard.status == Status::RfWarning;
         findings.complete_rounds += heard.is_complete() ? 1 : 0;
@@ -86,12 +95,20 @@ Task<Findings> TagFinder::list_tags(const TagSearch& search, bool exclude_known)
             break;
         }
     }
-    if (exclude_known && findings.several && co_await ignores_select(search.antenna)) {
-        co_return co_await list_tags(search, device_.filter.distrust());
+    if (exclude_known && findings.several) {
+        const auto has_new_way = [&] { return device_.filter.ways_given_up() != ways_given_up; };
+        if (has_new_way()) {
+            co_return co_await list_tags(search, true);
+        }
+        if (co_await ignores_filter(output)) {
+            device_.filter.distrust();
+            last_query_.reset();
+            co_return co_await list_tags(search, has_new_way());
+        }
     }
     if (warned) {
         // One broken antenna does not end a search that the others go on with.
-        std::vector<Antenna> all{search.antenna};
+        std::vector<Antenna> all{output};
         if (!search.query.antenna) {
             all = co_await device_.radio.antennas();
         }
@@ -115,15 +132,16 @@ Task<TagFinder::Round> TagFinder::list_once(Antenna antenna, bool follows_anothe
         round.tags.push_back(read);
     };
     round.status = co_await inventory_round(device_, std::span(&antenna, 1), sink, follows_another);
-    if (!round.tags.empty()) {
-        tags_.note_identifiers(std::ranges::any_of(round.tags, [](const TagRead& tag) { return !tag.tid.empty(); }));
-    }
     co_return round;
 }
 
-/// Whether tags answer again and again although Selects have silenced them all.
-Task<bool> TagFinder::ignores_select(Antenna antenna) {
-    const std::vector no_tag(2, Mask{.negated = true});
+/// Whether tags answer again and again although the filter lets none through.
+Task<bool> TagFinder::ignores_filter(Antenna antenna) {
+    // The masks of the configuration cannot be empty, so for them there is a bit that must be both set and clear.
+    std::vector no_tag(2, Mask{.negated = true});
+    for (const bool negated : {false, true}) {
+        no_tag.push_back({Bank::Epc, pc_word * 16, 1, {0}, negated});
+    }
     unsigned answered = 0;
     for (unsigned round = 0; round < tries_for_an_answer && answered < 2; ++round) {
         co_await device_.filter.lift();

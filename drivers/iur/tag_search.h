@@ -24,7 +24,7 @@ private:
 
     Task<Findings> list_tags(const TagSearch& search, bool exclude_known);
     Task<Round> list_once(Antenna antenna, bool follows_another);
-    Task<bool> ignores_select(Antenna antenna);
+    Task<bool> ignores_filter(Antenna antenna);
 
     Device& device_;
     TagAccess& tags_;

@@ -79,6 +79,22 @@ TEST_F(IurNotifications, TurnTheWarningOfAKeepAliveIntoAFault) {
     EXPECT_EQ(client.wait_signal("Fault").text(), "heat");
 }
 
+TEST_F(IurNotifications, ThatGoElsewhereAreAFault) {
+    set({{"iur.notify-address", "127.0.0.2"}});
+    EXPECT_EQ(simulator().status("paused"), "1") << "it has nobody to read for";
+    start_inventory();
+    EXPECT_THAT(client.wait_signal("Fault").text(1),
+                testing::HasSubstr(fmt::format("to 127.0.0.2:{0}, but rfidd listens on 127.0.0.1:{0}", port)));
+}
+
+TEST_F(IurNotifications, ThatStopComingAreAFault) {
+    start_inventory();
+    wait_for_tag("TagsRead", epc);
+    const Descriptor deaf = bound_socket(INADDR_LOOPBACK);
+    sim(fmt::format("set notify 127.0.0.1:{}", port_of(deaf)));
+    EXPECT_THAT(client.wait_signal("Fault").text(1), testing::HasSubstr("has records, but does not get them"));
+}
+
 TEST_F(IurNotifications, AreRefusedFromAnotherAddress) {
     const Descriptor from_reader = connect_from(INADDR_LOOPBACK);
     const Descriptor stranger = connect_from(other_loopback);

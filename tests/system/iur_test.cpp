@@ -21,7 +21,7 @@ TEST_P(IurInMode, WorksAsFoundAndIsLeftAsFound) {
     sim("add " + other_epc);
     wait_for_tag("TagsArrived", other_epc);
     call("Inventory.Stop");
-    wait_for_status("rf", "off");
+    mode == "host" ? wait_for_status("rf", "off") : wait_for_status("paused", "0");
     EXPECT_EQ(statistic("resyncs"), 0);
 
     EXPECT_EQ(rig.stop(), 0);

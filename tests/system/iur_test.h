@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include "tests/support/system_test.h"
 
 namespace rfidd::test {

@@ -46,6 +46,11 @@ LineSettings line_of(const Block& interface) {
             .parity = parities.at(field::parity.get(interface))};
 }
 
+std::optional<Antenna> output_of(Antenna antenna) {
+    const auto output = static_cast<Antenna>(antenna % 10);
+    return std::ranges::count(all_antennas, output) > 0 ? std::optional(output) : std::nullopt;
+}
+
 std::uint8_t antenna_mask(std::span<const Antenna> antennas) {
     unsigned mask = 0;
     for (const Antenna antenna : antennas) {
@@ -66,6 +71,15 @@ std::vector<Antenna> antennas_of(const Block& multiplexer) {
     return antennas_in(field::multiplexing.get(multiplexer) != 0 && mask != 0 ? mask : 1);
 }
 
+bool may_hold_power(Cfg block) {
+    using enum Cfg;
+    constexpr std::array others{Interface,    Pins,       Transponder, Anticollision, ReadSignals,  Trigger,
+                                ReadData,     ReadFilter, ScanFormat,  Multiplexer,   Persistence,  Hostname,
+                                Hostname + 1, LanAddress, LanOptions,  SummerTime,    Notification, Customer};
+    const bool is_mask = block >= FirstMask && block < first_block_of_mask(mask_count);
+    return !is_mask && std::ranges::count(others, block) == 0;
+}
+
 std::optional<Dbm> power_dbm(std::uint32_t level) {
     const std::uint32_t index = level - lowest_power_level;
     return index < power_steps.size() ? std::optional(power_steps.at(index)) : std::nullopt;
@@ -79,7 +93,8 @@ std::uint8_t power_level(Dbm power) {
 Blocks required_mask(Cfg first, const Mask& mask) {
     const std::uint8_t and_those_before = first == Cfg::FirstMask ? 0x00 : 0x08;
     Builder both;
-    both.u8(std::min(mask.bit_count, most_mask_bits)).u8(and_those_before | std::to_underlying(mask.bank));
+    const std::uint8_t negation = mask.negated ? 0x04 : 0x00;
+    both.u8(std::min(mask.bit_count, most_mask_bits)).u8(and_those_before | negation | std::to_underlying(mask.bank));
     Bytes bytes = both.u16be(mask.bit_offset).bytes(mask.bits);
     bytes.resize(2 * sizeof(Block));
     Blocks blocks;

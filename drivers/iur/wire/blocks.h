@@ -101,6 +101,7 @@ inline constexpr std::size_t scan_header_offset = 8;
 inline constexpr Field multiplexing = Field::bits(Cfg::Multiplexer, 0, 0x01);
 inline constexpr Field multiplexed_antennas = Field::bits(Cfg::Multiplexer, 1, 0x78);
 inline constexpr Field notify_acknowledge = Field::bits(Cfg::Notification, 0, 0x80);
+inline constexpr Field notify_address = Field::quad(Cfg::Notification, 7);
 inline constexpr Field notify_port = Field::word(Cfg::Notification, 11);
 
 constexpr Field power(Antenna antenna) {
@@ -154,11 +155,15 @@ inline constexpr std::uint8_t first_baud_code = 0x05;
 LineSettings line_of(const Block& interface);
 
 inline constexpr std::array<Antenna, 4> all_antennas{1, 2, 3, 4};
+/// The reader's own output. Behind external multiplexers that is the last digit of an antenna's number (9.4).
+std::optional<Antenna> output_of(Antenna antenna);
 std::uint8_t antenna_mask(std::span<const Antenna> antennas);
 std::vector<Antenna> antennas_in(std::uint32_t mask);
 /// Without multiplexing, that is the first.
 std::vector<Antenna> antennas_of(const Block& multiplexer);
 
+/// Whether the block holds a transmit power, or is one of which the manual does not say what it holds.
+bool may_hold_power(Cfg block);
 /// Table 34. `power_level` rounds down.
 std::optional<Dbm> power_dbm(std::uint32_t level);
 std::uint8_t power_level(Dbm power);

@@ -62,6 +62,13 @@ void FrameDecoder::feed(ByteView bytes) {
     scan(false);
 }
 
+std::size_t FrameDecoder::missing() const {
+    if (buffer_.size() < header_size) {
+        return buffer_.empty() ? 0 : shortest_reply - buffer_.size();
+    }
+    return FrameHeader(Cursor(ByteView(buffer_).subspan(1))).length - buffer_.size();
+}
+
 void FrameDecoder::scan(bool final) {
     ByteView rest = buffer_;
     const auto pass_over = [&] {

@@ -86,6 +86,8 @@ public:
     /// The line has gone quiet: gives up on a cut frame, and delivers the good ones that came after it.
     void flush() { scan(true); }
     std::size_t pending() const { return buffer_.size(); }
+    /// How many bytes the frame that has begun still lacks, as far as it has told.
+    std::size_t missing() const;
 
 private:
     void scan(bool final);

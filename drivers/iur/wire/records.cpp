@@ -184,6 +184,15 @@ bool parse_inventory(ByteView data, const ReadSink& sink) {
     return walk_inventory(data, BlankLayout::Unknown, &sink);
 }
 
+std::optional<bool> lists_tids(ByteView page) {
+    constexpr std::size_t flags = 1;
+    constexpr std::size_t interpretation = 3;
+    if (page.size() <= interpretation || (page[flags] & flag_identifier) == 0) {
+        return std::nullopt;
+    }
+    return page[interpretation] == epc_and_tid;
+}
+
 BufferPage::BufferPage(ByteView data) {
     if (data.empty()) {
         return;

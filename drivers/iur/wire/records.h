@@ -18,6 +18,9 @@ std::optional<TagRead> parse_identifier(ByteView idd, bool with_tid);
 /// part of it made no sense; the records before that have been given.
 bool parse_inventory(ByteView data, const ReadSink& sink);
 
+/// Whether the first identifier of such a page is of the kind that includes the TID. Nothing if it has none.
+std::optional<bool> lists_tids(ByteView page);
+
 /// The inputs and the state of the trigger, as a record has them (Tables 298 and 299).
 struct TriggerState {
     std::uint8_t inputs = 0;

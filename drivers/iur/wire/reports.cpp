@@ -53,6 +53,9 @@ FirmwareInfo FirmwareInfo::parse(ByteView data) {
 }
 
 std::string FirmwareInfo::model() const {
+    if (version.empty()) {
+        return "FEIG-protocol reader";
+    }
     return type == iur_f800_type ? "IUR-F800-V1D-4A" : fmt::format("FEIG-protocol reader of type {}", type);
 }
 
@@ -141,10 +144,12 @@ std::vector<Warning> RadioState::warnings() const {
     return found;
 }
 
-Values parse_all_diagnostics(ByteView data) {
+namespace {
+
+Values diagnostics_in(const std::map<std::uint8_t, ByteView>& records) {
     Values report;
     Value::Texts warnings;
-    for (const auto& [mode, record] : records_by_mode(data)) {
+    for (const auto& [mode, record] : records) {
         switch (Diagnosis{mode}) {
         case Diagnosis::Radio:
             report["radio-flags"] = to_hex(record.first(2));
@@ -172,6 +177,21 @@ Values parse_all_diagnostics(ByteView data) {
     }
     report["warnings"] = std::move(warnings);
     return report;
+}
+
+}  // namespace
+
+Values parse_all_diagnostics(ByteView data) {
+    return diagnostics_in(records_by_mode(data));
+}
+
+Values parse_radio_diagnostics(ByteView data) {
+    return diagnostics_in({{std::to_underlying(Diagnosis::Radio), Cursor(data).take(2)}});
+}
+
+BufferInfo BufferInfo::parse(ByteView data) {
+    Cursor cursor(data);
+    return {cursor.u16be(), cursor.u16be(), cursor.u16be()};
 }
 
 Block parse_block(ByteView data) {

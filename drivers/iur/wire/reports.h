@@ -54,6 +54,17 @@ struct RadioState {
 
 /// Diagnostic mode FF: `warnings`, and the raw record of each mode.
 Values parse_all_diagnostics(ByteView data);
+/// As much of that as mode 01 tells.
+Values parse_radio_diagnostics(ByteView data);
+
+/// Manual 9.5.
+struct BufferInfo {
+    std::uint16_t size = 0;
+    std::uint16_t start = 0;
+    std::uint16_t records = 0;
+
+    static BufferInfo parse(ByteView data);
+};
 
 Block parse_block(ByteView data);
 /// The time of day (6.2).

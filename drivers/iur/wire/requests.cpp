@@ -1,6 +1,9 @@
 #include "drivers/iur/wire/requests.h"
 
+#include <algorithm>
 #include <utility>
+
+#include "base/text.h"
 
 namespace rfidd::iur {
 namespace {
@@ -66,7 +69,40 @@ Builder key_location(Memory memory) {
     return Builder().u8(memory == Memory::Eeprom ? 1 : 0);
 }
 
+std::string first_bytes_of(const Request& request, std::size_t data_bytes) {
+    const ByteView data = ByteView(request.data).first(std::min(data_bytes, request.data.size()));
+    return to_hex(Builder().u8(std::to_underlying(request.op)).bytes(data).view(), " ");
+}
+
+std::size_t public_bytes_of(const Request& request) {
+    constexpr unsigned block_number = 0x3F;
+    switch (request.op) {
+    case Op::Login:
+    case Op::WriteAesKey:
+    case Op::WriteAccessKey:
+        return 0;
+    case Op::WriteConfig:
+        return (request.data.at(0) & block_number) == std::to_underlying(Cfg::Passwords) ? 1 : request.data.size();
+    case Op::Host:
+    case Op::EpcHost:
+        return TagOp{request.data.at(0)} == TagOp::Inventory ? request.data.size() : 2;
+    default:
+        return request.data.size();
+    }
+}
+
 }  // namespace
+
+std::string code_of(const Request& request) {
+    const Op op = request.op;
+    const bool has_modes = op == Op::ReaderInfo || op == Op::Diagnostic || op == Op::Host || op == Op::EpcHost;
+    return first_bytes_of(request, has_modes ? 1 : 0);
+}
+
+std::string quote_of(const Request& request) {
+    const std::size_t shown = public_bytes_of(request);
+    return first_bytes_of(request, shown) + (shown < request.data.size() ? " …" : "");
+}
 
 Bytes tam_message(std::uint8_t key, ByteView challenge, const std::optional<TamData>& data) {
     constexpr unsigned custom_data = 0x20;

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <optional>
+#include <string>
 
 #include "drivers/common/gen2/gen2.h"
 #include "drivers/iur/wire/blocks.h"
@@ -62,6 +63,11 @@ struct TamData {
 
 /// TAM1, or with `data` TAM2. `challenge` is empty if the reader holds the key.
 Bytes tam_message(std::uint8_t key, ByteView challenge, const std::optional<TamData>& data);
+
+/// Its control byte, and the next byte where that chooses what it does: "74", "66 FF" or "B3 22".
+std::string code_of(const Request& request);
+/// Its bytes from the control byte on, as far as they cannot be a password or a key.
+std::string quote_of(const Request& request);
 
 namespace request {
 

@@ -1,5 +1,6 @@
 #include "drivers/iur/wire/status.h"
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
@@ -25,7 +26,7 @@ constexpr auto status_meanings = std::to_array<StatusRow<Status>>({
     {Status::LoginRequest, Errc::NotAuthorized,
      "the reader protects this with a password; give it in the setting iur.password"},
     {Status::LoginError, Errc::WrongPassword, "the reader refused the password; check the setting iur.password"},
-    {Status::ReadProtect, Errc::NotSupported, "that configuration block is reserved and cannot be read"},
+    {Status::ReadProtect, Errc::NotSupported, "that configuration block is reserved, and cannot be read"},
     {Status::WriteProtect, Errc::NotSupported, "that configuration block is reserved or locked, and cannot be written"},
     {Status::ActivationRequired, Errc::ReaderFault,
      "the reader's firmware is not activated; ask its maker for an activation code"},
@@ -59,6 +60,16 @@ std::optional<std::uint32_t> failing_word(Status status, ByteView data) {
 }
 
 }  // namespace
+
+bool is_refusal(Status status) {
+    using enum Status;
+    return std::ranges::count(std::array{ParameterRange, ReadProtect, WriteProtect, UnknownCommand, LengthError},
+                              status) > 0;
+}
+
+bool is_out_of_order(Status status) {
+    return status == Status::EepromFailure || status == Status::ActivationRequired || status == Status::WrongFirmware;
+}
 
 Error status_error(Status status, ByteView data) {
     const auto quoting_status = [status](Errc cause, std::string_view text) {

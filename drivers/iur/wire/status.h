@@ -37,6 +37,12 @@ enum class Status : std::uint8_t {
     HardwareWarning = 0xF1,
 };
 
+/// Whether the reader has turned a request down for what it is, without acting on it.
+bool is_refusal(Status status);
+
+/// Whether this is how a reader answers nearly everything until it has been reset or repaired (5 and 11.3).
+bool is_out_of_order(Status status);
+
 /// What a status other than Ok means. `data` is the reply's, which starts with the tag's own code after TagError.
 Error status_error(Status status, ByteView data = {});
 

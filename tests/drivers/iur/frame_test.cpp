@@ -52,6 +52,22 @@ TEST_F(IurDecoder, TakesFramesSplitAndJoinedAnywhereWithNoiseBetween) {
     EXPECT_EQ(frames, sent);
 }
 
+TEST_F(IurDecoder, DropsAnEchoOnlyOnALineThatHasShownOne) {
+    const auto exchange = [&](const Request& request, bool echoes) {
+        const Bytes sent = encode(0, request);
+        decoder.expect_echo(sent);
+        const Bytes line = Builder().bytes(echoes ? sent : Bytes()).bytes(reply_frame(request.op, {}));
+        std::ranges::for_each(line, [&](const std::uint8_t& byte) { decoder.feed({&byte, 1}); });
+        return std::exchange(frames, {}).size();
+    };
+    const Request like_its_reply{Op::RfOutput, {0}};
+    EXPECT_EQ(exchange({Op::GetInput}, false), 1);
+    EXPECT_EQ(exchange(like_its_reply, false), 1);
+    EXPECT_EQ(exchange({Op::GetInput}, true), 1);
+    EXPECT_EQ(exchange(like_its_reply, true), 1);
+    EXPECT_EQ(other, Bytes());
+}
+
 TEST_F(IurDecoder, KeepsAShortFrameThatFollowsACutLongOne) {
     const Bytes cut = reply_frame(Op::Host, Bytes(200));
     decoder.feed(ByteView(cut).first(20));

@@ -12,7 +12,7 @@ inline const std::map<std::string, std::set<std::string>> needed{
     //
     {"nur", {}},
     //
-    {"iur", {}},
+    {"iur", {"6A", "B0", "B0:01", "B0:23", "B0:24"}},
     //
     {"ex10", {}},
 };

@@ -1,0 +1,36 @@
+#include "drivers/iur/mode.h"
+
+#include "drivers/iur/wire/requests.h"
+
+namespace rfidd::iur {
+namespace {
+
+constexpr Duration empty_inventory_time = 3s;
+
+Task<bool> takes(Exchange& exchange, Request request) {
+    const Status status = (co_await exchange.ask(std::move(request))).status;
+    co_return status != Status::NotAvailable && !is_refusal(status) && !is_out_of_order(status);
+}
+
+}  // namespace
+
+Task<Mode> mode_by_behaviour(Exchange& exchange, std::optional<Mode> configured) {
+    const Request buffer_info{Op::BufferInfo};
+    const bool has_buffer = co_await takes(exchange, buffer_info);
+    if (has_buffer || exchange.lacks(code_of(buffer_info))) {
+        if (co_await takes(exchange, request::read_buffer(1))) {
+            co_return Mode::Buffered;
+        }
+        if (has_buffer) {
+            const bool cannot_tell = exchange.last_status() == Status::UnknownCommand;
+            co_return cannot_tell&& configured == Mode::Buffered ? Mode::Buffered : Mode::Notification;
+        }
+    }
+    const Reply on_no_antenna = co_await exchange.ask(request::inventory(0), empty_inventory_time);
+    if (on_no_antenna.status != Status::NotAvailable) {
+        co_return Mode::Host;
+    }
+    co_return configured == Mode::Notification&& exchange.lacks(code_of(buffer_info)) ? Mode::Notification : Mode::Scan;
+}
+
+}  // namespace rfidd::iur
