@@ -1,7 +1,7 @@
 # rfidd_system_test(NAME file...): tests of the real programs, on a private bus.
 function(rfidd_system_test name)
   rfidd_test(${name} SOURCES ${ARGN} LIBRARIES rfidd_rig test_polkit test_support)
-  add_dependencies(${name} rfidd rfidsim)
+  add_dependencies(${name} rfidd rfidsim quirks_preload)
 endfunction()
 
 # What is special to a family is in FAMILY_*test.cpp.
@@ -23,6 +23,8 @@ rfidd_system_test(daemon_system_test
 add_dependencies(daemon_system_test rfidctl)
 target_link_libraries(daemon_system_test PRIVATE pugixml::pugixml)
 target_compile_definitions(daemon_system_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
+
+rfidd_system_test(platform_test platform_test.cpp)
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 
