@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 
 #include <sdbus-c++/sdbus-c++.h>
+#include <systemd/sd-bus.h>
 
 #include "dbus/name.h"
 
@@ -30,6 +31,30 @@ std::unique_ptr<sdbus::IConnection> connect_to(Bus::Kind kind) {
     }
 }
 
+void check_sent(int result) {
+    if (result < 0) {
+        throw sdbus::createError(-result, "cannot send");
+    }
+}
+
+/// What has become of a call to another service.
+struct Answer {
+    const Bus::Marshal& get_results;
+    std::optional<std::string> failure;  ///< Empty on success.
+    Condition changed;
+
+    static int receive(sd_bus_message* reply, void* context, sd_bus_error* /*error*/) {
+        Answer& answer = *static_cast<Answer*>(context);
+        if (const sd_bus_error* error = sd_bus_message_get_error(reply)) {
+            answer.failure = fmt::format("[{}] {}", error->name, error->message != nullptr ? error->message : "");
+        } else {
+            answer.failure = answer.get_results && answer.get_results(reply) <= 0 ? "its reply is malformed" : "";
+        }
+        answer.changed.notify();
+        return 1;
+    }
+};
+
 }  // namespace
 
 Bus::Bus(const Executor& executor, Kind kind, std::function<void(const std::string&)> on_lost)
@@ -37,6 +62,7 @@ Bus::Bus(const Executor& executor, Kind kind, std::function<void(const std::stri
       kind_(kind),
       on_lost_(std::move(on_lost)),
       connection_(connect_to(kind)),
+      handle_(compat::handle_of(*connection_)),
       socket_(executor, Descriptor(::fcntl(compat::poll_state(*connection_).fd, F_DUPFD_CLOEXEC, 0))),
       timer_(executor, [this] { process(); }),
       lifeline_(*this, socket_.fd(), [this] {
@@ -128,32 +154,44 @@ void Bus::broadcast(const std::function<void()>& send) {
     this->send(send);
 }
 
-Task<> Bus::call(const Method& method, std::function<void(sdbus::Message&)> put_arguments,
-                 std::function<void(sdbus::Message&)> get_results, TimePoint deadline) {
-    Condition answered;
-    std::optional<std::string> failure;  // Empty on success.
-    const auto proxy = compat::create_proxy(*connection_, method.service, method.path);
+std::shared_ptr<sd_bus_message> Bus::compose(const Method& method, const Marshal& put_arguments) const {
+    sd_bus_message* raw = nullptr;
+    check_sent(sd_bus_message_new_method_call(handle_, &raw, method.service.c_str(), method.path.c_str(),
+                                              method.interface.c_str(), method.name.c_str()));
+    std::shared_ptr<sd_bus_message> call(raw, sd_bus_message_unref);
+    check_sent(put_arguments ? put_arguments(raw) : 0);
+    return call;
+}
+
+Task<> Bus::call(const Method& method, Marshal put_arguments, Marshal get_results, TimePoint deadline,
+                 std::shared_ptr<Client> for_client) {
+    Answer answer{get_results};
+    std::optional<Lease> lease;
+    if (for_client) {
+        lease.emplace(for_client, [&] { answer.changed.notify(); });
+    }
+    std::shared_ptr<sd_bus_slot> slot;
     send([&] {
-        sdbus::MethodCall call = compat::create_call(*proxy, method.interface, method.name);
-        put_arguments(call);
-        compat::call_async(*proxy, call, [&](sdbus::Message& reply, const sdbus::Error* error) {
-            try {
-                failure = error != nullptr ? error->what() : "";
-                if (error == nullptr) {
-                    get_results(reply);
-                }
-            } catch (const sdbus::Error& unreadable) {
-                failure = unreadable.what();
-            }
-            answered.notify();
-        });
+        constexpr std::uint64_t no_time_out = UINT64_MAX;
+        sd_bus_slot* raw = nullptr;
+        check_sent(sd_bus_call_async(handle_, &raw, compose(method, put_arguments).get(), Answer::receive, &answer,
+                                     no_time_out));
+        slot.reset(raw, sd_bus_slot_unref);
     });
-    if (!co_await answered.wait([&] { return failure.has_value(); }, deadline)) {
+    if (!co_await answer.changed.wait([&] { return answer.failure || (for_client && for_client->has_left()); },
+                                      deadline)) {
         throw Error(Errc::Timeout, "{} did not answer in time", method.service);
     }
-    if (!failure->empty()) {
-        throw Error(Errc::NotSupported, "{}", *failure);
+    if (!answer.failure) {
+        throw Error(Errc::Gone, "the caller has left the bus");
     }
+    if (!answer.failure->empty()) {
+        throw Error(Errc::NotSupported, "{}", *answer.failure);
+    }
+}
+
+void Bus::tell(const Method& method, const Marshal& put_arguments) {
+    send([&] { check_sent(sd_bus_send(handle_, compose(method, put_arguments).get(), nullptr)); });
 }
 
 std::shared_ptr<Client> Bus::client(const std::string& unique_name) {

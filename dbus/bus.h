@@ -24,6 +24,9 @@ public:
         std::string name;
     };
 
+    /// Writes or reads a message with sd-bus, and gives its result.
+    using Marshal = std::function<int(sd_bus_message*)>;
+
     /// `on_lost` is called once, with the cause, if the connection breaks or the bus no longer reads it.
     Bus(const Executor& executor, Kind kind, std::function<void(const std::string&)> on_lost);
     Bus(const Bus&) = delete;
@@ -33,9 +36,12 @@ public:
     /// Blocks: for start-up.
     void own(const std::string& name, const std::string& object_manager_path);
 
-    /// Calls another service. Throws Timeout, or NotSupported with the service's own error.
-    Task<> call(const Method& method, std::function<void(sdbus::Message&)> put_arguments,
-                std::function<void(sdbus::Message&)> get_results, TimePoint deadline);
+    /// Calls another service. Throws Timeout, NotSupported with the service's own error, or Gone as soon as the client
+    /// has left that it is made `for_client`. `put_arguments` and `get_results` may be empty.
+    Task<> call(const Method& method, Marshal put_arguments, Marshal get_results, TimePoint deadline,
+                std::shared_ptr<Client> for_client = nullptr);
+    /// The same, but it asks for no reply.
+    void tell(const Method& method, const Marshal& put_arguments);
 
     std::shared_ptr<Client> client(const std::string& unique_name);
 
@@ -53,6 +59,7 @@ public:
     sdbus::IConnection& connection() { return *connection_; }
 
 private:
+    std::shared_ptr<sd_bus_message> compose(const Method& method, const Marshal& put_arguments) const;
     void process();
     void watch();
     void lose(const std::string& cause);
@@ -62,6 +69,7 @@ private:
     Kind kind_;
     std::function<void(const std::string&)> on_lost_;
     std::unique_ptr<sdbus::IConnection> connection_;
+    sd_bus* handle_;
     Watch socket_;
     Timer timer_;
     Lifeline lifeline_;

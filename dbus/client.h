@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "base/clock.h"
+#include "base/task.h"
 
 namespace rfidd::dbus {
 
@@ -19,6 +19,9 @@ public:
     void leave();
 
     std::size_t open_calls = 0;
+    /// Whether polkit is deciding on one of its calls, and the end of that.
+    bool being_checked = false;
+    Condition check_ended;
 
 private:
     friend class Lease;

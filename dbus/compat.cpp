@@ -3,6 +3,7 @@
 #include <poll.h>
 
 #include <sdbus-c++/sdbus-c++.h>
+#include <systemd/sd-bus.h>
 
 namespace rfidd::dbus::compat {
 
@@ -17,6 +18,18 @@ sd_bus_message* handle_of(sdbus::Message& message) {
         static void* handle(sdbus::Message& base) { return base.*&Derived::msg_; }
     };
     return static_cast<sd_bus_message*>(Derived::handle(message));
+}
+
+sd_bus* handle_of(sdbus::IConnection& connection) {
+    const auto proxy = create_proxy(connection, "org.freedesktop.DBus", "/");
+    sdbus::MethodCall never_sent = create_call(*proxy, "org.freedesktop.DBus.Peer", "Ping");
+    return sd_bus_message_get_bus(handle_of(never_sent));
+}
+
+void send(sdbus::Message& message) {
+    if (const int result = sd_bus_send(nullptr, handle_of(message), nullptr); result < 0) {
+        throw sdbus::createError(-result, "cannot send");
+    }
 }
 
 #if RFIDD_SDBUS_MAJOR >= 2
@@ -67,9 +80,8 @@ void emit_changed(sdbus::IObject& object, const std::string& interface, const st
                                        std::vector<sdbus::PropertyName>(properties.begin(), properties.end()));
 }
 
-void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces) {
-    const std::vector<sdbus::InterfaceName> names(interfaces.begin(), interfaces.end());
-    added ? object.emitInterfacesAddedSignal(names) : object.emitInterfacesRemovedSignal(names);
+void emit_added(sdbus::IObject& object, const std::vector<std::string>& interfaces) {
+    object.emitInterfacesAddedSignal(std::vector<sdbus::InterfaceName>(interfaces.begin(), interfaces.end()));
 }
 
 std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
@@ -79,13 +91,6 @@ std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, cons
 
 sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method) {
     return proxy.createMethodCall(sdbus::InterfaceName(interface), sdbus::MethodName(method));
-}
-
-void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle) {
-    proxy.callMethodAsync(call,
-                          [handle = std::move(handle)](sdbus::MethodReply reply, std::optional<sdbus::Error> error) {
-                              handle(reply, error ? &*error : nullptr);
-                          });
 }
 
 sdbus::Error make_error(const std::string& name, const std::string& message) {
@@ -131,8 +136,8 @@ void emit_changed(sdbus::IObject& object, const std::string& interface, const st
     object.emitPropertiesChangedSignal(interface, properties);
 }
 
-void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces) {
-    added ? object.emitInterfacesAddedSignal(interfaces) : object.emitInterfacesRemovedSignal(interfaces);
+void emit_added(sdbus::IObject& object, const std::vector<std::string>& interfaces) {
+    object.emitInterfacesAddedSignal(interfaces);
 }
 
 std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
@@ -142,10 +147,6 @@ std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, cons
 
 sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method) {
     return proxy.createMethodCall(interface, method);
-}
-
-void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle) {
-    proxy.callMethod(call, std::move(handle));
 }
 
 sdbus::Error make_error(const std::string& name, const std::string& message) {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+struct sd_bus;
 struct sd_bus_message;
 
 namespace sdbus {
@@ -55,9 +56,6 @@ struct PollState {
     int timeout_ms = -1;  ///< -1 for none.
 };
 
-/// `error` is null on success.
-using ReplyHandler = std::function<void(sdbus::Message& reply, const sdbus::Error* error)>;
-
 void add_object_manager(sdbus::IConnection& connection, const std::string& path);
 void add_match(sdbus::IConnection& connection, const std::string& rule, std::function<void(sdbus::Message&)> handle);
 PollState poll_state(sdbus::IConnection& connection);
@@ -68,16 +66,18 @@ std::unique_ptr<sdbus::IObject> create_object(sdbus::IConnection& connection, co
                                               const std::string& interface, const Members& members);
 sdbus::Signal create_signal(sdbus::IObject& object, const std::string& interface, const char* name);
 void emit_changed(sdbus::IObject& object, const std::string& interface, const std::vector<std::string>& properties);
-void emit_interfaces(sdbus::IObject& object, bool added, const std::vector<std::string>& interfaces);
+void emit_added(sdbus::IObject& object, const std::vector<std::string>& interfaces);
 
 std::unique_ptr<sdbus::IProxy> create_proxy(sdbus::IConnection& connection, const std::string& service,
                                             const std::string& path);
 sdbus::MethodCall create_call(sdbus::IProxy& proxy, const std::string& interface, const std::string& method);
-/// The call is dropped if the proxy goes first.
-void call_async(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handle);
+
+/// Queues what does not fit the socket. From 1.3 to 2.0 the library's own ways to send wait until the bus has taken it.
+void send(sdbus::Message& message);
 
 sdbus::Error make_error(const std::string& name, const std::string& message);
 /// The sd-bus message that it wraps and owns.
 sd_bus_message* handle_of(sdbus::Message& message);
+sd_bus* handle_of(sdbus::IConnection& connection);
 
 }  // namespace rfidd::dbus::compat

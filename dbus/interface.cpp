@@ -55,8 +55,12 @@ void Interface::withdraw() {
     object_.reset();
 }
 
-void Interface::announce(bool added, const Names& interfaces) {
-    bus_.broadcast([&] { compat::emit_interfaces(*object_, added, interfaces); });
+void Interface::announce_object(bool added) {
+    bus_.broadcast([&] { added ? object_->emitInterfacesAddedSignal() : object_->emitInterfacesRemovedSignal(); });
+}
+
+void Interface::announce_added(const Names& interfaces) {
+    bus_.broadcast([&] { compat::emit_added(*object_, interfaces); });
 }
 
 void Interface::add_method(std::string name, compat::Arguments in, compat::Arguments out, Starter start) {
@@ -94,7 +98,7 @@ Task<> Interface::answer(std::unique_ptr<Pending> pending, Task<Writer> work) {
         if (!failure) {
             write(reply);
         }
-        reply.send();
+        compat::send(reply);
     });
 }
 
@@ -105,7 +109,7 @@ void Interface::emit(const char* signal, const Writer& write) {
     bus_.broadcast([&] {
         sdbus::Signal message = compat::create_signal(*object_, name_, signal);
         write(message);
-        message.send();
+        compat::send(message);
     });
 }
 

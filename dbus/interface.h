@@ -28,8 +28,11 @@ public:
     void withdraw();
     /// Sends PropertiesChanged for the properties whose value is not what it was.
     void signal_changes();
-    /// Sends InterfacesAdded or InterfacesRemoved for this interface's object.
-    void announce(bool added, const Names& interfaces);
+    /// Sends InterfacesAdded or InterfacesRemoved for the whole of this interface's object. They name the standard
+    /// interfaces too, as GetManagedObjects does: GLib drops an object only if the counts agree.
+    void announce_object(bool added);
+    /// Sends InterfacesAdded for what an announced object has gained.
+    void announce_added(const Names& interfaces);
 
 protected:
     /// `name` comes without the prefix "org.rfidd1.".

@@ -52,8 +52,7 @@ Task<> Lifeline::investigate() {
 
 Task<bool> Lifeline::is_heard() {
     const Bus::Method get_id{"org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus", "GetId"};
-    const auto nothing = [](sdbus::Message& /*message*/) {};
-    const auto error = co_await attempt(bus_.call(get_id, nothing, nothing, Clock::now() + ping_patience));
+    const auto error = co_await attempt(bus_.call(get_id, nullptr, nullptr, Clock::now() + ping_patience));
     co_return !error || error->code() != Errc::Timeout;
 }
 

@@ -28,11 +28,7 @@ ReaderObject::ReaderObject(dbus::Bus& bus, std::shared_ptr<Reader> reader) : bus
 }
 
 ReaderObject::~ReaderObject() {
-    dbus::Interface::Names names;
-    for (const auto& [kind, part] : parts_) {
-        names.push_back(part->name());
-    }
-    parts_.begin()->second->announce(false, names);
+    parts_.begin()->second->announce_object(false);
     for (const auto& [kind, part] : parts_) {
         part->withdraw();
     }
@@ -49,8 +45,10 @@ void ReaderObject::update() {
             added.push_back(part->name());
         }
     }
-    if (!added.empty()) {
-        parts_.begin()->second->announce(true, added);
+    if (added.size() == parts_.size()) {
+        parts_.begin()->second->announce_object(true);
+    } else if (!added.empty()) {
+        parts_.begin()->second->announce_added(added);
     }
     for (const auto& [kind, part] : parts_) {
         part->signal_changes();

@@ -35,7 +35,7 @@ MockPolkit::MockPolkit(const std::string& bus_address) {
     or_throw(sd_bus_set_bus_client(bus, 1));
     or_throw(sd_bus_start(bus));
     const auto keep = [](sd_bus_message* call, void* self, sd_bus_error* /*error*/) {
-        if (sd_bus_message_is_method_call(call, "org.freedesktop.PolicyKit1.Authority", "CheckAuthorization") <= 0) {
+        if (sd_bus_message_is_method_call(call, "org.freedesktop.PolicyKit1.Authority", nullptr) <= 0) {
             return 0;
         }
         static_cast<MockPolkit*>(self)->calls_.emplace_back(sd_bus_message_ref(call), sd_bus_message_unref);
@@ -45,25 +45,41 @@ MockPolkit::MockPolkit(const std::string& bus_address) {
     or_throw(sd_bus_request_name(bus, "org.freedesktop.PolicyKit1", 0));
 }
 
-MockPolkit::Question MockPolkit::wait_for_question() {
-    eventually("a question to polkit", [this] {
+std::shared_ptr<sd_bus_message> MockPolkit::wait_for(const std::string& method) {
+    eventually("polkit's " + method, [this] {
         while (or_throw(sd_bus_process(bus_.get(), nullptr)) > 0) {
         }
         return !calls_.empty();
     });
-    const auto call = calls_.front();
+    auto call = calls_.front();
     calls_.pop_front();
+    if (const std::string called = sd_bus_message_get_member(call.get()); called != method) {
+        throw std::runtime_error("polkit got " + called + " in place of " + method);
+    }
+    or_throw(sd_bus_message_rewind(call.get(), 1));
+    return call;
+}
+
+std::string MockPolkit::wait_for_cancellation() {
+    const auto call = wait_for("CancelCheckAuthorization");
+    const char* id = nullptr;
+    or_throw(sd_bus_message_read(call.get(), "s", &id));
+    return id;
+}
+
+MockPolkit::Question MockPolkit::wait_for_question() {
+    const auto call = wait_for("CheckAuthorization");
     const char* kind = nullptr;
     const char* key = nullptr;
     const char* name = nullptr;
     const char* action = nullptr;
-    or_throw(sd_bus_message_rewind(call.get(), 1));
-    or_throw(sd_bus_message_read(call.get(), "(sa{sv})s", &kind, 1, &key, "s", &name, &action));
+    const char* id = nullptr;
+    or_throw(sd_bus_message_read(call.get(), "(sa{sv})sa{ss}us", &kind, 1, &key, "s", &name, &action, 0, nullptr, &id));
     // A process id would be open to a race: the process can become another before polkit looks at it.
     if (std::string_view(kind) != "system-bus-name" || std::string_view(key) != "name") {
         throw std::runtime_error("polkit's subject is not a bus name");
     }
-    return {action, user_of(bus_.get(), name), call};
+    return {action, user_of(bus_.get(), name), id, call};
 }
 
 void MockPolkit::answer(const Question& question, bool authorized) {

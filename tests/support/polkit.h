@@ -17,6 +17,7 @@ public:
     struct Question {
         std::string action;
         uid_t user = 0;  ///< Of the connection that is asked about.
+        std::string cancellation_id;
         std::shared_ptr<sd_bus_message> call;
     };
 
@@ -24,8 +25,12 @@ public:
 
     Question wait_for_question();
     void answer(const Question& question, bool authorized);
+    /// Gives its cancellation id. Throws if a question comes first.
+    std::string wait_for_cancellation();
 
 private:
+    std::shared_ptr<sd_bus_message> wait_for(const std::string& method);
+
     std::shared_ptr<sd_bus> bus_;
     std::deque<std::shared_ptr<sd_bus_message>> calls_;
 };

@@ -1,13 +1,17 @@
-// A bus that stalls, and a subscriber that clogs it.
+// A bus that stalls, a subscriber that clogs it, and another library's view of the objects.
 
 #include <csignal>
 
+#include "tests/support/quirks.h"
 #include "tests/system/families.h"
 
 namespace rfidd::test {
 namespace {
 
-class StoppedBus : public SystemTest {};
+class StoppedBus : public SystemTest {
+protected:
+    Quirks quirks;
+};
 
 /// All families share one bus here, because its socket takes some 100,000 reads before any has to wait.
 TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
@@ -30,8 +34,9 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
         std::int64_t delivered = 0;
         std::int64_t lost = 0;
     };
+    quirks.set("flushing-sdbus");
     // AddressSanitizer holds freed memory back, by default 256 MiB of it.
-    rig.start({"--session", "--probe", "none"}, {"ASAN_OPTIONS=quarantine_size_mb=2"});
+    rig.start({"--session", "--probe", "none"}, quirks.environment("quarantine_size_mb=2"));
     std::map<std::string, Stream> streams;
     for (const Subject& subject : serial_subjects()) {
         const std::string path = "/org/rfidd1/reader/" + subject.family;
@@ -126,6 +131,31 @@ TEST_F(DeafSubscriber, OtherwiseEndsTheDaemonAndTheNextOneServes) {
     rig->crash();
     rig->start();
     expect_service();
+}
+
+class GlibClient : public SystemTest {};
+
+TEST_F(GlibClient, SeesAReaderGoAndComeWhetherItWasListedOrAnnounced) {
+    constexpr auto script = R"(
+from gi.repository import Gio, GLib
+objects = Gio.DBusObjectManagerClient.new_for_bus_sync(
+    Gio.BusType.SESSION, Gio.DBusObjectManagerClientFlags.NONE, "org.rfidd1", "/org/rfidd1", None, None, None)
+for signal in "object-added", "object-removed":
+    objects.connect(signal, lambda _, each, what: print(what, each.get_object_path(), flush=True), signal)
+print(len(objects.get_objects()), flush=True)
+GLib.MainLoop().run()
+)";
+    const Simulator simulator("nur");
+    const Values as_nur{{"driver", "nur"}};
+    add(simulator.port(), as_nur);
+    Process glib({"/usr/bin/python3", "-c", script}, {rig.environment()});
+    ASSERT_EQ(glib.read_line(), "1");
+    for (int round = 0; round < 2; ++round) {
+        client.call(manager, "Manager.RemovePort", {simulator.port()});
+        ASSERT_EQ(glib.read_line(), "object-removed " + reader);
+        add(simulator.port(), as_nur);
+        ASSERT_EQ(glib.read_line(), "object-added " + reader);
+    }
 }
 
 }  // namespace

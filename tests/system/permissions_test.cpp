@@ -8,6 +8,7 @@
 
 #include "drivers/families.h"
 #include "tests/support/polkit.h"
+#include "tests/support/quirks.h"
 #include "tests/support/system_test.h"
 
 namespace rfidd::test {
@@ -21,7 +22,7 @@ constexpr const char* kill_password = "12345678";
 constexpr const char* manage_action = "org.rfidd1.manage";
 constexpr const char* destroy_action = "org.rfidd1.destroy";
 
-/// What every system bus has by default, and room for the mock polkit.
+/// What every system bus has by default, with its stock limits, and room for the mock polkit.
 constexpr std::string_view system_bus_defaults = R"(
     <policy context="default">
       <allow user="*"/>
@@ -129,7 +130,7 @@ protected:
         simulator_.emplace(family);
         simulator()(fmt::format("add {} name=badge kill={}", badge, kill_password));
         rig.configure(fmt::format("[[reader]]\nname = 'door'\ndriver = '{}'\nport = '{}'", family, simulator().port()));
-        rig.start({"--probe", "none"});
+        rig.start({"--probe", "none"}, quirks.environment());
         member->wait_for_readers(1);
     }
 
@@ -164,6 +165,7 @@ protected:
     }
 
     const std::string door = "/org/rfidd1/reader/door";
+    Quirks quirks;
     Rig rig{shipped_policy()};
     std::unique_ptr<Client> member = connect_as(member_account(), rig.address());
 
@@ -210,6 +212,26 @@ TEST_F(PermissionsOfOthers, AnOutsiderHearsNoSignal) {
     // The bus's refusal of this call queues behind whatever it has passed on.
     outsider->try_call(manager, "Manager.ListPorts");
     EXPECT_EQ(heard, Strings());
+}
+
+/// Such a sender is a daemon whose name has just been taken over.
+TEST_F(PermissionsOfOthers, AnOutsiderHearsNoSignalOfOursFromASenderWithoutTheName) {
+    const Account nobody = Account::named("nobody");
+    Process outsider({"dbus-monitor", "--system", "--profile", "type='signal'"},
+                     {rig.environment(), nobody.user, nobody.group});
+    while (!outsider.read_line().ends_with("NameAcquired")) {
+    }
+    std::vector<std::pair<std::string, std::string>> signals{{manager, "org.freedesktop.DBus.ObjectManager"}};
+    for (const auto& file : std::filesystem::directory_iterator(RFIDD_SOURCE "/dbus/interfaces")) {
+        signals.emplace_back(door, file.path().stem());
+    }
+    signals.emplace_back("/", "org.example.Last");
+    for (const auto& [path, interface] : signals) {
+        ASSERT_EQ(run({"busctl", "emit", path, interface, "Secret"}, {rig.environment()}).status, 0);
+    }
+    for (std::string line; !(line = outsider.read_line()).contains("org.example.Last");) {
+        EXPECT_THAT(line, ::testing::Not(HasSubstr("Secret")));
+    }
 }
 
 TEST_F(PermissionsOfOthers, RootNeedsNoPolkit) {
@@ -348,6 +370,47 @@ TEST_F(Permissions, PolkitIsAskedAgainEachTimeAndItsNoIsObeyed) {
         EXPECT_EQ(question.action, manage_action);
         polkit.answer(question, verdict);
         EXPECT_EQ(member->finish(trace).error, verdict ? "" : "NotAuthorized");
+    }
+}
+
+TEST_F(Permissions, AQuestionToPolkitIsWithdrawnWhenTheCallerLeavesOrTimeRunsOut) {
+    start();
+    MockPolkit polkit(rig.address());
+    auto leaver = connect_as(member_account(), rig.address());
+    begin_kill(*leaver);
+    const MockPolkit::Question first = polkit.wait_for_question();
+    leaver.reset();
+    EXPECT_EQ(polkit.wait_for_cancellation(), first.cancellation_id);
+
+    const Client::Pending kill = begin_kill(*member);
+    const MockPolkit::Question second = polkit.wait_for_question();
+    EXPECT_NE(second.cancellation_id, first.cancellation_id);
+    quirks.set("monotonic-step", 24);
+    EXPECT_EQ(polkit.wait_for_cancellation(), second.cancellation_id);
+    EXPECT_THAT(member->finish(kill), FailsWith("NotAuthorized", "not granted within 24 s"));
+    EXPECT_EQ(simulator().tag("badge", "killed"), "0");
+}
+
+TEST_F(Permissions, AClientWithAllTheCallsThatTheBusAllowsHasOneQuestionOpenAndBlocksNobody) {
+    constexpr std::size_t stock_limit = 128;
+    start();
+    MockPolkit polkit(rig.address());
+    std::vector<Client::Pending> calls(stock_limit);
+    std::ranges::generate(calls, [&] { return member->begin(door, "Reader.Revoke"); });
+    EXPECT_THAT(try_call("Reader.Revoke"), FailsWith("org.freedesktop.DBus.Error.LimitsExceeded", ""));
+    MockPolkit::Question open = polkit.wait_for_question();
+
+    const auto other = connect_as(member_account(), rig.address());
+    const Client::Pending kill = begin_kill(*other);
+    const MockPolkit::Question question = polkit.wait_for_question();
+    ASSERT_EQ(question.action, destroy_action);
+    polkit.answer(question, true);
+    EXPECT_THAT(other->finish(kill), Succeeds());
+
+    for (const Client::Pending& call : calls) {
+        polkit.answer(open, false);
+        EXPECT_THAT(member->finish(call), FailsWith("NotAuthorized", "grant the action"));
+        open = call != calls.back() ? polkit.wait_for_question() : open;
     }
 }
 
