@@ -58,28 +58,41 @@ std::string adapter_of(udev_device* device) {
     return adapter;
 }
 
+std::vector<std::string> links_of(udev_device* device) {
+    std::vector<std::string> links;
+    for (auto* link = udev_device_get_devlinks_list_entry(device); link != nullptr;
+         link = udev_list_entry_get_next(link)) {
+        links.emplace_back(udev_list_entry_get_name(link));
+    }
+    std::ranges::sort(links);
+    return links;
+}
+
 std::optional<SerialDevice> describe_device(udev_device* device) {
     SerialDevice port{.node = or_empty(udev_device_get_devnode(device)),
-                      .adapter = adapter_of(device),
-                      .usb = parse_usb_id(property_of(device, "ID_VENDOR_ID"), property_of(device, "ID_MODEL_ID")),
+                      .links = links_of(device),
                       .marked_probe = property_of(device, "RFIDD_PROBE") == "1",
                       .marked_ignore = property_of(device, "RFIDD_IGNORE") == "1"};
+    // A Bluetooth tty is virtual until it connects, and then moves under an adapter that says nothing of what is on the
+    // port.
+    if (const std::string name = or_empty(udev_device_get_sysname(device));
+        name.starts_with("rfcomm") && !port.node.empty()) {
+        port.place = name;
+        return port;
+    }
     const bool is_virtual = or_empty(udev_device_get_syspath(device)).contains("/devices/virtual/");
     const bool has_no_uart = attribute_of(device, "type") == "0";
     if (or_empty(udev_device_get_subsystem(device)) != "tty" || port.node.empty() || has_no_uart ||
         (is_virtual && !port.marked_probe)) {
         return std::nullopt;
     }
+    port.adapter = adapter_of(device);
+    port.usb = parse_usb_id(property_of(device, "ID_VENDOR_ID"), property_of(device, "ID_MODEL_ID"));
     if (udev_device* usb = udev_device_get_parent_with_subsystem_devtype(device, "usb", "usb_device");
         !port.usb && usb != nullptr) {
         port.usb = parse_usb_id(attribute_of(usb, "idVendor"), attribute_of(usb, "idProduct"));
     }
     port.place = place_of(device, port.usb.has_value());
-    for (auto* link = udev_device_get_devlinks_list_entry(device); link != nullptr;
-         link = udev_list_entry_get_next(link)) {
-        port.links.emplace_back(udev_list_entry_get_name(link));
-    }
-    std::ranges::sort(port.links);
     return port;
 }
 
@@ -130,6 +143,7 @@ void PortMonitor::receive() {
     if (const UdevDevice device{udev_monitor_receive_device(monitor_.get())}) {
         const std::string syspath = or_empty(udev_device_get_syspath(device.get()));
         devices_.erase(syspath);
+        devices_.erase("/sys" + property_of(device.get(), "DEVPATH_OLD"));  // Of a device that has moved.
         if (auto port = or_empty(udev_device_get_action(device.get())) == "remove" ? std::nullopt
                                                                                    : describe_device(device.get())) {
             devices_[syspath] = *std::move(port);

@@ -22,6 +22,7 @@ struct Adapter {
     int socket = 1;
     std::string serial;
     Strings properties;
+    std::string folder;  ///< Under /sys/devices.
 };
 
 class Hotplug : public SystemTest {
@@ -46,8 +47,8 @@ protected:
         std::vector<char*> pointers;
         std::ranges::transform(properties, std::back_inserter(pointers), [](std::string& each) { return each.data(); });
         pointers.push_back(nullptr);
-        g_free(umockdev_testbed_add_devicev(testbed_.get(), "tty", adapter.tty.c_str(), nullptr, &pointers.back(),
-                                            pointers.data()));
+        g_free(umockdev_testbed_add_devicev(testbed_.get(), "tty", (adapter.folder + adapter.tty).c_str(), nullptr,
+                                            &pointers.back(), pointers.data()));
     }
 
     void unplug(const std::string& tty) {
@@ -55,6 +56,16 @@ protected:
         umockdev_testbed_uevent(testbed_.get(), syspath.c_str(), "remove");
         umockdev_testbed_remove_device(testbed_.get(), syspath.c_str());
         std::filesystem::remove(node_in_testbed(tty));
+    }
+
+    /// As the kernel does: the folder in sysfs is renamed, and one event tells of it.
+    void move(const std::string& from, const std::string& to) {
+        const std::filesystem::path devices = std::filesystem::path(std::getenv("UMOCKDEV_DIR")) / "sys/devices";
+        const std::string syspath = "/sys/devices/" + to;
+        std::filesystem::create_directories((devices / to).parent_path());
+        std::filesystem::rename(devices / from, devices / to);
+        umockdev_testbed_set_property(testbed_.get(), syspath.c_str(), "DEVPATH_OLD", ("/devices/" + from).c_str());
+        umockdev_testbed_uevent(testbed_.get(), syspath.c_str(), "move");
     }
 
 private:
@@ -203,6 +214,22 @@ TEST_F(Hotplug, ARemovedPortStaysClosedUntilItIsReplugged) {
     unplug("ttyACM0");
     plug({"ttyACM0", known_usb_id}, simulator.port());
     client.wait_for_readers(1);
+}
+
+/// The kernel moves its tty under the Bluetooth adapter for as long as it is connected.
+TEST_F(Hotplug, ABluetoothPortIsOpenedOnlyWhenAddedAndIsFollowedAsItMoves) {
+    const Simulator simulator("nur");
+    start("usb");
+    plug({.tty = "rfcomm0", .folder = "virtual/tty/"}, simulator.port());
+    wait_for_port("/dev/rfcomm0", "ignored");
+    add("/dev/rfcomm0", {{"driver", "nur"}});
+    move("virtual/tty/rfcomm0", "usb1/hci0/rfcomm0");
+
+    const SilentPort later;
+    plug({.tty = "ttyACM0", .socket = 2, .properties = {"RFIDD_IGNORE", "1"}}, later.name());
+    wait_for_port("/dev/ttyACM0", "ignored");
+    EXPECT_THAT(column(client.call(manager, "Manager.ListPorts").rows(), "state"), ElementsAre("reader", "ignored"));
+    EXPECT_TRUE(client.take_signals("InterfacesRemoved").empty());
 }
 
 /// A reader on an added adapter has been given a power and a detached inventory, and has then been unplugged.
