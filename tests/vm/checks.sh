@@ -11,11 +11,14 @@ epc_guest=3000000000000000000000A5
 # shellcheck disable=SC2034  # tools/check-vm runs them.
 checks=(
     the_package_installs_and_starts_a_confined_service
+    the_installed_programs_pass_the_smoke_test
     an_unknown_adapter_is_listed_and_left_unopened
     an_added_adapter_is_found_again_under_its_path
     two_adapters_keep_their_paths_when_they_swap_names
     a_reader_with_a_known_usb_id_works_on_plugging_in
     the_service_reaches_an_on_board_uart_and_tcp
+    a_speed_that_the_uart_lacks_is_refused
+    the_service_may_open_a_bluetooth_port
     a_marked_adapter_gets_low_latency_and_no_modem_manager
     a_bad_configuration_fails_the_reload_and_not_the_service
     with_probe_usb_a_reader_is_configured_and_reads_by_itself
@@ -29,6 +32,7 @@ checks=(
     a_call_starts_the_service
     an_upgrade_keeps_configuration_and_state
     purging_stops_the_reader_and_leaves_nothing
+    a_crash_of_qemu_ends_every_wait
 )
 
 start_simulators() {
@@ -58,12 +62,17 @@ on_spare() {
 the_package_installs_and_starts_a_confined_service() {
     must "apt-get install -y /mnt/first.deb"
     must "systemctl is-enabled rfidd; systemctl is-active rfidd"
+    same "restarts before the bus knew its user" 0 "$(guest "unit NRestarts")"
     must "unit StatusText" "^Readers: 0"
     # shellcheck disable=SC2016
     must 'cat "/proc/$(unit MainPID)/status"' "Uid:.$(guest "id -u rfidd").*CapEff:.0{16}.*CapBnd:.0{16}.*Seccomp:.2"
     must "systemd-analyze verify --man=no rfidd.service" '^$'
     must "systemd-analyze security --threshold=18 rfidd.service"
     must "useradd outsider; useradd --groups rfid member; useradd --groups rfid keeper"
+}
+
+the_installed_programs_pass_the_smoke_test() {
+    must "as outsider /mnt/smoke" "has passed"
 }
 
 an_unknown_adapter_is_listed_and_left_unopened() {
@@ -159,6 +168,24 @@ the_service_reaches_an_on_board_uart_and_tcp() {
     eventually readers '^$'
 }
 
+# A 16550 ends at 115200 baud, and its driver keeps the old speed without a word.
+a_speed_that_the_uart_lacks_is_refused() {
+    must "rfidctl port add /dev/ttyS1"
+    refused "busctl call org.rfidd1 /org/rfidd1/reader/nur_BOARD org.rfidd1.Config SetSettings 'a{sv}a{sv}' \
+        1 nur.baud-rate u 1000000 0" "does not take 1000000 baud"
+    same "the reader's speed" 115200 "$(field board status baud)"
+    is_at nur_BOARD /dev/ttyS1 "$epc_board"
+    must "manager RemovePort s /dev/ttyS1"
+}
+
+# The guest has no Bluetooth adapter, so the kernel's driver is as far as the service can get.
+the_service_may_open_a_bluetooth_port() {
+    must "modprobe rfcomm; systemctl restart rfidd; bind_rfcomm"
+    eventually "manager ListPorts" "port add /dev/rfcomm0"
+    refused "rfidctl port add /dev/rfcomm0" "cannot open /dev/rfcomm0: No route to host"
+    must "manager RemovePort s /dev/rfcomm0"
+}
+
 a_marked_adapter_gets_low_latency_and_no_modem_manager() {
     must "echo 'SUBSYSTEM==\"tty\", ATTRS{serial}==\"spare\", ENV{RFIDD_PROBE}=\"1\"' >/etc/udev/rules.d/70-mine.rules"
     must "udevadm control --reload"
@@ -208,7 +235,7 @@ an_outsider_can_neither_call_nor_hear() {
     must "listen outsider; listen member"
     eventually "cat /run/member.heard" "TagsRead.*$epc_spare"
     # The bus keeps the order, so by the time that this arrives, an earlier signal would have.
-    must "busctl emit /org/rfidd1 org.example.Marker Last"
+    must "busctl emit /org/rfidd1/marker org.example.Marker Last"
     eventually "cat /run/outsider.heard" "member=Last"
     refused "grep interface=org.rfidd1 /run/outsider.heard" '^$'
     must "kill \$(</run/outsider.listener) \$(</run/member.listener)"
@@ -296,4 +323,15 @@ purging_stops_the_reader_and_leaves_nothing() {
     must "rm /etc/rfidd/conf.d/all.toml; apt-get purge -y rfidd"
     simulator spare "wait inventory=off" >/dev/null
     must "! systemctl is-active rfidd && test ! -e /etc/rfidd -a ! -e /var/lib/rfidd"
+}
+
+a_crash_of_qemu_ends_every_wait() {
+    local wait started=$SECONDS
+    # shellcheck disable=SC2154  # boot sets it.
+    kill -KILL "$qemu"
+    for wait in "unplug spare" "must true" "eventually true"; do
+        ! ($wait) 2>/dev/null || fail "'$wait' succeeded without QEMU"
+    done
+    # shellcheck disable=SC2154
+    ((SECONDS - started < patience)) || fail "a wait ran out of patience"
 }

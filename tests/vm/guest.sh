@@ -31,6 +31,12 @@ descriptors() {
     find "/proc/$(unit MainPID)/fd" -mindepth 1 -printf '%l\n' | sed 's/:\[[0-9]*\]//' | sort
 }
 
+# Makes /dev/rfcomm0, as `rfcomm bind` does: RFCOMMCREATEDEV on a raw socket of AF_BLUETOOTH and BTPROTO_RFCOMM.
+bind_rfcomm() {
+    perl -e 'socket(my $s, 31, 3, 3) or die $!; my $request = pack("s x2 L x6 C6 C x3", 0, 0, (1) x 7);
+             ioctl($s, 0x400452c8, $request) or die $!'
+}
+
 # configure NAME TOML
 configure() {
     echo "$2" >"/etc/rfidd/conf.d/$1.toml"
@@ -45,6 +51,6 @@ listen() {
     echo $! >"/run/$1.listener"
     until grep -qs member=First "/run/$1.heard"; do
         kill -0 $!
-        busctl emit /org/rfidd1 org.example.Marker First
+        busctl emit /org/rfidd1/marker org.example.Marker First
     done
 }

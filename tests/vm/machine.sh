@@ -82,7 +82,10 @@ field() {
 # boot SIMULATOR: that one is on the on-board UART ttyS1. The guest has no network, and sees $work/share as /mnt.
 boot() {
     mkfifo "$work"/{qmp,agent}.{in,out}
-    exec {qmp_in}<>"$work/qmp.in" {qmp_out}<>"$work/qmp.out" {agent_in}<>"$work/agent.in" {agent_out}<>"$work/agent.out"
+    local qmp_writer agent_writer
+    exec {qmp_in}<>"$work/qmp.in" {agent_in}<>"$work/agent.in"
+    exec {qmp_writer}<>"$work/qmp.out" {agent_writer}<>"$work/agent.out"
+    exec {qmp_out}<"$work/qmp.out" {agent_out}<"$work/agent.out"
     qemu-system-x86_64 -accel tcg -M q35 -m 768 -nodefaults -display none -no-reboot \
         -kernel "$image/kernel" -initrd "$image/initrd" \
         -append "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests" \
@@ -93,14 +96,21 @@ boot() {
         -device qemu-xhci,id=usb -device virtio-rng-pci -device virtio-serial \
         -chardev "pipe,id=agent,path=$work/agent" -device virtserialport,chardev=agent,name=agent \
         -chardev "pipe,id=qmp,path=$work/qmp" -mon chardev=qmp,mode=control &
-    children+=($!)
+    qemu=$!
+    children+=("$qemu")
+    # QEMU is now the only writer, so a wait for its answer ends the moment that it does.
+    exec {qmp_writer}>&- {agent_writer}>&-
     qmp qmp_capabilities '{}'
     read -r -t "$patience" -u "$agent_out" || fail "the guest did not boot: $(tail -n 30 "$work/console")"
 }
 
+# Fails if QEMU had crashed. Asked to stop, it exits with 0.
 stop_all() {
+    local status=0
     ((${#children[@]} == 0)) || kill "${children[@]}" 2>/dev/null || true
+    [[ ! ${qemu:-} ]] || wait "$qemu" || status=$?
     wait
+    ((status <= 128))
 }
 
 # qmp COMMAND ARGUMENTS [EVENT]: waits for the answer, and for that event.
@@ -158,6 +168,7 @@ refused() {
 eventually() {
     local output give_up=$((SECONDS + patience))
     until output=$(guest "$1") && [[ $output =~ ${2:-.*} ]]; do
+        kill -0 "$qemu" 2>/dev/null || fail "$1: QEMU has ended"
         ((SECONDS < give_up)) || fail "$1: waited in vain for /${2:-}/ in: $output"
         sleep 0.2
     done
