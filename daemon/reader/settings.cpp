@@ -67,7 +67,7 @@ Values with_covered_settings(std::span<const Setting> rows, Values values) {
     for (const Setting& row : rows) {
         if (const Value* value = find(values, row.param.name)) {
             for (const std::string& key : row.covers) {
-                values.try_emplace(key, *value);
+                values.try_emplace(key, row.covers_with.value_or(*value));
             }
         }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -23,6 +24,7 @@ struct Setting {
     bool in_flash = false;  ///< Changing it always writes the reader's flash.
     /// Narrower keys that take its value too, so that restoring the settings does not bring their older ones back.
     std::vector<std::string> covers;
+    std::optional<Value> covers_with;  ///< What they take instead, if they have a word for following it.
     /// Its numbers are transmit powers, which the daemon keeps within `max-power-dbm`.
     bool is_power = false;
     double units_per_dbm = 1;
