@@ -6,6 +6,8 @@
 #include "drivers/common/contract/family.h"
 #include "drivers/nur/commands.h"
 #include "drivers/nur/firmware.h"
+#include "drivers/nur/guesses.h"
+#include "drivers/nur/health.h"
 #include "drivers/nur/inventory.h"
 #include "drivers/nur/settings.h"
 #include "drivers/nur/wire/event.h"
@@ -14,41 +16,53 @@
 namespace rfidd::nur {
 namespace {
 
-Identity identity_of(const Hardware& hardware) {
-    Identity identity{.model = hardware.info.name,
-                      .serial_number = hardware.info.serial == "NOTSET" ? "" : hardware.info.serial,
-                      .firmware_version = hardware.info.version.text(),
-                      .in_bootloader = hardware.mode == Mode::Loader,
+std::set<Capability> capabilities_of(const Hardware& hardware, const Repertoire& repertoire) {
+    std::set<Capability> capabilities;
+    const auto add = [&](Capability capability, Op op, bool applies = true) {
+        if (applies && repertoire.has(op)) {
+            capabilities.insert(capability);
+        }
+    };
+    add(Capability::Firmware, Op::GetMode, hardware.firmware && repertoire.has(Op::ToggleLoader));
+    add(Capability::Reboot, Op::Restart);
+    if (hardware.mode == Mode::Loader) {
+        return capabilities;
+    }
+    capabilities.insert({Capability::ChooseAntenna, Capability::Health, Capability::Vendor});
+    add(Capability::Lock, Op::Lock);
+    add(Capability::BlockWrite, Op::BlockWrite);
+    add(Capability::Store, Op::StoreSetup);
+    add(Capability::FactoryReset, Op::FactoryReset);
+    add(Capability::MeasureAntenna, Op::ReflectedPower);
+    add(Capability::ChooseByTid, Op::InventoryRead, hardware.features.has(Feature::InventoryRead));
+    if (hardware.pins > 0) {
+        capabilities.insert(Capability::Gpio);
+    }
+    return capabilities;
+}
+
+Identity identity_of(const Hardware& hardware, const Repertoire& repertoire) {
+    const ReaderInfo& info = hardware.info;
+    const bool in_loader = hardware.mode == Mode::Loader;
+    Identity identity{.model = info.name,
+                      .serial_number = info.serial == "NOTSET" ? "" : info.serial,
+                      .firmware_version = info.version.is_known() ? info.version.text() : "",
+                      .antennas = in_loader ? std::vector<Antenna>() : hardware.antennas,
+                      .capabilities = capabilities_of(hardware, repertoire),
+                      .in_bootloader = in_loader,
                       .max_read_words = 128,
                       .max_write_words = longest_write_words,
                       .max_masks = most_filters};
-    if (hardware.firmware) {
-        identity.capabilities.insert(Capability::Firmware);
-    }
-    if (identity.in_bootloader) {
-        if (hardware.firmware) {
-            identity.model = identity.model.empty() ? hardware.firmware->modules.front() : identity.model;
-            identity.firmware_version = hardware.firmware->version;
-        }
-        identity.capabilities.insert(Capability::Reboot);
-        return identity;
-    }
-    identity.antennas = hardware.antennas;
-    identity.capabilities.insert({Capability::Lock, Capability::BlockWrite, Capability::ChooseAntenna,
-                                  Capability::Reboot, Capability::Store, Capability::FactoryReset, Capability::Health,
-                                  Capability::MeasureAntenna, Capability::Vendor});
-    if (hardware.features.has(Feature::InventoryRead)) {
-        identity.capabilities.insert(Capability::ChooseByTid);
-    }
-    if (hardware.pins > 0) {
-        identity.capabilities.insert(Capability::Gpio);
+    if (hardware.firmware && (in_loader || !info.version.is_known())) {
+        identity.model = identity.model.empty() ? hardware.firmware->modules.front() : identity.model;
+        identity.firmware_version = hardware.firmware->version;
     }
     return identity;
 }
 
 class NurDriver final : public Driver, private Exchange::Owner {
 public:
-    explicit NurDriver(Link& link) : Driver(link), module_(link, *this) {}
+    explicit NurDriver(Link& link) : Driver(link), module_(link, *this, observations()) {}
 
     Task<bool> probe(Duration patience) override {
         attached_ = false;
@@ -60,12 +74,15 @@ public:
         settings_.forget();
         co_await module_.take_over();
         attached_ = true;
-        co_return identity_of(module_.hardware());
+        if (module_.hardware().mode == Mode::Application) {
+            co_await health_.start_afresh();
+        }
+        co_return identity_of(module_.hardware(), module_.repertoire());
     }
 
     Task<> ping() override {
         const bool as_before = module_.hardware().mode == Mode::Loader
-                                   ? parse_mode(co_await exchange().call({Op::GetMode})) == Mode::Loader
+                                   ? co_await exchange().query({Op::GetMode}, parse_mode) == Mode::Loader
                                    : co_await module_.has_kept_setup();
         if (!as_before) {
             listener().rebooted();
@@ -114,40 +131,26 @@ public:
 
     Task<std::map<std::string, bool>> get_pins() override {
         std::map<std::string, bool> levels;
-        for (const auto& [pin, state] : co_await pin_states()) {
+        for (const auto& [pin, state] : co_await exchange().query(every_pin_state(), parse_pin_states)) {
             levels[pin_name(pin)] = state.level;
         }
         co_return levels;
     }
 
     Task<> set_pin(const std::string& name, bool level, std::optional<Duration> /*pulse*/) override {
-        for (const auto& [pin, state] : co_await pin_states()) {
-            if (pin_name(pin) != name) {
-                continue;
-            }
-            if (!state.enabled || state.type != PinType::Output) {
+        const unsigned pin = pin_number(name);
+        if (auto states = co_await module_.ask_nicely(every_pin_state(), parse_pin_states)) {
+            if (const PinState& state = (*states)[pin]; !state.enabled || state.type != PinType::Output) {
                 throw Error(Errc::InvalidArgument, "{0} is no output; set nur.{0}-mode to output", name);
             }
-            co_await exchange().call(set_pin_level(pin, level));
-            co_return;
         }
-        throw Error(Errc::InvalidArgument, "there is no pin {}; this reader has {} to {}", quote(name), pin_name(0),
-                    pin_name(module_.hardware().pins - 1));
+        co_await exchange().call(set_pin_level(pin, level));
     }
 
-    /// No command gives a temperature. What the reader says of itself is the status of its work on the air.
-    Task<Values> health() override {
-        co_await exchange().call({Op::Ping});
-        co_return Values{{"warnings", warning_.empty() ? Value::Texts() : Value::Texts{warning_}}};
-    }
+    Task<Values> health() override { return health_.describe(listener()); }
 
     Task<Values> measure_antenna(Antenna antenna) override {
-        std::vector<std::uint32_t> khz;
-        if (module_.setup().number(Field::Region) == custom_region) {
-            khz = (co_await load_hop_table(exchange())).channels_khz;
-        } else {
-            khz = parse_region(co_await exchange().call({Op::GetRegion})).channels_khz;
-        }
+        const std::vector<std::uint32_t> khz = co_await settings_.channels_khz();
         const Value::Reals reflected = co_await reflected_power(module_, antenna, khz);
         co_return Values{{"frequencies", khz}, {"reflected-dbm", reflected}};
     }
@@ -166,8 +169,11 @@ public:
         }
         std::vector<Command> rows = reader_commands(module_);
         std::ranges::move(tag_commands(tags_, module_.hardware().features), std::back_inserter(rows));
+        std::erase_if(rows, [this](const Command& row) { return !module_.repertoire().has_vendor_command(row.name); });
         return rows;
     }
+
+    std::vector<Guess> guesses() const override { return {guess::all.begin(), guess::all.end()}; }
 
 private:
     void receive(ByteView bytes) override { exchange().receive(bytes); }
@@ -178,33 +184,43 @@ private:
         }
         const Notice notice{frame.code};
         const bool from_stream = notice == Notice::Inventory || notice == Notice::ExtendedInventory;
-        note_condition(from_stream ? Op::InventoryStream : Op{frame.code}, frame.status, from_stream);
+        health_.take_status(from_stream ? Op::InventoryStream : Op{frame.code}, frame.status, from_stream, listener());
         if (notice == Notice::Boot) {
             listener().rebooted();
-        } else if (from_stream && inventory_.is_running()) {
-            inventory_.take(frame);
-        } else {
+        } else if (!from_stream || !inventory_.take(frame)) {
+            if (from_stream || notice == Notice::TriggeredRead) {
+                observations().note(guess::pin_actions, from_stream ? "inventory does" : "scan does");
+            }
             report_event(frame, listener());
         }
     }
 
-    void answered(Op op, Status status) override { note_condition(op, status, op == Op::ExtendedInventory); }
-
-    void frame_damaged() override { listener().bad_frame(); }
-
-    /// A warning stands until an inventory has gone well.
-    void note_condition(Op op, Status status, bool was_inventory) {
-        if (const auto kind = fault_kind(status)) {
-            warning_ = status_error(op, status).what();
-            listener().fault(*kind, warning_);
-        } else if (was_inventory) {
-            warning_.clear();
+    void answered(Op op, Status status) override {
+        health_.take_status(op, status, op == Op::ExtendedInventory, listener());
+        if (op == Op::Read &&
+            (status == Status::NoTag || status == Status::SelectFailed || status == Status::ReadFailed)) {
+            observations().note(guess::access_errors, fmt::format("status {:02X}", std::to_underlying(status)));
+        }
+        if (status == Status::UnknownCommand && module_.hardware().mode == Mode::Application && attached_) {
+            module_.repertoire().drop(op, status_error(op, status));
         }
     }
 
-    Task<std::map<unsigned, PinState>> pin_states() {
-        const auto every_pin = static_cast<std::uint8_t>((1U << module_.hardware().pins) - 1);
-        co_return parse_pin_states(co_await exchange().call(get_pin_states(every_pin)));
+    void frame_damaged() override { listener().bad_frame(); }
+
+    Request every_pin_state() const {
+        return get_pin_states(static_cast<std::uint8_t>((1U << module_.hardware().pins) - 1));
+    }
+
+    unsigned pin_number(const std::string& name) const {
+        const unsigned pins = module_.hardware().pins;
+        for (unsigned pin = 0; pin < pins; ++pin) {
+            if (pin_name(pin) == name) {
+                return pin;
+            }
+        }
+        throw Error(Errc::InvalidArgument, "there is no pin {}; this reader has {} to {}", quote(name), pin_name(0),
+                    pin_name(pins - 1));
     }
 
     FirmwareInfo inspect(ByteView image) const {
@@ -217,12 +233,12 @@ private:
     Exchange& exchange() { return module_.exchange(); }
 
     Module module_;
-    Inventory inventory_{module_, [this] { return stopping(); }};
+    Health health_{module_};
+    Inventory inventory_{module_, health_, [this] { return stopping(); }};
     TagAccess tags_{module_};
     Settings settings_{module_};
-    bool attached_ =
-        false;  ///< Until then, notifications are left over from before, or from a restart that was asked for.
-    std::string warning_;
+    /// Until then, notifications are left over from before, or from a restart that was asked for.
+    bool attached_ = false;
 };
 
 }  // namespace

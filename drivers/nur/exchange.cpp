@@ -10,7 +10,31 @@ constexpr auto frame_slack = 60ms;
 constexpr std::size_t bytes_a_step = 512;
 constexpr LineSettings network_as_line{.baud = 1'000'000};
 
+std::string in_hex(const Bytes& bytes) {
+    constexpr std::size_t most = 48;
+    return to_hex(ByteView(bytes).first(std::min(bytes.size(), most)), " ") + (bytes.size() > most ? " ..." : "");
+}
+
 }  // namespace
+
+Error quoting(const Error& error, const Request& request, const Reply& reply) {
+    Builder asked;
+    Builder answered;
+    asked.u8(std::to_underlying(request.op));
+    answered.u8(std::to_underlying(request.op)).u8(std::to_underlying(reply.status));
+    if (!request.is_secret) {
+        asked.bytes(request.data);
+        answered.bytes(reply.data);
+    }
+    return Error(error.code(), "{}; the request was {}{}, and the answer {}", error.what(), in_hex(asked),
+                 request.is_secret ? " ..." : "", in_hex(answered));
+}
+
+Error failure_of(const Request& request, const Reply& reply) {
+    const Error error = status_error(request.op, reply.status, reply.data);
+    // From here on a status speaks of the tag or of the reader's condition, and not of the request.
+    return reply.status < Status::BufferFull ? quoting(error, request, reply) : error;
+}
 
 Exchange::Exchange(Link& link, Owner& owner)
     : link_(link), owner_(owner), frame_overdue_(link.executor(), [this] { skip_cut_frames(); }) {}
@@ -122,22 +146,9 @@ Task<Reply> Exchange::ask(Request request, Patience patience) {
 }
 
 Task<Bytes> Exchange::call(Request request, Patience patience) {
-    const Op op = request.op;
-    Reply reply = co_await ask(std::move(request), patience);
+    Reply reply = co_await ask(request, patience);
     if (reply.status != Status::Ok) {
-        throw status_error(op, reply.status, reply.data);
-    }
-    co_return std::move(reply.data);
-}
-
-Task<std::optional<Bytes>> Exchange::call_if_known(Request request) {
-    const Op op = request.op;
-    Reply reply = co_await ask(std::move(request));
-    if (reply.status == Status::UnknownCommand) {
-        co_return std::nullopt;
-    }
-    if (reply.status != Status::Ok) {
-        throw status_error(op, reply.status, reply.data);
+        throw failure_of(request, reply);
     }
     co_return std::move(reply.data);
 }

@@ -13,6 +13,24 @@ struct Reply {
     Bytes data;
 };
 
+/// The same error, with the request and the answer as bytes. For a secret request it has only their codes.
+Error quoting(const Error& error, const Request& request, const Reply& reply);
+/// The error that the reply's status stands for.
+Error failure_of(const Request& request, const Reply& reply);
+
+/// What `parse` makes of a good reply's data. Throws if the status is bad, or the data odd.
+template <typename Parse>
+auto interpret(const Request& request, const Reply& reply, Parse parse) {
+    if (reply.status != Status::Ok) {
+        throw failure_of(request, reply);
+    }
+    try {
+        return parse(reply.data);
+    } catch (const Error& error) {
+        throw quoting(error, request, reply);
+    }
+}
+
 /// For Link::until.
 struct Patience {
     Duration think = 1500ms;
@@ -52,8 +70,12 @@ public:
     Task<Reply> ask(Request request, Patience patience = {});
     /// The reply's data. Throws the error that its status stands for.
     Task<Bytes> call(Request request, Patience patience = {});
-    /// The same, but nothing if this firmware lacks the command.
-    Task<std::optional<Bytes>> call_if_known(Request request);
+    /// What `parse` makes of that data.
+    template <typename Result>
+    Task<Result> query(Request request, Result (*parse)(ByteView), Patience patience = {}) {
+        const Reply reply = co_await ask(request, patience);
+        co_return interpret(request, reply, parse);
+    }
 
     /// Whether a ping brings any good frame. A reader that is streaming may send many before its reply.
     Task<bool> sounds_like_nur(Duration think);

@@ -8,7 +8,7 @@ constexpr Patience validation_patience{15s};
 
 /// The one command toggles, so it is sent only after the reader has said where it is.
 Task<> enter_mode(Module& module, Mode wanted) {
-    for (int tries = 0; parse_mode(co_await module.exchange().call({Op::GetMode})) != wanted; ++tries) {
+    for (int tries = 0; co_await module.exchange().query({Op::GetMode}, parse_mode) != wanted; ++tries) {
         if (tries == flash_tries) {
             throw Error(Errc::ReaderFault, "the reader does not start its {}; switch it off and on, and update again",
                         wanted == Mode::Loader ? "boot loader" : "application");

@@ -2,41 +2,45 @@
 
 #include <ranges>
 
+#include "drivers/nur/guesses.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
 namespace {
 
-/// Even an empty round is reported, so a stream that is quiet for this long is in doubt.
-constexpr auto longest_quiet = 1500ms;
-constexpr int most_quiet_spells = 16;
 /// A round can take longer than the time between two calls. After so long without one, it is waited for.
 constexpr auto longest_fruitless = 500ms;
-constexpr auto wake_interval = 500ms;
-constexpr std::uint32_t target_a = 0;
-constexpr std::uint32_t target_both = 2;
+constexpr auto check_interval = 2s;
 
 template <typename Meaning>
 std::size_t hash_of(const Identifier<Meaning>& id) {
     return std::hash<std::string_view>()({reinterpret_cast<const char*>(id.bytes().data()), id.size()});
 }
 
+/// Whether a tag at rest would answer once, and then seem to have gone.
+bool silences_tags(const Search& search) {
+    return search.target != target_both && (search.session != 0 || search.target != target_a);
+}
+
 }  // namespace
 
 Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener) {
     const TimePoint start = Clock::now();
-    listener_ = &listener;
     place_ = &plan.place<Place>();
     if (!place_->began) {
+        // An earlier fault must not fail this scan.
+        co_await health_.check(listener);
         place_->began = start;
-        const bool for_tids = plan.tid && module_.hardware().features.has(Feature::InventoryRead) && fetch.words == 0;
+        const bool for_tids = plan.tid && module_.can_fetch() && fetch.words == 0;
         place_->phase = for_tids ? Phase::TidAlone : Phase::Plain;
     }
     place_->fruitless_since = std::min(place_->fruitless_since, start);
     antennas_ = plan.antennas.empty() ? module_.antennas_in_use() : plan.antennas;
     std::ranges::sort(antennas_);
     std::erase_if(place_->unvisited, [this](Antenna each) { return !std::ranges::binary_search(antennas_, each); });
+    listener_ = &listener;
     const auto error = co_await attempt(run_legs(plan, fetch));
+    stream_.abandon();
     listener_ = nullptr;
     if (error) {
         place_->failed_rounds = 0;
@@ -44,7 +48,7 @@ Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener
     }
 }
 
-/// A stream always starts on its first antenna, so the rest of an interrupted pass is a stream of its own.
+/// A stream may always start on its first antenna, so the rest of an interrupted pass is a stream of its own.
 Task<> Inventory::run_legs(const InventoryPlan& plan, Fetch fetch) {
     Place& place = *place_;
     while (!stopping_()) {
@@ -84,20 +88,15 @@ TimePoint Inventory::end_of_phase(const InventoryPlan& plan) const {
     }
 }
 
-Request Inventory::start_request(const InventoryPlan& plan) const {
-    if (!plan.duration && plan.masks.empty()) {
-        return start_stream();
-    }
-    const auto setting = [this](Field field) { return static_cast<std::uint8_t>(module_.setup().number(field)); };
+/// A scan is in session 0, which leaves the flags of the others as a paused inventory had them.
+Search Inventory::search_for(const InventoryPlan& plan) const {
+    const auto setting = [this](Field field) { return static_cast<std::uint8_t>(module_.setup().number_or(field, 0)); };
     Search search{.q = setting(Field::Q), .rounds = setting(Field::Rounds)};
     if (!plan.duration) {
         search.session = setting(Field::Session);
         search.target = setting(Field::Target);
     }
-    for (const Mask& mask : plan.masks | std::views::take(most_filters)) {
-        search.require(mask);
-    }
-    return search_continuously(search);
+    return search;
 }
 
 /// Asks each chip for its EPC that the reader has merged with another. A few are asked however long that takes.
@@ -125,107 +124,162 @@ Task<> Inventory::report_twins(TimePoint end) {
     }
 }
 
-/// One stream, until the first whole pass after `end`.
+/// One stream, until the first whole pass after `end` at the latest.
 Task<> Inventory::run_leg(const InventoryPlan& plan, TimePoint end) {
-    // A scan is in session 0, which leaves the flags of the others as a paused inventory had them. In a session that an
-    // earlier program has left behind, a tag at rest would answer once and then seem to have gone.
-    const auto session = static_cast<std::uint8_t>(plan.duration ? 0 : module_.setup().number(Field::Session));
-    const std::uint32_t target = plan.duration ? target_a : module_.setup().number(Field::Target);
-    waking_ = !plan.session_is_chosen && target != target_both && (session != 0 || target != target_a);
-    if (waking_ || plan.duration) {
-        // An antenna that fails here fails the stream too, which reports it.
-        co_await module_.exchange().ask(reset_to_target(session, target == target_a), tag_patience);
-    }
-    co_await module_.prepare_stream();
     rounds_ = passes_ = 0;
-    counts_rounds_ = true;
-    const auto error = co_await attempt(
-        follow(start_request(plan), waking_ ? std::min(end, Clock::now() + wake_interval) : end, !plan.duration));
-    counts_rounds_ = false;
-    if (!error || !error->disturbs_line()) {
-        co_await module_.exchange().call({Op::StopAll}, after_a_round);
+    had_empty_round_ = is_silent_ = false;
+    co_await module_.prepare_stream();
+    // If the notification of a restart was lost, the stream would run at the stored power for good.
+    if (!plan.duration) {
+        co_await check_setup("before");
     }
+    const auto error = co_await attempt(read_rounds(plan, end));
+    if (error && error->disturbs_line()) {
+        throw Error(*error);
+    }
+    // A dead reader is noticed sooner by this question than by the stop.
+    if (is_silent_) {
+        co_await check_setup("during");
+    }
+    co_await stream_.stop();
     if (error) {
         throw Error(*error);
     }
+    if (is_silent_) {
+        co_await look_into_silence();
+    } else if (had_empty_round_ && passes_ > 0 && Clock::now() >= place_->next_check) {
+        co_await check_health(plan);
+    }
 }
 
-Task<> Inventory::follow(Request start, TimePoint end, bool checks_setup) {
-    Exchange& exchange = module_.exchange();
-    const unsigned boots = exchange.boots();
-    const auto failing = [this] { return place_->failed_rounds >= std::max<std::size_t>(antennas_.size(), 1); };
+Task<> Inventory::read_rounds(const InventoryPlan& plan, TimePoint end) {
     const bool owes_round = place_->fruitless_since < Clock::now() - longest_fruitless;
-    const auto finished = [&] {
-        return (stopping_() && (rounds_ > 0 || !owes_round)) || (passes_ > 0 && Clock::now() >= end);
+    // The stop comes right after a pass, when the next round has hardly begun. A tag that it has heard by then
+    // answers again, unless the user's session silences it: such a stream is checked only when it ends anyway.
+    const bool may_stop_for_check =
+        health_.has_report() && !(plan.session_is_chosen && silences_tags(search_for(plan)));
+    std::size_t passes_seen = 0;
+    bool has_ended = false;
+    const auto is_done = [&] {
+        if (std::exchange(passes_seen, passes_) != passes_) {
+            has_ended = has_ended || Clock::now() >= end ||
+                        (may_stop_for_check && had_empty_round_ && Clock::now() >= place_->next_check);
+        }
+        return has_ended || is_failing() || (stopping_() && (rounds_ > 0 || !owes_round));
     };
-    const auto wanted = [&] { return finished() || failing() || ended_by_reader_ || exchange.boots() != boots; };
-    int quiet_spells = 0;
-    int spells_allowed = 1;
-
-    // The reader ends a stream by itself after about 20 s.
-    for (ended_by_reader_ = true; !finished() && !failing();) {
-        if (std::exchange(ended_by_reader_, false)) {
-            // If the notification of a restart was lost, the stream would run at the stored power for good. This
-            // comes first, since a request cuts a round short.
-            if (checks_setup && !co_await module_.has_kept_setup()) {
-                throw Error(Errc::Timeout, "the reader restarted before the inventory; check its power supply");
-            }
-            co_await exchange.call(start, after_a_round);
-        }
-        const std::size_t rounds = rounds_;
-        const bool quiet = !co_await exchange.link().pause(longest_quiet, wanted) && rounds_ == rounds;
-        if (exchange.boots() != boots || (quiet && !co_await module_.has_kept_setup())) {
-            throw Error(Errc::Timeout, "the reader restarted during the inventory; check its power supply");
-        }
-        // It is alive, so either the notification of the stream's end was lost or a round is very long. Each new start
-        // allows twice the time, since it may cut such a round short.
-        quiet_spells = rounds_ == rounds ? quiet_spells + 1 : 0;
-        if (quiet && quiet_spells >= spells_allowed) {
-            quiet_spells = 0;
-            spells_allowed = std::min(2 * spells_allowed, most_quiet_spells);
-            ended_by_reader_ = true;
-        }
+    if (!is_done()) {
+        co_await begin_stream(plan);
+        is_silent_ = !co_await stream_.follow(is_done);
     }
-    if (failing()) {
-        throw status_error(start.op, failure_);
+    if (is_failing()) {
+        throw status_error(plan.duration ? Op::ExtendedInventory : Op::InventoryStream, failure_);
     }
 }
 
-void Inventory::take(const Frame& frame) {
+Task<> Inventory::begin_stream(const InventoryPlan& plan) {
+    Search search = search_for(plan);
+    const bool wakes = plan.duration || (!plan.session_is_chosen && silences_tags(search));
+    const Repertoire& repertoire = module_.repertoire();
+    if (!plan.duration && plan.masks.empty() && (!wakes || !repertoire.has(Op::ExtendedInventory)) &&
+        repertoire.has(Op::InventoryStream)) {
+        const auto error = co_await attempt(stream_.start(start_stream()));
+        if (!error) {
+            co_return;
+        }
+        if (repertoire.has(Op::InventoryStream)) {
+            throw Error(*error);
+        }
+    }
+    // Filters wake the tags in each round, and cost a NUR2 far less than the command that is made for it.
+    if (wakes && plan.masks.size() + 2 <= most_filters) {
+        search.wake_all();
+    } else if (wakes) {
+        // An antenna that fails here fails the stream too, which reports it.
+        co_await module_.exchange().ask(reset_to_target(search.session, search.target == target_a), tag_patience);
+    }
+    for (const Mask& mask : plan.masks | std::views::take(most_filters)) {
+        search.require(mask);
+    }
+    co_await stream_.start(search_continuously(search));
+}
+
+Task<> Inventory::check_setup(std::string_view when) {
+    if (!co_await module_.has_kept_setup()) {
+        throw Error(Errc::Timeout, "the reader restarted {} the inventory; check its power supply", when);
+    }
+}
+
+/// The reader lives. A fault has ended its stream, or the notification of the end was lost, or a round is very long.
+Task<> Inventory::look_into_silence() {
+    if (const auto trouble = co_await health_.check(*listener_)) {
+        throw Error(Errc::ReaderFault, "{}", trouble->message);
+    }
+    stream_.be_more_patient();
+}
+
+Task<> Inventory::check_health(const InventoryPlan& plan) {
+    const auto trouble = co_await health_.check(*listener_);
+    place_->next_check = Clock::now() + check_interval;
+    // The report does not say which antenna is bad, and the others may have had an empty field.
+    if (trouble && plan.duration && !place_->has_read &&
+        (trouble->kind != FaultKind::Antenna || antennas_.size() == 1)) {
+        throw Error(Errc::ReaderFault, "{}", trouble->message);
+    }
+}
+
+bool Inventory::is_failing() const {
+    return place_->failed_rounds >= std::max<std::size_t>(antennas_.size(), 1);
+}
+
+bool Inventory::take(const Frame& frame) {
     const StreamReport report = parse_stream_report(frame.data);
+    const Stream::Origin origin = stream_.take(report, frame.status);
+    if (origin == Stream::Origin::Stranger || origin == Stream::Origin::Straggler) {
+        return origin == Stream::Origin::Straggler;
+    }
+    const bool counts = origin == Stream::Origin::Round && !(is_partial_ && passes_ > 0);
     TagRecords records(report.records, frame.has_tag_data());
-    bool named_antenna = false;
+    std::size_t named_antennas = 0;
     while (records.next(read_)) {
-        named_antenna = (counts_rounds_ && std::erase(place_->unvisited, read_.antenna) > 0) || named_antenna;
+        named_antennas += counts ? std::erase(place_->unvisited, read_.antenna) : 0;
         take_read();
     }
     if (records.malformed() > 0) {
         listener_->reads_lost(records.malformed(), "the reader sent tag records that make no sense");
     }
     take_status(frame.status);
-    ended_by_reader_ = ended_by_reader_ || report.stopped;
-    if (counts_rounds_) {
-        end_round(named_antenna);
+    if (counts) {
+        had_empty_round_ = had_empty_round_ || report.records.empty();
+        end_round(named_antennas);
     }
+    return true;
 }
 
-void Inventory::end_round(bool named_antenna) {
+void Inventory::end_round(std::size_t named_antennas) {
     ++rounds_;
     place_->fruitless_since = never;
     std::vector<Antenna>& unvisited = place_->unvisited;
-    if (!named_antenna && !unvisited.empty()) {
+    if (named_antennas == 0 && !unvisited.empty()) {
         unvisited.erase(unvisited.begin());
+    } else if (named_antennas > 1) {
+        note_once(guess::stream_antennas, "all: one report had tags from several");
     }
-    if (!unvisited.empty() || place_->failed_rounds >= std::max<std::size_t>(antennas_.size(), 1)) {
+    if (!unvisited.empty() || is_failing()) {
         return;
     }
-    // Tags that have to be woken sleep through the passes after the first, which so say nothing about presence.
-    const bool is_last_phase = place_->phase == Phase::Plain || place_->phase == Phase::WithoutTid;
-    if ((++passes_ == 1 || !waking_) && is_last_phase) {
+    ++passes_;
+    stream_.pass_complete();
+    unvisited = antennas_;
+    if (place_->phase == Phase::Plain || place_->phase == Phase::WithoutTid) {
         listener_->pass_complete();
     }
-    unvisited = antennas_;
-    counts_rounds_ = !is_partial_;
+}
+
+/// A read must not allocate.
+void Inventory::note_once(const Guess& guess, std::string_view way) {
+    if (!module_.observations().ways().contains(guess.name)) {
+        module_.observations().note(guess, way);
+    }
 }
 
 void Inventory::take_status(Status status) {
@@ -242,14 +296,18 @@ void Inventory::take_status(Status status) {
 
 void Inventory::take_read() {
     read_.tid = {};
+    place_->has_read = true;
     if (place_->phase == Phase::TidAlone) {
-        if (const Tid tid(read_.epc.bytes()); tid.words() == usual_tid_words) {
+        note_once(guess::data_only, read_.data.empty() ? "as its EPC" : "as its data");
+        if (const Tid tid(read_.data.empty() ? read_.epc.bytes() : ByteView(read_.data));
+            tid.words() == usual_tid_words) {
             place_->lone_tids.emplace(hash_of(tid), tid);
         }
         return;
     }
     if (place_->phase == Phase::WithTid) {
         if (read_.data.size() != 2 * usual_tid_words) {
+            note_once(guess::unread_tags, "report: it lists the tag without data");
             return;
         }
         read_.tid = Tid(read_.data);

@@ -5,7 +5,8 @@
 #include <unordered_set>
 
 #include "drivers/common/contract/driver.h"
-#include "drivers/nur/module.h"
+#include "drivers/nur/health.h"
+#include "drivers/nur/stream.h"
 #include "drivers/nur/wire/search.h"
 
 namespace rfidd::nur {
@@ -13,12 +14,12 @@ namespace rfidd::nur {
 /// Continuous inventories and scans, both of which are streams (10, 11).
 class Inventory {
 public:
-    Inventory(Module& module, std::function<bool()> stopping) : module_(module), stopping_(std::move(stopping)) {}
+    Inventory(Module& module, Health& health, std::function<bool()> stopping)
+        : module_(module), health_(health), stopping_(std::move(stopping)) {}
 
     Task<> run(const InventoryPlan& plan, Fetch fetch, Listener& listener);
-    bool is_running() const { return listener_ != nullptr; }
-    /// Takes one of the stream's notifications.
-    void take(const Frame& frame);
+    /// Takes the notification of a round. False if it is from an inventory that the reader has started itself.
+    bool take(const Frame& frame);
 
 private:
     /// A scan for TIDs has four parts. Of twins, a record with the EPC shows only one; and a tag whose TID is too
@@ -30,6 +31,8 @@ private:
         std::size_t failed_rounds = 0;   ///< In a row.
         TimePoint fruitless_since = never;  ///< Every round since then was cut short.
         std::optional<TimePoint> began;
+        TimePoint next_check;  ///< From when an empty round is a reason to ask for the diagnostics report.
+        bool has_read = false;
         Phase phase = Phase::Plain;
         std::unordered_set<std::size_t> seen_with_tid;   ///< Hashes of EPCs.
         std::unordered_map<std::size_t, Tid> lone_tids;  ///< By their hash: those that have not come with an EPC.
@@ -41,13 +44,21 @@ private:
     TimePoint end_of_phase(const InventoryPlan& plan) const;
     Task<> report_twins(TimePoint end);
     Task<> run_leg(const InventoryPlan& plan, TimePoint end);
-    Task<> follow(Request start, TimePoint end, bool checks_setup);
-    Request start_request(const InventoryPlan& plan) const;
-    void end_round(bool named_antenna);
+    Task<> read_rounds(const InventoryPlan& plan, TimePoint end);
+    Task<> begin_stream(const InventoryPlan& plan);
+    Task<> look_into_silence();
+    Task<> check_health(const InventoryPlan& plan);
+    Task<> check_setup(std::string_view when);
+    Search search_for(const InventoryPlan& plan) const;
+    bool is_failing() const;
+    void end_round(std::size_t named_antennas);
     void take_status(Status status);
     void take_read();
+    void note_once(const Guess& guess, std::string_view way);
 
     Module& module_;
+    Health& health_;
+    Stream stream_{module_};
     std::function<bool()> stopping_;
     Listener* listener_ = nullptr;
     Place* place_ = nullptr;
@@ -57,10 +68,9 @@ private:
     // Of the stream that is running.
     std::size_t rounds_ = 0;
     std::size_t passes_ = 0;
-    bool counts_rounds_ = false;  ///< Not the round that is cut short by the stop.
-    bool is_partial_ = false;     ///< It is only on the antennas that an interrupted pass had left.
-    bool waking_ = false;         ///< Whether the session flags are reset before each stream.
-    bool ended_by_reader_ = false;
+    bool is_partial_ = false;  ///< It is only on the antennas that an interrupted pass had left.
+    bool had_empty_round_ = false;
+    bool is_silent_ = false;
     Status failure_ = Status::Ok;
 };
 

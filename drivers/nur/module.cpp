@@ -2,18 +2,10 @@
 
 #include <algorithm>
 
+#include "drivers/nur/guesses.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
-namespace {
-
-constexpr auto time_to_come_back = 12s;
-
-Field antenna_mask_field(const Setup& setup) {
-    return setup.has(Field::AntennaMask) ? Field::AntennaMask : Field::NarrowAntennaMask;
-}
-
-}  // namespace
 
 std::vector<Antenna> first_antennas(std::size_t count) {
     std::vector<Antenna> antennas;
@@ -27,88 +19,34 @@ bool Hardware::has_sensor(unsigned sensor) const {
     return sensor < info.sensors || features.has(sensor == tap_sensor ? Feature::TapSensor : Feature::LightSensor);
 }
 
-Task<> Module::take_over() {
-    id_buffer_is_empty_ = false;
-    // The first ping may only complete a broken request, or meet a reader that is busy.
-    if (!co_await exchange_.get_in_step(200ms) && !co_await exchange_.get_in_step(500ms) &&
-        !co_await exchange_.get_in_step(1s)) {
-        throw Error(Errc::Timeout, "the reader does not answer a ping; check its power and its cable");
+Task<bool> Module::tell_nicely(Request request, Patience patience) {
+    bool (*const any_data)(ByteView) = [](ByteView /*data*/) { return true; };
+    co_return (co_await ask_nicely(std::move(request), any_data, patience)).has_value();
+}
+
+void Module::do_without(Op op, Status status, const Error& cause) {
+    // Neither a request that was damaged on its way nor a fault of the moment says what the firmware has.
+    if (status != Status::Ok && cause.disturbs_line()) {
+        throw cause;
     }
-    const unsigned boots = exchange_.boots();
-    // A boot loader may refuse this, and has nothing to stop.
-    co_await exchange_.ask({Op::StopAll}, after_a_round);
-    hardware_.mode = parse_mode(co_await exchange_.call({Op::GetMode}));
-    if (const auto text = co_await exchange_.call_if_known({Op::GetFirmwareInfo})) {
-        hardware_.firmware = find_firmware_info(*text);
-    }
-    if (hardware_.mode == Mode::Loader) {
-        co_await identify_loader();
-        co_return;
-    }
-    co_await identify_application();
-    fetching_ = hardware_.features.has(Feature::InventoryRead);
-    co_await put_back();
-    if (!found_op_flags_) {
-        found_op_flags_ = setup_.number(Field::OpFlags);
-    }
-    co_await change_setup(own_op_flags(op_flag::empty_rounds));
-    co_await make_idle_inputs_report();
-    if (exchange_.boots() != boots) {
-        throw Error(Errc::Timeout, "the reader restarted while it was being set up; check its power supply");
+    if (!fault_kind(status)) {
+        repertoire_.drop(op, cause);
     }
 }
 
-/// An input with no action would never give PinChanged.
-Task<> Module::make_idle_inputs_report() {
-    if (hardware_.pins == 0) {
-        co_return;
-    }
-    const auto reply = co_await exchange_.call_if_known({Op::ConfigureGpio});
-    if (!reply) {
-        hardware_.pins = 0;  // A table reader counts pins that it keeps for itself (5.13).
-        co_return;
-    }
-    std::map<unsigned, PinConfig> changes;
-    for (const auto& [pin, config] : parse_pin_configs(*reply)) {
-        if (config.is_input() && config.action == Action::None) {
-            found_idle_inputs_[pin] = config;
-            changes[pin] = reporting_input;
+Task<> Module::stop() {
+    if (!co_await tell_nicely({Op::StopAll}, after_a_round)) {
+        for (const Request& request : single_stops()) {
+            const Reply reply = co_await exchange_.ask(request, after_a_round);
+            if (reply.status != Status::Ok && failure_of(request, reply).disturbs_line()) {
+                throw failure_of(request, reply);
+            }
         }
     }
-    if (!changes.empty()) {
-        co_await exchange_.call(configure_pins(changes));
-    }
 }
 
-Task<> Module::silence_inputs_again() {
-    if (found_idle_inputs_.empty()) {
-        co_return;
-    }
-    auto pins = parse_pin_configs(co_await exchange_.call({Op::ConfigureGpio}));
-    std::erase_if(found_idle_inputs_, [&](const auto& found) { return pins[found.first] != reporting_input; });
-    if (!found_idle_inputs_.empty()) {
-        co_await exchange_.call(configure_pins(found_idle_inputs_));
-    }
-}
-
-Task<> Module::identify_loader() {
-    setup_ = {};
-    // If the boot loader does not tell, the serial number stays as the application gave it.
-    if (const Reply reply = co_await exchange_.ask({Op::GetReaderInfo}); reply.status == Status::Ok) {
-        hardware_.info = parse_reader_info(reply.data);
-    }
-}
-
-Task<> Module::identify_application() {
-    hardware_.info = parse_reader_info(co_await exchange_.call({Op::GetReaderInfo}));
-    const auto features = co_await exchange_.call_if_known({Op::GetFeatures});
-    hardware_.features = features ? parse_features(*features) : Features();
-    hardware_.pins = std::min<unsigned>(features ? hardware_.features.gpios : hardware_.info.gpios, most_pins);
-    co_await load_setup();
-
-    const std::size_t claimed = std::max<std::size_t>(hardware_.info.antennas, hardware_.features.antennas);
-    const std::size_t count = std::clamp<std::size_t>(claimed, 1, 8 * size_of(antenna_mask_field(setup_)));
-    hardware_.antennas = first_antennas(count);
+Field Module::antenna_mask_field() const {
+    return setup_.has(Field::AntennaMask) ? Field::AntennaMask : Field::NarrowAntennaMask;
 }
 
 /// Reports of empty rounds are the sign of life in a stream, and a tag's frequency must be that of its channel.
@@ -117,36 +55,24 @@ Setup Module::own_op_flags(std::uint32_t from) const {
     return Setup().set(Field::OpFlags, (setup_.number(Field::OpFlags) & ~own) | (from & own));
 }
 
-Task<> Module::hand_back() {
-    if (hardware_.mode == Mode::Application && found_op_flags_) {
-        co_await exchange_.call({Op::StopAll}, after_a_round);
-        co_await put_back();
-        co_await change_setup(own_op_flags(*found_op_flags_));
-        co_await silence_inputs_again();
-    }
-}
-
 Task<bool> Module::has_kept_setup() {
     Setup expected;
     for (const Field field : {Field::TxLevel, Field::Region, Field::Q, Field::Session, Field::OpFlags}) {
-        expected.fields[field] = setup_.bytes(field);
+        if (setup_.has(field)) {
+            expected.fields[field] = setup_.bytes(field);
+        }
     }
-    const Reply reply = co_await exchange_.ask(get_setup(flags_of(expected)), after_a_round);
-    if (reply.status == Status::Ok) {
-        co_return parse_setup(reply.data).fields == expected.fields;
+    const Request request = get_setup(flags_of(expected));
+    const Reply reply = co_await exchange_.ask(request, {.bytes = after_a_round.bytes});
+    if (reply.status != Status::Ok && !failure_of(request, reply).disturbs_line()) {
+        co_return false;  // Only a boot loader has no setup.
     }
-    if (const Error error = status_error(Op::Setup, reply.status, reply.data); error.disturbs_line()) {
-        throw Error(error);
-    }
-    co_return false;  // Only a boot loader has no setup.
+    const Setup found = interpret(request, reply, parse_setup);
+    co_return std::ranges::includes(found.fields, expected.fields);
 }
 
 Task<> Module::load_setup() {
-    Reply reply = co_await exchange_.ask(get_setup(fields_of(hardware_.info.version, hardware_.features)));
-    if (reply.status != Status::Ok) {
-        reply.data = co_await exchange_.call(get_setup(manual_fields));
-    }
-    setup_ = parse_setup(reply.data);
+    setup_ = co_await exchange_.query(get_setup(flags_of(setup_)), parse_setup);
 }
 
 Task<> Module::change_setup(Setup changes) {
@@ -154,12 +80,13 @@ Task<> Module::change_setup(Setup changes) {
     if (changes.fields.empty()) {
         co_return;
     }
-    const Reply reply = co_await exchange_.ask(set_setup(changes));
+    const Request request = set_setup(changes);
+    const Reply reply = co_await exchange_.ask(request);
     if (reply.status != Status::Ok) {
         co_await load_setup();  // It may have taken some of the fields.
-        throw status_error(Op::Setup, reply.status, reply.data);
     }
-    for (auto& [field, value] : parse_setup(reply.data).fields) {
+    Setup taken = interpret(request, reply, parse_setup);
+    for (auto& [field, value] : taken.fields) {
         setup_.fields[field] = std::move(value);
     }
 }
@@ -180,7 +107,7 @@ Task<> Module::store(std::uint8_t groups) {
 
 std::vector<Antenna> Module::antennas_in_use() const {
     const std::uint32_t selected = setup_.number(Field::SelectedAntenna);
-    const std::uint32_t mask = setup_.number(antenna_mask_field(setup_));
+    const std::uint32_t mask = setup_.number(antenna_mask_field());
     std::vector<Antenna> antennas = hardware_.antennas;
     std::erase_if(antennas, [&](Antenna antenna) {
         return selected == every_antenna_in_turn ? (mask >> (antenna - 1U) & 1U) == 0 : antenna != selected + 1;
@@ -197,8 +124,34 @@ Setup Module::setup_for(const std::vector<Antenna>& antennas) const {
         mask |= 1U << (antenna - 1U);
     }
     return Setup()
-        .set(antenna_mask_field(setup_), mask)
+        .set(antenna_mask_field(), mask)
         .set(Field::SelectedAntenna, antennas.size() == 1 ? antennas.front() - 1U : every_antenna_in_turn);
+}
+
+/// The narrow field is the older name for the start of the wide one, but that they follow each other is a guess.
+Bytes Module::antenna_levels() const {
+    Bytes levels;
+    for (const Field field : {Field::AntennaLevels, Field::NarrowAntennaLevels}) {
+        if (setup_.has(field) && hardware_.features.has(Feature::AntennaPower)) {
+            const Bytes& own = setup_.bytes(field);
+            levels.resize(std::max(levels.size(), std::min(own.size(), hardware_.antennas.size())), follows_tx_level);
+            for (std::size_t i = 0; i < std::min(own.size(), levels.size()); ++i) {
+                levels[i] = levels[i] == follows_tx_level ? own[i] : levels[i];
+            }
+        }
+    }
+    return levels;
+}
+
+Setup Module::setup_for_levels(const Bytes& levels) const {
+    Setup changes;
+    for (const Field field : {Field::AntennaLevels, Field::NarrowAntennaLevels}) {
+        if (setup_.has(field) && levels != antenna_levels()) {
+            Bytes& own = changes.fields[field] = setup_.bytes(field);
+            std::copy_n(levels.begin(), std::min(levels.size(), own.size()), own.begin());
+        }
+    }
+    return changes;
 }
 
 Task<> Module::with(std::vector<Antenna> antennas, Fetch fetch, Task<> work) {
@@ -236,29 +189,33 @@ Task<> Module::put_back() {
     displaced_ = {};
 }
 
-Task<> Module::keep_reply(Request request, Patience patience, Bytes& data) {
-    data = co_await exchange_.call(std::move(request), patience);
-}
-
 Task<Bytes> Module::call_on(std::vector<Antenna> antennas, Request request, Patience patience) {
     Bytes data;
-    co_await with(std::move(antennas), {}, keep_reply(std::move(request), patience, data));
+    co_await with(std::move(antennas), {}, keep_result(exchange_.call(std::move(request), patience), data));
     co_return data;
+}
+
+Task<> Module::clear_id_buffer() {
+    if (!co_await tell_nicely({Op::ClearIdBuffer})) {
+        co_await exchange_.ask(take_id_buffer(), after_a_round);
+    }
 }
 
 Task<SearchResult> Module::run_search(Search search) {
     if (!std::exchange(id_buffer_is_empty_, false)) {
-        co_await exchange_.call({Op::ClearIdBuffer});
+        co_await clear_id_buffer();
     }
-    const Reply reply = co_await exchange_.ask(search_once(search), tag_patience);
+    const Request request = search_once(search);
+    const Reply reply = co_await exchange_.ask(request, tag_patience);
     if (reply.status != Status::Ok && reply.status != Status::NoTag && reply.status != Status::BufferFull) {
-        throw status_error(Op::ExtendedInventory, reply.status, reply.data);
+        throw failure_of(request, reply);
     }
     SearchResult result{.counts = parse_search_counts(reply.data), .overflowed = reply.status == Status::BufferFull};
+    note_search(search, reply, result.counts);
     if (reply.status != Status::NoTag) {
         const Reply buffer = co_await exchange_.ask(take_id_buffer(), after_a_round);
         if (buffer.status != Status::Ok && buffer.status != Status::NoTag) {
-            throw status_error(Op::GetIdBufferWithMetadata, buffer.status, buffer.data);
+            throw failure_of(take_id_buffer(), buffer);
         }
         TagRecords records(buffer.data, buffer.has_tag_data);
         for (TagRead read; records.next(read);) {
@@ -269,66 +226,48 @@ Task<SearchResult> Module::run_search(Search search) {
     co_return result;
 }
 
-Task<std::optional<TagRead>> Module::identify(Tid tid) {
-    const Reply reply = co_await exchange_.ask(trace_for_epc(Mask::tid_prefix(tid)), tag_patience);
-    if (reply.status != Status::Ok) {
-        co_return std::nullopt;
+void Module::note_search(const Search& search, const Reply& reply, const SearchCounts& counts) {
+    if (reply.status == Status::NoTag || counts.in_buffer == 0) {
+        observations_.note(guess::no_tag_counters,
+                           fmt::format("status {:02X}, {} counters", std::to_underlying(reply.status),
+                                       reply.data.empty() ? "without" : "with"));
     }
-    TagRead tag = parse_traced_tag(reply.data);
-    tag.tid = tid;
+    // Collisions are a reason to go on, and a full buffer is one to stop.
+    if (search.rounds >= telling_rounds && !reply.data.empty() && counts.collisions == 0 &&
+        reply.status != Status::BufferFull) {
+        makes_all_rounds_ = counts.rounds >= search.rounds;
+        observations_.note(guess::given_rounds,
+                           fmt::format("{}: it reports {} of {}", *makes_all_rounds_ ? "all" : "at-most", counts.rounds,
+                                       search.rounds));
+    }
+}
+
+Task<std::optional<TagRead>> Module::identify(Tid tid) {
+    const Mask mask = Mask::tid_prefix(tid);
+    std::optional<TagRead> tag;
+    if (repertoire_.has(Op::Trace)) {
+        if (const Reply reply = co_await exchange_.ask(trace_for_epc(mask), tag_patience); reply.status == Status::Ok) {
+            tag = parse_traced_tag(reply.data);
+        }
+    }
+    // The reader may have refused it just now.
+    if (!repertoire_.has(Op::Trace)) {
+        Search search;
+        search.require(mask);
+        search.wake(mask);
+        if (const SearchResult result = co_await run_search(search); result.tags.size() == 1) {
+            tag = result.tags.front();
+        }
+    }
+    if (tag) {
+        tag->tid = tid;
+    }
     co_return tag;
 }
 
 Task<> Module::prepare_stream() {
     id_buffer_is_empty_ = false;
-    co_await exchange_.call({Op::ClearIdBuffer});
-}
-
-Task<> Module::restart(Request request, Duration usual_time) {
-    const unsigned boots = exchange_.boots();
-    Link& link = exchange_.link();
-    // On USB the reply can go down with the port.
-    const auto error = co_await attempt(discard(exchange_.call(std::move(request), flash_patience)));
-    if (error && !error->disturbs_line()) {
-        throw Error(*error);
-    }
-    co_await attempt(discard(link.pause(usual_time, [&] { return exchange_.boots() != boots; })));
-
-    const TimePoint give_up = Clock::now() + time_to_come_back;
-    for (unsigned tries = 0; Clock::now() < give_up; ++tries) {
-        if (!link.is_open()) {
-            co_await link.reopen(give_up - Clock::now());
-        }
-        try {
-            if (co_await answers_after_restart(tries > 0)) {
-                co_return;
-            }
-        } catch (const Error& lost) {
-            if (lost.code() != Errc::Gone) {
-                throw;
-            }
-        }
-    }
-    throw Error(Errc::Timeout, "the reader does not answer after its restart; switch it off and on");
-}
-
-/// It wakes at the baud rate in its flash, which need not be the one that it had.
-Task<bool> Module::answers_after_restart(bool at_any_speed) {
-    Link& link = exchange_.link();
-    const auto line = link.line();
-    if (co_await exchange_.get_in_step(200ms)) {
-        co_return true;
-    }
-    if (!line || !at_any_speed) {
-        co_return false;
-    }
-    for (const std::uint32_t baud : baud_rates) {
-        if (link.set_line({.baud = baud}) && co_await exchange_.sounds_like_nur(60ms)) {
-            co_return true;
-        }
-    }
-    link.set_line(*line);
-    co_return false;
+    co_await clear_id_buffer();
 }
 
 }  // namespace rfidd::nur

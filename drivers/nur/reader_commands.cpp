@@ -3,7 +3,6 @@
 #include "drivers/nur/setting_rows.h"
 #include "drivers/nur/wire/event.h"
 #include "drivers/nur/wire/radio.h"
-#include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
 namespace {
@@ -31,8 +30,8 @@ Task<Values> run_reader_info(Module& module, const Command::Call& /*call*/) {
     if (hardware.firmware) {
         values["module"] = join(hardware.firmware->modules, ",");
     }
-    if (const auto versions = co_await module.exchange().call_if_known({Op::GetVersions})) {
-        values["boot-loader"] = parse_versions(*versions).other.text();
+    if (const auto versions = co_await module.ask_nicely({Op::GetVersions}, parse_versions)) {
+        values["boot-loader"] = versions->other.text();
     }
     co_return values;
 }
@@ -42,7 +41,7 @@ Task<Values> run_region_info(Module& module, const Command::Call& call) {
     if (const Value* name = find(call.arguments, "region")) {
         request.data = {region_number(module.hardware(), name->text())};
     }
-    const Region region = parse_region(co_await module.exchange().call(request));
+    const Region region = co_await module.exchange().query(request, parse_region);
     co_return Values{{"number", region.id},
                      {"name", region.name},
                      {"frequencies", region.channels_khz},
@@ -52,7 +51,7 @@ Task<Values> run_region_info(Module& module, const Command::Call& call) {
 Task<Values> run_antenna_map(Module& module, const Command::Call& /*call*/) {
     std::vector<Antenna> antennas;
     Value::Texts names;
-    for (const AntennaName& antenna : parse_antenna_map(co_await module.exchange().call({Op::GetAntennaMap}))) {
+    for (const AntennaName& antenna : co_await module.exchange().query({Op::GetAntennaMap}, parse_antenna_map)) {
         antennas.push_back(static_cast<Antenna>(antenna.id + 1));
         names.push_back(antenna.name);
     }
@@ -69,7 +68,7 @@ Task<Values> run_beep(Module& module, const Command::Call& call) {
 Task<Values> run_sensors(Module& module, const Command::Call& /*call*/) {
     const std::vector<std::string> names = action_names();
     Values values;
-    for (const auto& [sensor, action] : parse_sensors(co_await module.exchange().call({Op::Sensors}))) {
+    for (const auto& [sensor, action] : co_await module.exchange().query({Op::Sensors}, parse_sensors)) {
         if (sensor <= light_sensor && std::to_underlying(action) < names.size()) {
             values[sensor == tap_sensor ? "tap" : "light"] = names[std::to_underlying(action)];
         }
@@ -122,10 +121,10 @@ Task<Values> run_extended_inventory(Module& module, const Command::Call& call) {
 }
 
 /// Lets a continuous command run for a time. Its notifications go out as events.
-Task<> run_for(Exchange& exchange, Request start, Duration duration) {
-    co_await exchange.call(std::move(start), tag_patience);
-    co_await exchange.link().pause(duration);
-    co_await exchange.call({Op::StopAll}, after_a_round);
+Task<> run_for(Module& module, Request start, Duration duration) {
+    co_await module.exchange().call(std::move(start), tag_patience);
+    co_await module.exchange().link().pause(duration);
+    co_await module.stop();
 }
 
 /// The reply's data, or nothing if no tag answered.
@@ -134,7 +133,7 @@ Task<std::optional<Bytes>> call_for_any_tag(Exchange& exchange, Request request)
     if (reply.status == Status::Ok) {
         co_return std::move(reply.data);
     }
-    if (const Error error = status_error(request.op, reply.status, reply.data); error.code() != Errc::NoTag) {
+    if (const Error error = failure_of(request, reply); error.code() != Errc::NoTag) {
         throw Error(error);
     }
     co_return std::nullopt;
@@ -143,7 +142,7 @@ Task<std::optional<Bytes>> call_for_any_tag(Exchange& exchange, Request request)
 Task<Values> run_trace(Module& module, const Command::Call& call) {
     const Mask mask = Mask::parse(call.arguments.at("mask").text());
     if (const int ms = integer_or(call, "duration-ms", 0); ms > 0) {
-        co_await run_for(module.exchange(), trace(mask, true), std::chrono::milliseconds(ms));
+        co_await run_for(module, trace(mask, true), std::chrono::milliseconds(ms));
     }
     const auto data = co_await call_for_any_tag(module.exchange(), trace(mask, false));
     if (!data) {
@@ -155,7 +154,7 @@ Task<Values> run_trace(Module& module, const Command::Call& call) {
 
 Task<Values> run_eas_alarm(Module& module, const Command::Call& call) {
     if (const int ms = integer_or(call, "duration-ms", 0); ms > 0) {
-        co_await run_for(module.exchange(), {Op::NxpEasStream, {1}}, std::chrono::milliseconds(ms));
+        co_await run_for(module, {Op::NxpEasStream, {1}}, std::chrono::milliseconds(ms));
     }
     co_return Values{{"alarm", (co_await call_for_any_tag(module.exchange(), {Op::NxpEasAlarm})).has_value()}};
 }
@@ -179,11 +178,16 @@ Task<Values> run_tune(Module& module, const Command::Call& call) {
 
 Task<> measure_each(Exchange& exchange, std::vector<std::uint32_t> khz, Value::Reals& dbm) {
     if (khz.empty()) {
-        dbm.push_back(parse_reflection(co_await exchange.call(measure_reflection(std::nullopt))));
+        dbm.push_back(co_await exchange.query(measure_reflection(std::nullopt), parse_reflection));
     }
     for (const std::uint32_t frequency : khz) {
-        dbm.push_back(parse_reflection(co_await exchange.call(measure_reflection(frequency))));
+        dbm.push_back(co_await exchange.query(measure_reflection(frequency), parse_reflection));
     }
+}
+
+/// No source says at which power the reader measures and tunes.
+bool at_unknown_power(const Values& /*arguments*/) {
+    return true;
 }
 
 std::vector<Command> search_commands(Module& module) {
@@ -250,6 +254,7 @@ std::vector<Command> reader_commands(Module& module) {
                     {antenna, Param::integer("frequency", 840000, 960000, "kHz", "The reader's choice unless given")},
                     bound(run_reflected_power, module),
                     Permission::Manage});
+    rows.back().may_raise_power = at_unknown_power;
     if (hardware.features.has(Feature::Tuning)) {
         rows.push_back({"tune-antenna",
                         "Tunes an antenna in every band, transmitting from 850 to 950 MHz",
@@ -257,6 +262,7 @@ std::vector<Command> reader_commands(Module& module) {
                          Param::flag("store", "Keep the result in flash")},
                         bound(run_tune, module),
                         Permission::Manage});
+        rows.back().may_raise_power = at_unknown_power;
     }
     if (hardware.features.has(Feature::AntennaMap)) {
         rows.push_back(

@@ -10,7 +10,6 @@ using Part = Config::Part;
 using Rows = std::vector<SettingRow>;
 using Shown = std::optional<Value>;
 
-constexpr std::size_t antennas_with_own_power = 8;
 constexpr std::uint32_t channel_grid_khz = 25;
 
 /// Where in the setup a value lies.
@@ -92,29 +91,38 @@ struct SetupTable {
     }
 };
 
-void add_power_rows(SetupTable& table, const Hardware& hardware) {
-    const Features features = hardware.features;
+void add_power_rows(SetupTable& table, const Features& features, std::size_t antennas_with_own_power) {
     const Slot level{Field::TxLevel};
+    const auto key_of = [](std::size_t index) { return fmt::format("nur.antenna{}-power-dbm", index + 1); };
+    Setting power = Setting::power(features.min_dbm(), features.max_dbm);
+    power.covers_with = "common";
+    for (std::size_t index = 0; index < antennas_with_own_power; ++index) {
+        power.covers.push_back(key_of(index));
+    }
     table.add(
-        level.field, Setting::power(features.min_dbm(), features.max_dbm),
+        level.field, power,
         [=](const Config& config) -> Shown { return Dbm(features.dbm_of(static_cast<int>(level.get(config)))); },
-        [=](Config& config, const Value& value) { level.put(config, features.level_for(value.real())); });
+        [=](Config& config, const Value& value) {
+            level.put(config, features.level_for(value.real()));
+            std::ranges::fill(config.antenna_levels, follows_tx_level);
+        });
 
-    constexpr std::uint32_t follows_tx_level = 0xFF;
-    const Field levels = table.present.has(Field::AntennaLevels) ? Field::AntennaLevels : Field::NarrowAntennaLevels;
-    const std::size_t count = std::min({hardware.antennas.size(), size_of(levels), antennas_with_own_power});
-    for (std::size_t index = 0; features.has(Feature::AntennaPower) && count > 1 && index < count; ++index) {
-        const Slot own{levels, index, 1};
-        const Param param = Param::integer(fmt::format("nur.antenna{}-power-dbm", index + 1), features.min_dbm(),
-                                           features.max_dbm, "dBm", "This antenna's own power; common is power-dbm");
+    // After power-dbm, so that one call can give both.
+    for (std::size_t index = 0; index < antennas_with_own_power; ++index) {
+        Setting own = harmless(or_word(Param::integer(key_of(index), features.min_dbm(), features.max_dbm, "dBm",
+                                                      "This antenna's own power; setting power-dbm makes it common"),
+                                       "common"));
+        own.is_power = true;
         table.add(
-            levels, harmless(or_word(param, "common")),
+            level.field, own,
             [=](const Config& config) -> Shown {
-                const std::uint32_t raw = own.get(config);
-                return raw == follows_tx_level ? Value("common") : Value(features.dbm_of(static_cast<int>(raw)));
+                const std::uint8_t raw = config.antenna_levels.at(index);
+                return raw == follows_tx_level ? Value("common") : Value(features.dbm_of(raw));
             },
             [=](Config& config, const Value& value) {
-                own.put(config, value.is_text() ? follows_tx_level : features.level_for(value.integer<int>()));
+                config.antenna_levels.at(index) =
+                    value.is_text() ? follows_tx_level
+                                    : static_cast<std::uint8_t>(features.level_for(value.integer<int>()));
             });
     }
 }
@@ -152,20 +160,27 @@ void add_inventory_rows(SetupTable& table, const Hardware& hardware) {
         table.number({field}, harmless(Param::integer(fmt::format("nur.{}-timeout-ms", name), 50, 1000, "ms",
                                                       fmt::format("How long the reader tries to {} a tag", name))));
     }
-    table.number({Field::ScanTimeout}, harmless(Param::integer("nur.scan-timeout-ms", 50, 500, "ms",
+    // The manual's limit is 500. Later modules start with 3000, and theirs is not published.
+    const bool is_later = hardware.features.is_nur2_or_later() || table.present.number_or(Field::ScanTimeout, 0) > 500;
+    table.number({Field::ScanTimeout}, harmless(Param::integer("nur.scan-timeout-ms", 50, is_later ? 60000 : 500, "ms",
                                                                "How long a pin's or sensor's scan looks for a tag")));
     table.number({Field::TriggeredTimeout}, harmless(Param::integer("nur.triggered-inventory-ms", 50, 60000, "ms",
                                                                     "How long a pin's or sensor's inventory runs")));
 }
 
-void add_radio_rows(SetupTable& table, const Hardware& hardware) {
+void add_radio_rows(SetupTable& table, const Hardware& hardware, bool has_hop_table) {
     const Features& features = hardware.features;
     const Slot region{Field::Region};
-    const std::vector<std::string> regions = region_names(hardware);
+    std::vector<std::string> regions = region_names(hardware);
+    if (!has_hop_table && table.present.number_or(Field::Region, 0) != custom_region) {
+        regions.pop_back();
+    }
     table.add(
         region.field, Setting::region(regions),
         [=](const Config& config) {
-            return name_at(regions, region.get(config) == custom_region ? regions.size() - 1 : region.get(config));
+            return region.get(config) == custom_region          ? Shown("custom")
+                   : region.get(config) < hardware.info.regions ? name_at(regions, region.get(config))
+                                                                : std::nullopt;
         },
         [=](Config& config, const Value& value) { region.put(config, region_number(hardware, value.text())); });
     table.number({Field::LinkFrequency},
@@ -194,16 +209,23 @@ void add_radio_rows(SetupTable& table, const Hardware& hardware) {
         table.number({Field::Autotune, 1, 1}, harmless(Param::integer("nur.autotune-threshold-dbm", -100, 0, "dBm",
                                                                       "The reflected power that starts tuning")));
     }
-    table.choice({Field::RfProfile}, managed(Param::choice("nur.rf-profile", {"robust", "nominal", "fast"},
-                                                           "Link settings as a set; it follows nur.link-frequency")));
+    table.choice(
+        {Field::RfProfile},
+        managed(Param::choice("nur.rf-profile", {"robust", "nominal", "fast", "profile-3", "profile-4", "profile-5"},
+                              "Link settings as a set; it follows nur.link-frequency")));
     table.number({Field::PowerSaving},
-                 harmless(Param::integer("nur.power-saving", 0, 3, "", "Rest while no tag is seen; 0 is off")));
+                 harmless(Param::integer("nur.power-saving", 0, 6, "", "Rest while no tag is seen; 0 is off")));
     table.flag({Field::OpFlags}, op_flag::hop_events,
                harmless(Param::flag("nur.hop-events", "Send the event hop at each change of channel")));
     if (features.has(Feature::Tuning)) {
         table.flag({Field::OpFlags}, op_flag::tune_events,
                    harmless(Param::flag("nur.tune-events", "Send the event autotune at each tuning")));
     }
+}
+
+bool fits_hop_table(const std::vector<std::uint32_t>& channels_khz) {
+    return !channels_khz.empty() && channels_khz.size() <= 100 &&
+           std::ranges::all_of(channels_khz, [](std::uint32_t khz) { return khz % channel_grid_khz == 0; });
 }
 
 void add_hop_rows(Rows& rows) {
@@ -213,20 +235,22 @@ void add_hop_rows(Rows& rows) {
              [=](const Config& config) -> Shown { return config.hop_table.*member; },
              [=](Config& config, const Value& value) { config.hop_table.*member = value.integer<std::uint32_t>(); }});
     };
-    rows.push_back({managed(Param::integers("nur.hop-frequencies", 840000, 960000, "kHz",
-                                            "The custom region's channels in order: 1 to 100 multiples of 25")),
-                    Part::HopTable, [](const Config& config) -> Shown { return config.hop_table.channels_khz; },
-                    [](Config& config, const Value& value) {
-                        const auto channels = value.integers<std::uint32_t>();
-                        const auto off_grid = [](std::uint32_t khz) { return khz % channel_grid_khz != 0; };
-                        if (channels.empty() || channels.size() > 100 || std::ranges::any_of(channels, off_grid)) {
-                            throw Error(Errc::InvalidArgument,
-                                        "nur.hop-frequencies takes 1 to 100 multiples of 25 kHz");
-                        }
-                        config.hop_table.channels_khz = channels;
-                    }});
+    rows.push_back(
+        {managed(Param::integers("nur.hop-frequencies", 840000, 960000, "kHz",
+                                 "The custom region's channels in order: 1 to 100 multiples of 25")),
+         Part::HopTable,
+         [](const Config& config) {
+             return fits_hop_table(config.hop_table.channels_khz) ? Shown(config.hop_table.channels_khz) : std::nullopt;
+         },
+         [](Config& config, const Value& value) {
+             const auto channels = value.integers<std::uint32_t>();
+             if (!fits_hop_table(channels)) {
+                 throw Error(Errc::InvalidArgument, "nur.hop-frequencies takes 1 to 100 multiples of 25 kHz");
+             }
+             config.hop_table.channels_khz = channels;
+         }});
     number(&HopTable::channel_ms,
-           Param::integer("nur.hop-channel-ms", 100, 60000, "ms", "The custom region's time on a channel"));
+           Param::integer("nur.hop-channel-ms", 100, 4000, "ms", "The custom region's time on a channel"));
     number(&HopTable::silent_ms,
            Param::integer("nur.hop-silent-ms", 0, 1000, "ms", "The custom region's pause between channels"));
     number(&HopTable::max_link_hz, Param::one_of("nur.hop-max-link-frequency", {160000, 256000, 320000}, "Hz",
@@ -239,7 +263,7 @@ void add_hop_rows(Rows& rows) {
                     }});
 }
 
-void add_pin_rows(Rows& rows, unsigned pin) {
+void add_pin_rows(Rows& rows, unsigned pin, const Features& features) {
     const auto add = [&](std::string_view key, const std::vector<std::string>& names, std::string help, auto get,
                          auto put) {
         rows.push_back({harmless(Param::choice(fmt::format("nur.{}-{}", pin_name(pin), key), names, std::move(help))),
@@ -261,7 +285,9 @@ void add_pin_rows(Rows& rows, unsigned pin) {
         [](const PinConfig& is) { return std::to_underlying(is.edge); },
         [](PinConfig& is, std::uint8_t edge) { is.edge = Edge{edge}; });
     add(
-        "action", action_names(), "What an input does at its edge; notify gives PinChanged",
+        "action", action_names(),
+        fmt::format("What an input does at its edge; notify gives PinChanged{}",
+                    features.is_nur2() ? ", and this module may ignore scan and inventory" : ""),
         [](const PinConfig& is) { return std::to_underlying(is.action); },
         [](PinConfig& is, std::uint8_t action) { is.action = Action{action}; });
 }
@@ -296,18 +322,15 @@ void add_fetch_rows(Rows& rows) {
 
 }  // namespace
 
-std::vector<SettingRow> setting_rows(const Hardware& hardware, const Setup& setup, bool on_serial_line) {
-    if (hardware.mode == Mode::Loader) {
-        return {};
-    }
-    SetupTable table{setup};
-    add_power_rows(table, hardware);
+std::vector<SettingRow> setting_rows(const Hardware& hardware, const Parts& parts, const Config& present) {
+    SetupTable table{present.setup};
+    add_power_rows(table, hardware.features, present.antenna_levels.size());
     add_inventory_rows(table, hardware);
-    add_radio_rows(table, hardware);
+    add_radio_rows(table, hardware, parts.contains(Part::HopTable));
     Rows rows = std::move(table.rows);
     add_hop_rows(rows);
     for (unsigned pin = 0; pin < hardware.pins; ++pin) {
-        add_pin_rows(rows, pin);
+        add_pin_rows(rows, pin, hardware.features);
     }
     if (hardware.has_sensor(tap_sensor)) {
         add_sensor_row(rows, tap_sensor, "nur.tap-sensor");
@@ -315,27 +338,27 @@ std::vector<SettingRow> setting_rows(const Hardware& hardware, const Setup& setu
     if (hardware.has_sensor(light_sensor)) {
         add_sensor_row(rows, light_sensor, "nur.light-sensor");
     }
-    if (hardware.features.has(Feature::InventoryRead)) {
-        add_fetch_rows(rows);
-    }
-    if (on_serial_line) {
-        rows.push_back({managed(Param::one_of("nur.baud-rate", {baud_rates.begin(), baud_rates.end()}, "baud",
-                                              "The speed of the serial line")),
-                        Part::BaudRate, [](const Config& config) -> Shown { return config.baud; },
-                        [](Config& config, const Value& value) { config.baud = value.integer<std::uint32_t>(); }});
-    }
+    add_fetch_rows(rows);
+    rows.push_back({managed(Param::one_of("nur.baud-rate", {baud_rates.begin(), baud_rates.end()}, "baud",
+                                          "The speed of the serial line")),
+                    Part::BaudRate, [](const Config& config) -> Shown { return config.baud; },
+                    [](Config& config, const Value& value) { config.baud = value.integer<std::uint32_t>(); }});
+    std::erase_if(rows, [&](const SettingRow& row) { return !parts.contains(row.part); });
     return rows;
 }
 
 std::vector<Setting> all_settings() {
-    Hardware widest{
-        .info = {.regions = 32}, .features = {.flags = ~0U, .max_dbm = 30, .power_steps = 31}, .pins = most_pins};
-    widest.antennas = first_antennas(8 * size_of(Field::AntennaMask));
-    Setup setup;
+    // A module of 100 mW may have as many steps as one of 1 W.
+    const Hardware widest{.info = {.regions = 64},
+                          .features = {.flags = ~0U, .max_dbm = 30, .power_steps = 41, .module = 7},
+                          .antennas = first_antennas(8 * size_of(Field::AntennaMask)),
+                          .pins = most_pins};
+    Config config{.antenna_levels = Bytes(size_of(Field::AntennaLevels))};
     for (std::uint8_t field = 0; field <= std::to_underlying(Field::SleepTime); ++field) {
-        setup.set(Field{field}, 0);
+        config.setup.set(Field{field}, 0);
     }
-    return settings_of(setting_rows(widest, setup, true));
+    const Parts parts{Part::Setup, Part::Pins, Part::Sensors, Part::HopTable, Part::BaudRate, Part::Fetch};
+    return settings_of(setting_rows(widest, parts, config));
 }
 
 std::vector<Setting> settings_of(const std::vector<SettingRow>& rows) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "drivers/common/contract/setting.h"
@@ -20,9 +21,11 @@ struct Config {
 
     Setup setup;
     std::vector<Antenna> antennas;
+    Bytes antenna_levels;
     std::map<unsigned, PinConfig> pins;
     std::map<unsigned, Action> sensors;
     HopTable hop_table;
+    bool holds_hop_table = false;  ///< If not, `hop_table` is what the reader would be given.
     std::uint32_t baud = 0;
     Fetch fetch;
 };
@@ -35,8 +38,10 @@ struct SettingRow {
     std::function<void(Config&, const Value&)> put;
 };
 
-/// The rows that a reader with this hardware and these setup fields has.
-std::vector<SettingRow> setting_rows(const Hardware& hardware, const Setup& setup, bool on_serial_line);
+using Parts = std::set<Config::Part>;
+
+/// The rows of a reader with this hardware, these parts, and the setup fields and antenna levels of `present`.
+std::vector<SettingRow> setting_rows(const Hardware& hardware, const Parts& parts, const Config& present);
 std::vector<Setting> settings_of(const std::vector<SettingRow>& rows);
 /// Every row, with the widest limits.
 std::vector<Setting> all_settings();

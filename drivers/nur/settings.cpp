@@ -1,6 +1,7 @@
 #include "drivers/nur/settings.h"
 
 #include <algorithm>
+#include <array>
 
 namespace rfidd::nur {
 namespace {
@@ -26,52 +27,114 @@ std::map<unsigned, Entry> changed_entries(const std::map<unsigned, Entry>& was, 
     return wanted;
 }
 
+/// The parts that have a command of their own.
+constexpr auto part_commands = std::to_array<std::pair<Config::Part, Op>>({{Config::Part::Pins, Op::ConfigureGpio},
+                                                                           {Config::Part::Sensors, Op::Sensors},
+                                                                           {Config::Part::HopTable, Op::HopTable},
+                                                                           {Config::Part::BaudRate, Op::BaudRate}});
+
+/// Throws unless both this reader's row and the check of a configuration file would take the value back.
+void check_exportable(const Param& param, const Value& value) {
+    static const std::vector<Setting> widest = all_settings();
+    param.check(value);
+    for (const Setting& row : widest) {
+        if (row.param.name == param.name) {
+            row.param.check(value);
+        }
+    }
+}
+
 }  // namespace
 
-Task<HopTable> load_hop_table(Exchange& exchange) {
-    if (auto table = parse_hop_table(co_await exchange.call({Op::HopTable}))) {
-        co_return *std::move(table);
+Parts Settings::parts() const {
+    Parts parts{Config::Part::Setup};
+    for (const auto& [part, op] : part_commands) {
+        if (module_.repertoire().has(op)) {
+            parts.insert(part);
+        }
     }
-    const Region region = parse_region(co_await exchange.call({Op::GetRegion}));
-    co_return HopTable{.channel_ms = region.channel_ms, .channels_khz = region.channels_khz};
+    if (!module_.exchange().link().line()) {
+        parts.erase(Config::Part::BaudRate);
+    }
+    if (module_.can_fetch()) {
+        parts.insert(Config::Part::Fetch);
+    }
+    return parts;
 }
 
 std::vector<SettingRow> Settings::rows() const {
-    return setting_rows(module_.hardware(), module_.setup(), module_.exchange().link().line().has_value());
+    if (module_.hardware().mode == Mode::Loader) {
+        return {};
+    }
+    return setting_rows(module_.hardware(), parts(), known());
 }
 
 void Settings::forget() {
     fetch_ = {};
+    unsent_hop_table_.reset();
     stored_.clear();
 }
 
+/// The parts that take no exchange.
+Config Settings::known() const {
+    return {.setup = module_.setup(),
+            .antennas = module_.antennas_in_use(),
+            .antenna_levels = module_.antenna_levels(),
+            .baud = module_.exchange().link().line().value_or(LineSettings()).baud,
+            .fetch = fetch_};
+}
+
 Task<Config> Settings::load(Parts parts) {
-    Exchange& exchange = module_.exchange();
-    Config config{.setup = module_.setup(), .antennas = module_.antennas_in_use(), .fetch = fetch_};
-    config.baud = exchange.link().line().value_or(LineSettings()).baud;
+    Config config = known();
     if (parts.contains(Config::Part::Pins)) {
-        config.pins = parse_pin_configs(co_await exchange.call({Op::ConfigureGpio}));
+        config.pins = (co_await module_.ask_nicely({Op::ConfigureGpio}, parse_pin_configs)).value_or(config.pins);
     }
     if (parts.contains(Config::Part::Sensors)) {
-        config.sensors = parse_sensors(co_await exchange.call({Op::Sensors}));
+        config.sensors = (co_await module_.ask_nicely({Op::Sensors}, parse_sensors)).value_or(config.sensors);
     }
     if (parts.contains(Config::Part::HopTable)) {
-        config.hop_table = co_await load_hop_table(exchange);
+        co_await load_hop_table(config);
     }
     co_return config;
 }
 
+/// Where the reader holds none, the table has the channels of its present region.
+Task<> Settings::load_hop_table(Config& config) {
+    const std::optional<HopTable> held =
+        (co_await module_.ask_nicely({Op::HopTable}, parse_hop_table)).value_or(std::nullopt);
+    config.holds_hop_table = held.has_value();
+    if (const std::optional<HopTable> table = held ? held : unsent_hop_table_) {
+        config.hop_table = *table;
+    } else if (const auto region = co_await module_.ask_nicely({Op::GetRegion}, parse_region)) {
+        config.hop_table = {.channel_ms = region->channel_ms, .channels_khz = region->channels_khz};
+    }
+}
+
+Task<std::vector<std::uint32_t>> Settings::channels_khz() {
+    if (module_.setup().number_or(Field::Region, 0) == custom_region) {
+        if (const auto table = co_await module_.ask_nicely({Op::HopTable}, parse_hop_table); table && *table) {
+            co_return (*table)->channels_khz;
+        }
+    }
+    co_return (co_await module_.exchange().query({Op::GetRegion}, parse_region)).channels_khz;
+}
+
 Task<Values> Settings::get() {
-    const std::vector<SettingRow> table = rows();
     Parts parts;
-    for (const SettingRow& row : table) {
+    for (const SettingRow& row : rows()) {
         parts.insert(row.part);
     }
     const Config config = co_await load(parts);
     Values values;
-    for (const SettingRow& row : table) {
-        if (const auto value = row.get(config)) {
-            values[row.setting.param.name] = row.setting.param.typed(*value);
+    for (const SettingRow& row : rows()) {
+        const Param& param = row.setting.param;
+        try {
+            if (const auto value = row.get(config)) {
+                check_exportable(param, *value);
+                values[param.name] = param.typed(*value);
+            }
+        } catch (const Error& error) {
+            module_.observations().lacks(fmt::format("a known value for {}", param.name), error);
         }
     }
     co_return values;
@@ -84,11 +147,19 @@ Task<> Settings::set(const Values& values, bool store) {
     for (const SettingRow& row : given) {
         parts.insert(row.part);
     }
-    if (value_or(values, "region", "") == Value("custom")) {
+    if (value_or(values, "region", "") == Value("custom") && module_.repertoire().has(Op::HopTable)) {
         parts.insert(Config::Part::HopTable);
     }
 
     const Config was = co_await load(parts);
+    for (const auto& [part, op] : part_commands) {
+        if (parts.contains(part)) {
+            module_.repertoire().require(op);
+        }
+    }
+    if (store) {
+        module_.repertoire().require(Op::StoreSetup);
+    }
     Config wanted = was;
     for (const SettingRow& row : given) {
         row.put(wanted, values.at(row.setting.param.name));
@@ -114,14 +185,24 @@ Task<> Settings::store_if_changed(bool with_baud_rate) {
     }
 }
 
+Task<> Settings::apply_hop_table(const Config& was, const Config& wanted) {
+    const bool is_needed = wanted.setup.number_or(Field::Region, 0) == custom_region && !was.holds_hop_table;
+    if (is_needed || wanted.hop_table != was.hop_table) {
+        co_await module_.exchange().call(set_hop_table(wanted.hop_table));
+    } else if (!was.holds_hop_table) {
+        unsent_hop_table_ = wanted.hop_table;
+    }
+}
+
 Task<> Settings::apply(Parts parts, const Config& was, const Config& wanted) {
     Exchange& exchange = module_.exchange();
     // Before the setup, which may switch to it.
     if (parts.contains(Config::Part::HopTable)) {
-        co_await exchange.call(set_hop_table(wanted.hop_table));
+        co_await apply_hop_table(was, wanted);
     }
     if (parts.contains(Config::Part::Setup)) {
         Setup changes = module_.setup_for(wanted.antennas);
+        changes.fields.merge(module_.setup_for_levels(wanted.antenna_levels).fields);
         changes.fields.insert(wanted.setup.fields.begin(), wanted.setup.fields.end());
         co_await module_.change_setup(changes);
         co_await module_.load_setup();  // Some fields follow others.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <set>
+#include <optional>
 
 #include "drivers/nur/setting_rows.h"
 
@@ -14,24 +14,26 @@ public:
     std::vector<SettingRow> rows() const;
     Task<Values> get();
     Task<> set(const Values& values, bool store);
+    /// Those that the reader hops over.
+    Task<std::vector<std::uint32_t>> channels_khz();
 
     /// The reader has no place for it between inventories, since finding a tag needs the same command.
     const Fetch& fetch() const { return fetch_; }
     void forget();
 
 private:
-    using Parts = std::set<Config::Part>;
-
+    Parts parts() const;
+    Config known() const;
     Task<Config> load(Parts parts);
+    Task<> load_hop_table(Config& config);
+    Task<> apply_hop_table(const Config& was, const Config& wanted);
     Task<> apply(Parts parts, const Config& was, const Config& wanted);
     Task<> store_if_changed(bool with_baud_rate);
 
     Module& module_;
     Fetch fetch_;
-    Values stored_;  ///< As of the last store.
+    std::optional<HopTable> unsent_hop_table_;  ///< One that was set to what it showed anyway.
+    Values stored_;                             ///< As of the last store.
 };
-
-/// The custom hop table. Where the reader holds none, one with the channels of its present region.
-Task<HopTable> load_hop_table(Exchange& exchange);
 
 }  // namespace rfidd::nur

@@ -17,23 +17,19 @@ Search search_for(const TagSearch& wanted) {
     for (const Mask& mask : wanted.query.masks()) {
         search.require(mask);
     }
-    for (const Mask& mask : wanted.can_exclude() ? std::vector(2, wanted.exclusion()) : std::vector<Mask>(1)) {
-        search.wake(mask);
+    if (wanted.can_exclude()) {
+        search.wake(wanted.exclusion());
+        search.wake(wanted.exclusion());
+    } else {
+        search.wake_all();
     }
     return search;
 }
 
-/// A reply that no tag answered may have no counters.
-unsigned complete_rounds(const SearchResult& result, unsigned asked) {
-    if (result.overflowed || result.counts.collisions > 0) {
-        return 0;
-    }
-    return result.counts.rounds > 0 ? std::min<unsigned>(result.counts.rounds, asked) : asked;
-}
-
 /// The tags that these settings keep out of an inventory still answer a read or a trace.
 bool filters_inventories(const Setup& setup) {
-    return setup.number(Field::InventoryRssi) != 0 || setup.number(Field::EpcLength) != any_epc_length;
+    return setup.number_or(Field::InventoryRssi, 0) != 0 ||
+           setup.number_or(Field::EpcLength, any_epc_length) != any_epc_length;
 }
 
 Mask exact_epc(const TagRead& tag) {
@@ -69,16 +65,29 @@ Task<> TagAccess::search_here(const TagSearch& search, Findings& findings) {
     }
     const SearchResult result = co_await module_.run_search(search_for(search));
     findings.add(search.query, result.tags, search.can_exclude());
-    findings.complete_rounds = complete_rounds(result, search.rounds);
+    findings.complete_rounds = co_await complete_rounds(search, result);
 
     const auto tag =
         std::ranges::find_if(findings.tags, [&](const auto& each) { return search.query.may_match(each); });
     if (!search.known && !findings.several && tag != findings.tags.end()) {
-        Task<Tid> reading = module_.hardware().features.has(Feature::InventoryRead)
-                                ? fetch_tid({.epc = tag->epc, .tid = search.query.tid})
-                                : tid_of(exact_epc(*tag), tries_for_an_answer);
+        Task<Tid> reading = module_.can_fetch() ? fetch_tid({.epc = tag->epc, .tid = search.query.tid})
+                                                : tid_of(exact_epc(*tag), tries_for_an_answer);
         tag->tid = co_await std::move(reading);
     }
+}
+
+Task<unsigned> TagAccess::complete_rounds(const TagSearch& search, const SearchResult& result) {
+    if (result.overflowed || result.counts.collisions > 0) {
+        co_return 0;
+    }
+    if (result.counts.rounds > 0) {
+        co_return std::min<unsigned>(result.counts.rounds, search.rounds);
+    }
+    // A reply that no tag answered may have no counters. One that the known tag answers shows how the reader counts.
+    if (search.rounds > 1 && search.known && !module_.makes_all_rounds().has_value()) {
+        co_await module_.run_search(search_for({{.epc = search.known->epc}, telling_rounds}));
+    }
+    co_return module_.makes_all_rounds().value_or(false) ? search.rounds : 1;
 }
 
 /// Asks a tag whose EPC starts right for its TID, and then that chip for its whole EPC. No inventory is as quick.

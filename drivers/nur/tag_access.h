@@ -26,6 +26,7 @@ public:
 
 private:
     Task<> search_here(const TagSearch& search, Findings& findings);
+    Task<unsigned> complete_rounds(const TagSearch& search, const SearchResult& result);
     Task<std::optional<TagRead>> take_short_cut(const TagQuery& query);
     Task<Tid> tid_of(Mask mask, unsigned tries);
     Task<Tid> fetch_tid(TagQuery query);

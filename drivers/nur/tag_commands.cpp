@@ -312,6 +312,12 @@ std::vector<Command> tag_commands(TagAccess& tags, const Features& features) {
     if (features.has(Feature::Gen2v2)) {
         add_gen2v2_commands(table);
     }
+    // No published firmware for these modules has them, and they are not commands to try out.
+    if (features.is_nur2_or_later()) {
+        std::erase_if(table.rows, [](const Command& row) {
+            return row.name == "block-erase" || row.name == "custom-read" || row.name == "custom-write";
+        });
+    }
     return std::move(table.rows);
 }
 

@@ -95,6 +95,8 @@ TEST_F(NurFirmware, ABadImageLeavesTheReaderUntouched) {
     EXPECT_THAT(begin_update(nur_image(5000, "MODULE=NUR2-1W;TYPE=APP;VER=7.1-A")), FailsWith("BadImage", "NUR2-1W"));
     EXPECT_THAT(begin_update(nur_image(5000, "MODULE=NUR-05WL2;TYPE=APP;VER=6.1-A")),
                 FailsWith("BadImage", "processor"));
+    EXPECT_THAT(begin_update(nur_image(5000, "MODULE=NUR2-1W;TYPE=SEC_CHIP_APP;VER=3.3.3.0")),
+                FailsWith("BadImage", "secondary chip"));
     EXPECT_EQ(simulator->count("flash-writes") + simulator->count("reboots"), 0U);
     EXPECT_EQ(simulator->status("mode"), "app");
 }

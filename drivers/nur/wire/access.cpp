@@ -21,7 +21,7 @@ Request on_tag(Op op, const Singulation& tag, ByteView rest) {
     out.u8(singulation_flag | (secured ? secured_flag : 0)).u32le(tag.password);
     out.bytes(sized(
         Builder().u8(std::to_underlying(mask.bank)).u32le(mask.bit_offset).u16le(mask.bit_count).bytes(mask.bits)));
-    return {op, out.bytes(rest)};
+    return {.op = op, .data = out.bytes(rest), .is_secret = true};
 }
 
 Builder words_at(Place place, std::size_t count) {
@@ -116,7 +116,8 @@ Request nxp_read_protect(const Singulation& tag, bool on) {
 }
 
 Request nxp_unprotect_any(Password password) {
-    return {Op::NxpReadProtect, Builder().u8(secured_flag).u32le(password).bytes(sized(Builder().u8(false)))};
+    const Bytes data = Builder().u8(secured_flag).u32le(password).bytes(sized(Builder().u8(false)));
+    return {.op = Op::NxpReadProtect, .data = data, .is_secret = true};
 }
 
 Request nxp_eas(const Singulation& tag, bool on) {

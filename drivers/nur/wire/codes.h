@@ -31,6 +31,7 @@ enum class Op : std::uint8_t {
     GetAntennaMap = 0x25,
     StoreSetup = 0x28,
     HopTable = 0x29,
+    Diagnostics = 0x2B,
     ScanSingle = 0x30,
     Read = 0x33,
     Write = 0x34,

@@ -15,6 +15,7 @@ struct Request {
     Bytes data;
     std::size_t reply_size = 0;  ///< Of a good reply's data. Given only for a request that changes nothing.
     bool risks_repeat = false;   ///< Better to take a repeat of the last reply for its own than to spend an exchange.
+    bool is_secret = false;      ///< It may hold a password, so no message quotes it.
 };
 
 Bytes encode(const Request& request);

@@ -31,6 +31,25 @@ std::string_view entry_of(std::string_view entries, std::string_view key) {
     return {};
 }
 
+/// What stands between each <FWINFO> and its </FWINFO>.
+std::vector<std::string_view> firmware_texts(ByteView bytes) {
+    constexpr std::string_view opening = "<FWINFO>";
+    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    std::vector<std::string_view> texts;
+    for (auto at = text.find(opening); at != std::string_view::npos; at = text.find(opening, at + 1)) {
+        const std::string_view rest = text.substr(at + opening.size(), longest_firmware_info);
+        const std::string_view entries = rest.substr(0, rest.find('<'));
+        if (rest.substr(entries.size()).starts_with("</FWINFO>")) {
+            texts.push_back(entries);
+        }
+    }
+    return texts;
+}
+
+bool is_for_secondary_chip(std::string_view entries) {
+    return entry_of(entries, "TYPE=").starts_with("SEC_CHIP");
+}
+
 std::optional<FirmwareInfo> parse_firmware_entries(std::string_view entries) {
     const std::string_view type = entry_of(entries, "TYPE=");
     FirmwareInfo info{.is_loader = type == "LOADER", .version = printable(entry_of(entries, "VER="))};
@@ -57,15 +76,9 @@ bool is_ported_l2(const FirmwareInfo& info) {
 }  // namespace
 
 std::optional<FirmwareInfo> find_firmware_info(ByteView bytes) {
-    constexpr std::string_view opening = "<FWINFO>";
-    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-    for (auto at = text.find(opening); at != std::string_view::npos; at = text.find(opening, at + 1)) {
-        const std::string_view rest = text.substr(at + opening.size(), longest_firmware_info);
-        const std::string_view entries = rest.substr(0, rest.find('<'));
-        if (rest.substr(entries.size()).starts_with("</FWINFO>")) {
-            if (auto info = parse_firmware_entries(entries)) {
-                return info;
-            }
+    for (const std::string_view entries : firmware_texts(bytes)) {
+        if (auto info = parse_firmware_entries(entries)) {
+            return info;
         }
     }
     return std::nullopt;
@@ -76,6 +89,10 @@ FirmwareInfo inspect_image(ByteView image, const FirmwareInfo& running) {
         throw Error(Errc::BadImage, "the image is empty");
     }
     const auto info = find_firmware_info(image);
+    if (!info && std::ranges::any_of(firmware_texts(image), is_for_secondary_chip)) {
+        throw Error(Errc::BadImage,
+                    "the image is for a NUR2's secondary chip, which rfidd cannot update; use Nordic ID's own tool");
+    }
     if (!info) {
         throw Error(Errc::BadImage, "the file is no NUR application or boot loader: it has no such <FWINFO> text");
     }

@@ -20,6 +20,17 @@ Version version_from(Cursor& in) {
     return {in.u8(), in.u8(), static_cast<char>(in.u8())};
 }
 
+/// 0 for a name that does not say.
+int highest_dbm_by_name(std::string_view name) {
+    if (name.contains("-1W") || name.contains("-10W")) {
+        return 30;
+    }
+    if (name.contains("-0W1")) {
+        return 20;
+    }
+    return name.contains("-05W") || name.contains("-0W5") ? 27 : 0;
+}
+
 }  // namespace
 
 Mode parse_mode(ByteView data) {
@@ -87,6 +98,24 @@ Features parse_features(ByteView data) {
     features.gpios = in.u16le();
     in.skip(2);  // The radio chip.
     features.module = in.u16le();
+    return features;
+}
+
+Features assumed_features(const ReaderInfo& info, const std::vector<std::string>& modules) {
+    Features features{.gpios = info.gpios};
+    // In doubt the strongest, so that the reader never sends more than it is told.
+    int dbm = 0;
+    for (const std::string& name : modules) {
+        dbm = std::max(dbm, highest_dbm_by_name(name));
+    }
+    dbm = highest_dbm_by_name(info.name) != 0 ? highest_dbm_by_name(info.name) : dbm;
+    features.max_dbm = dbm != 0 ? dbm : features.max_dbm;
+    // Attaching tries those that are commands.
+    if (info.version.major >= 4) {
+        for (const Feature feature : {Feature::InventoryRead, Feature::AntennaPower, Feature::Diagnostics}) {
+            features.flags |= 1U << std::to_underlying(feature);
+        }
+    }
     return features;
 }
 

@@ -19,6 +19,7 @@ struct Version {
     std::uint8_t minor = 0;
     char build = 'A';
 
+    bool is_known() const { return major != 0; }
     /// "5.16-A"
     std::string text() const;
 };
@@ -58,9 +59,10 @@ enum class Feature : std::uint8_t {
     AntennaMap = 22,
     Gen2v2 = 23,
     RfProfile = 24,
+    Diagnostics = 25,
 };
 
-/// The reader's "device capabilities". The defaults are those of the manual's module, for firmware without them.
+/// The reader's "device capabilities". The defaults are those of the manual's module.
 struct Features {
     std::uint32_t flags = 0;
     int max_dbm = 27;
@@ -79,9 +81,12 @@ struct Features {
     int level_for(double dbm) const;
     bool is_nur2_1w() const { return module == 5; }
     bool is_nur2() const { return module == 5 || module == 6; }
+    bool is_nur2_or_later() const { return module >= 5; }
 };
 
 Features parse_features(ByteView data);
+/// For a reader that does not give them. `modules` are the names of those that its firmware is for.
+Features assumed_features(const ReaderInfo& info, const std::vector<std::string>& modules);
 
 struct Region {
     std::uint8_t id = 0;

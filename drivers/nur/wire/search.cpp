@@ -7,6 +7,7 @@ constexpr std::size_t record_head_size = 12;
 constexpr std::size_t stream_head_size = 5;
 constexpr std::uint8_t trace_without_epc = 0x01;
 constexpr std::uint8_t trace_continuously = 0x02;
+constexpr std::uint8_t trace_stop = 0x08;
 
 Builder& append_mask(Builder& out, const Mask& mask) {
     return out.u8(std::to_underlying(mask.bank)).u32le(mask.bit_offset).u8(mask.bit_count).bytes(mask.bits);
@@ -45,6 +46,16 @@ void Search::wake(const Mask& mask) {
     filters.push_back({.target = session, .action = mask.select_action(true), .mask = mask});
 }
 
+void Search::wake_all() {
+    // One bit is either 0 or 1. A single filter of no bits would do, but no source says that the reader takes one.
+    constexpr std::uint8_t matching_to_a = 1;
+    constexpr std::uint8_t matching_to_b = 5;
+    for (const std::uint8_t bit : Bytes{0x00, 0x80}) {
+        filters.push_back(
+            {session, target == target_b ? matching_to_b : matching_to_a, {Bank::Epc, pc_word * 16, 1, {bit}}});
+    }
+}
+
 Request search_once(const Search& search) {
     return extended_inventory(search, false);
 }
@@ -55,6 +66,10 @@ Request search_continuously(const Search& search) {
 
 Request start_stream() {
     return {Op::InventoryStream, {0}};
+}
+
+std::vector<Request> single_stops() {
+    return {{Op::InventoryStream}, {Op::ExtendedInventory}, {Op::Trace, {trace_stop}}, {Op::NxpEasStream, {0}}};
 }
 
 Request reset_to_target(std::uint8_t session, bool to_a) {

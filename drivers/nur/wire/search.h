@@ -11,6 +11,9 @@
 namespace rfidd::nur {
 
 inline constexpr std::size_t most_filters = 8;
+inline constexpr std::uint8_t target_a = 0;
+inline constexpr std::uint8_t target_b = 1;
+inline constexpr std::uint8_t target_both = 2;
 
 /// A Gen2 Select.
 struct Filter {
@@ -29,7 +32,7 @@ struct Search {
     std::uint8_t q = 0;
     std::uint8_t session = 0;
     std::uint8_t rounds = 0;
-    std::uint8_t target = 0;
+    std::uint8_t target = target_a;
     Selection selection = Selection::All;
     std::vector<Filter> filters;
     bool risks_repeat = false;  ///< As in Request.
@@ -38,12 +41,16 @@ struct Search {
     void require(const Mask& mask);
     /// Has the tags that match `mask` answer although an earlier round has silenced them, and silences the others.
     void wake(const Mask& mask);
+    /// Has every tag answer. It takes two filters.
+    void wake_all();
 };
 
 Request search_once(const Search& search);
 Request search_continuously(const Search& search);
 /// With Q, session, rounds and target from the setup.
 Request start_stream();
+/// Each ends one kind of continuous command, for a reader that cannot stop them all at once.
+std::vector<Request> single_stops();
 Request reset_to_target(std::uint8_t session, bool to_a);
 /// Has every inventory read these words of each tag, until it is called with a `count` of 0.
 Request read_with_inventory(Bank bank, std::uint32_t first_word, std::uint32_t count, bool in_place_of_epc = false);

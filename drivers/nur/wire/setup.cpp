@@ -24,7 +24,7 @@ constexpr std::uint32_t flags_through(Field last) {
 }  // namespace
 
 std::uint32_t fields_of(const Version& version, const Features& features) {
-    if (version.major < 5) {
+    if (version.is_known() && version.major < 5) {
         return flags_through(version.major < 4 ? Field::PowerSaving : Field::PowerOffset);
     }
     return flags_through(features.has(Feature::RfProfile) ? Field::RfProfile : Field::Sensitivity);

@@ -56,7 +56,7 @@ inline constexpr std::uint32_t link_for_frequency = 1U << 13U;  ///< A tag recor
 inline constexpr std::uint8_t every_antenna_in_turn = 0xFF;  ///< As the selected antenna.
 inline constexpr std::uint32_t any_epc_length = 0xFF;
 inline constexpr std::uint8_t custom_region = 0xFE;
-inline constexpr std::uint32_t manual_fields = 0x0003FFFF;
+inline constexpr std::uint8_t follows_tx_level = 0xFF;  ///< As an antenna's own level.
 
 /// The flags of the fields that this firmware has. How it answers a request for others is not known.
 std::uint32_t fields_of(const Version& version, const Features& features);
@@ -71,6 +71,7 @@ struct Setup {
     const Bytes& bytes(Field field) const;
     /// For fields of up to four bytes.
     std::uint32_t number(Field field) const;
+    std::uint32_t number_or(Field field, std::uint32_t fallback) const { return has(field) ? number(field) : fallback; }
     Setup& set(Field field, std::uint32_t number);
 };
 
@@ -97,11 +98,13 @@ Request set_baud_rate(std::uint32_t baud);
 
 /// 13.
 struct HopTable {
-    std::uint32_t channel_ms = 0;
+    std::uint32_t channel_ms = 400;
     std::uint32_t silent_ms = 0;
     std::uint32_t max_link_hz = 256000;
     std::uint32_t tari = 2;  ///< 1 is 12.5 µs, 2 is 25 µs.
     std::vector<std::uint32_t> channels_khz;
+
+    bool operator==(const HopTable&) const = default;
 };
 
 Request set_hop_table(const HopTable& table);

@@ -44,6 +44,10 @@ constexpr auto status_meanings = std::to_array<StatusRow<Status>>({
     {Status::TooHot, Errc::ReaderFault, "the reader is too hot; let it cool or lower power-dbm"},
 });
 
+Meaning look_up(Status status) {
+    return meaning_in(status_meanings, status, "the reader gave a status that its maker does not document");
+}
+
 bool writes_words(Op op) {
     return op == Op::Write || op == Op::BlockWrite || op == Op::SizedBlockWrite || op == Op::CustomWrite;
 }
@@ -62,8 +66,7 @@ Error status_error(Op op, Status status, ByteView data) {
         }
         return error(refusal.code(), refusal.what());
     }
-    const Meaning meaning =
-        meaning_in(status_meanings, status, "the reader gave a status that its maker does not document");
+    const Meaning meaning = look_up(status);
     if (status == Status::PartialWrite && !data.empty()) {
         return error(meaning.cause, fmt::format("{} words are on the tag: {}", data[0], meaning.text));
     }
@@ -75,6 +78,10 @@ Error status_error(Op op, Status status, ByteView data) {
         return error(Errc::Uncertain, meaning.text);
     }
     return error(meaning.cause, meaning.text);
+}
+
+std::string_view meaning_of(Status status) {
+    return look_up(status).text;
 }
 
 std::optional<FaultKind> fault_kind(Status status) {

@@ -11,6 +11,9 @@ namespace rfidd::nur {
 /// The error that a reply stands for. `data` is what follows its status, and may be empty whatever the status.
 Error status_error(Op op, Status status, ByteView data = {});
 
+/// What it says, and what to try.
+std::string_view meaning_of(Status status);
+
 /// For a status that speaks of the reader's own condition.
 std::optional<FaultKind> fault_kind(Status status);
 

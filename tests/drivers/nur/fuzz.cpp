@@ -3,6 +3,7 @@
 #include "drivers/nur/wire/image.h"
 #include "drivers/nur/wire/pins.h"
 #include "drivers/nur/wire/radio.h"
+#include "drivers/nur/wire/report.h"
 #include "drivers/nur/wire/search.h"
 #include "drivers/nur/wire/setup.h"
 #include "drivers/nur/wire/status.h"
@@ -28,7 +29,8 @@ void parse_every_way(const Frame& frame) {
         frame.data, parse_mode, parse_versions, parse_reader_info, parse_features, parse_region, parse_antenna_map,
         parse_setup, parse_hop_table, parse_pin_configs, parse_pin_states, parse_sensors, parse_search_counts,
         parse_single_tag, parse_traced_tag, parse_permalocks, parse_monza_qt, parse_authentication, parse_buffer,
-        parse_reflection, parse_tuning, [](ByteView image) { inspect_image(image, {{"NUR-10W"}, false, "5.16-A"}); },
+        parse_reflection, parse_tuning, parse_report,
+        [](ByteView image) { inspect_image(image, {{"NUR-10W"}, false, "5.16-A"}); },
         [&](ByteView data) { throw status_error(Op{frame.code}, frame.status, data); },
         [&](ByteView /*data*/) { report_event(frame, listener); });
 

@@ -10,7 +10,7 @@ namespace rfidd::test {
 inline const std::map<std::string, std::set<std::string>> needed{
     {"indy", {}},
     //
-    {"nur", {}},
+    {"nur", {"07", "22", "33", "34", "3B"}},
     //
     {"iur", {"6A", "B0", "B0:01", "B0:23", "B0:24"}},
     //
