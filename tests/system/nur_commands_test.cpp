@@ -5,7 +5,7 @@ namespace {
 
 using ::testing::ElementsAre;
 
-/// One check for each vendor command. A table reader has them all, bar those of Gen2v2, which rfidsim lacks.
+/// One check for each vendor command. A table reader has them all, bar those of Gen2v2, which only later modules have.
 class NurCommands : public SystemTest {
 protected:
     using Checks = std::map<std::string, std::function<void()>>;

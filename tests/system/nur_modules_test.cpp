@@ -79,6 +79,14 @@ TEST_F(NurModules, ANur3HasItsOwnLimitsAndCommands) {
                                   Not(Contains("custom-write"))));
 }
 
+TEST_F(NurModules, ANur3SendsTheCommandsOfGen2v2) {
+    plug({"module=NUR3-1W"}, crate + " access=ACDCABBA");
+    EXPECT_EQ(command("authenticate", {{"epc", crate}, {"message", "1234"}}).at("data"), Value("EDCB"));
+    EXPECT_EQ(command("read-buffer", {{"epc", crate}, {"first-bit", 8}, {"bits", 8}}).at("data"), Value("CB"));
+    command("untraceable", {{"epc", crate}, {"password", "ACDCABBA"}, {"epc-words", 2}});
+    EXPECT_THAT(column(scan({{"duration-ms", 10}}), "epc"), ElementsAre(crate.substr(0, 8)));
+}
+
 TEST_F(NurModules, AValueThatCouldNotBeSetAgainIsNotShown) {
     plug({"read-timeout=5000"});
     EXPECT_FALSE(settings().contains("nur.read-timeout-ms"));
@@ -118,7 +126,8 @@ TEST_F(NurModules, ARefusedCommandLeavesTheListAndNoPasswordIsQuoted) {
     plug({"refuse=0D,36"}, crate + " access=ACDCABBA");
     EXPECT_THAT(try_call("Vendor.RunCommand", {"beep", no_options}), FailsWith("NotSupported", "answer 0D 01"));
     EXPECT_THAT(commands(), AllOf(Contains("scan-single"), Not(Contains("beep"))));
-    const Message lock = try_call("Tags.Lock", {crate, std::map<std::string, std::string>{{"user", "lock"}}, Values{{"password", "ACDCABBA"}}});
+    const Message lock = try_call(
+        "Tags.Lock", {crate, std::map<std::string, std::string>{{"user", "lock"}}, Values{{"password", "ACDCABBA"}}});
     EXPECT_THAT(lock, FailsWith("NotSupported", "the request was 36 ..., and the answer 36 01"));
 }
 
