@@ -30,6 +30,7 @@ private:
             pulse = std::chrono::milliseconds(milliseconds->integer());
         }
         const auto start = [&] {
+            reader().hold_driver_dear();
             const bool by_reader = reader().identity().has(Capability::TimedOutput);
             return reader().pulses().set_pin(reader().driver(), pin, level, pulse, by_reader);
         };

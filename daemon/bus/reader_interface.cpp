@@ -29,9 +29,11 @@ public:
         method("Release", &ReaderInterface::release);
         method("Revoke", &ReaderInterface::revoke);
         method("Reboot", &ReaderInterface::reboot);
+        method("Reattach", &ReaderInterface::reattach, {"options"});
         method("GetStatistics", &ReaderInterface::get_statistics, {}, {"statistics"});
         method("GetObservations", &ReaderInterface::get_observations, {}, {"observations"});
         method("Trace", &ReaderInterface::trace, {}, {"pipe"});
+        method("TraceOwn", &ReaderInterface::trace_own, {}, {"pipe"});
         reader().events().fault.connect(signal<std::string, std::string>("Fault", {"code", "message"}));
     }
 
@@ -60,6 +62,14 @@ private:
         require(Capability::Reboot, "command to reboot");
         co_await run(caller, {{Reach::Everything}, Reader::Needs::Contact, 10s},
                      reader().restart(reader().tell(&Driver::reboot)));
+    }
+
+    Task<> reattach(const Caller& caller, const Values& options) {
+        const Values given =
+            check_all(std::array{Param::flag("afresh", "Forget what the driver has found out")}, options, "option");
+        const bool afresh = value_or(given, "afresh", false).flag();
+        co_await run(caller, {{Reach::Everything}, Reader::Needs::Contact, 10s}, reader().reattach(afresh),
+                     afresh ? Permission::Manage : Permission::None);
     }
 
     Task<Values> get_statistics(const Caller& /*caller*/) {
@@ -91,10 +101,23 @@ private:
 
     Task<Descriptor> trace(const Caller& caller) {
         co_await authorize(caller, Permission::Manage);
+        co_return reader().tracer().open(trace_heading());
+    }
+
+    Task<Descriptor> trace_own(const Caller& caller) {
+        co_await authorize(caller, Permission::Manage);
+        // Once it has the wire, no answer to another client's call is still to come.
+        Turn turn(reader().turns(), caller);
+        co_await reader().take_turn(turn, {{}, Reader::Needs::Contact, 0s});
+        co_return reader().tracer().open(trace_heading(), caller.client->name());
+    }
+
+    std::string trace_heading() const {
         const Identity& identity = reader().identity();
-        co_return reader().tracer().open(fmt::format(
-            "{}: {}, firmware {}, {}. Recorded by rfidd {}", reader().family().name, identity.model,
-            identity.firmware_version, reader().line() ? reader().line()->describe() : "TCP", RFIDD_VERSION));
+        const auto address = reader().address();
+        return fmt::format("{}: {}, firmware {}, {}{}. Recorded by rfidd {}", reader().family().name, identity.model,
+                           identity.firmware_version, reader().line() ? reader().line()->describe() : "TCP",
+                           address ? fmt::format(", address {}", *address) : "", RFIDD_VERSION);
     }
 };
 

@@ -97,6 +97,10 @@ private:
         } else {
             co_await until_answered(start, request ? tries_for_an_answer : 1);
         }
+        // One that gives nothing was run for its effect.
+        if (result.empty()) {
+            reader().hold_driver_dear();
+        }
     }
 };
 

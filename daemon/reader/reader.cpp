@@ -110,7 +110,21 @@ void Reader::restore(Wishes wishes) {
     demand_.set_detached(wishes.detached);
 }
 
+void Reader::hide_secrets(const Values& changes) {
+    const Values values = overlay(overlay(settings_.profile().settings, settings_.chosen()), changes);
+    for (const Setting& row : family().settings()) {
+        const Value* value = find(values, row.param.name);
+        try {
+            if (value != nullptr && row.param.is_secret) {
+                tracer_.hide(row.param.check(*value).bytes());
+            }
+        } catch (const Error&) {  // NOLINT(bugprone-empty-catch): a value that is refused is not sent either
+        }
+    }
+}
+
 Task<> Reader::configure() {
+    hide_secrets({});
     co_await settings_.restore(driver(), identity().in_bootloader);
     command_rows_ = driver().commands();
     guesses_ = driver().guesses();
@@ -123,6 +137,7 @@ Task<> Reader::configure() {
 }
 
 Task<> Reader::change_settings(const Values& values, bool store) {
+    hide_secrets(values);
     co_await settings_.change(driver(), values, store);
     refresh();
     settle();
@@ -154,7 +169,10 @@ Task<> Reader::adopt(Connection connection) {
     connection_ = std::move(connection);
     driver().set_listener(reports_);
     driver().inherit(unfinished_);
-    link().set_tap([this](Link::Direction direction, ByteView bytes) { tracer_.record(direction, bytes); });
+    link().set_tap([this](Link::Direction direction, ByteView bytes) {
+        tracer_.record(direction, bytes, {turns_.holding_client(), !is_out_of_step()});
+    });
+    driver_is_dear_ = false;
     step_ = Step::In;
     setbacks_ = {};
     if (const auto error = co_await attempt(configure())) {
@@ -260,6 +278,19 @@ Task<> Reader::attach_again() {
         step_ = Step::Out;
         throw Error(*error);
     }
+}
+
+Task<> Reader::reattach(bool afresh) {
+    turns_.current().commit();
+    if (afresh && !driver_is_dear_) {
+        co_await driver().detach();
+        connection_.driver.reset();
+        connection_.driver = family().create(link(), address_);
+        driver().set_listener(reports_);
+    }
+    step_ = Step::Out;
+    co_await attach_if_it_answers(
+        Error(Errc::Timeout, "the reader does not answer a probe; check its power and cable"));
 }
 
 Task<> Reader::restart(Task<> operation) {

@@ -114,6 +114,10 @@ public:
     Task<> recover_from(const Error& error);
     /// Runs something that restarts the reader, and attaches again. The object stays while the reader re-enumerates.
     Task<> restart(Task<> operation);
+    /// Probes and attaches again. With `afresh` a new driver does, unless the old one is dear.
+    Task<> reattach(bool afresh);
+    /// The driver may now remember something that a client has set and the reader does not tell.
+    void hold_driver_dear() { driver_is_dear_ = true; }
     /// `values` have been checked. They are restored after every recovery.
     Task<> change_settings(const Values& values, bool store);
     Task<Values> current_settings();
@@ -156,6 +160,7 @@ private:
     Task<> attach_if_it_answers(Error first_failure);
     Task<> attach_again();
     Task<> configure();
+    void hide_secrets(const Values& changes);
     void enter(State state, std::string reason);
     void show_outage(std::string reason);
     void settle();
@@ -200,6 +205,7 @@ private:
     TimePoint last_resync_;
     bool restarting_ = false;
     bool retiring_ = false;
+    bool driver_is_dear_ = false;
 
     struct Setbacks {
         unsigned count = 0;  ///< Since the inventory's last pass.

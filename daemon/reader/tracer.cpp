@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 
@@ -15,7 +16,7 @@ constexpr std::size_t most_unsent_trace = 1 << 20;
 
 }  // namespace
 
-Descriptor Tracer::open(std::string_view heading) {
+Descriptor Tracer::open(std::string_view heading, std::optional<std::string> owner) {
     for (Pipe& pipe : pipes_) {
         append(pipe, "# another trace was started\n");  // Also finds the pipes that nobody reads any more.
     }
@@ -26,17 +27,45 @@ Descriptor Tracer::open(std::string_view heading) {
     }
     Descriptor reading(ends[0]);
     ::fcntl(ends[1], F_SETFL, O_NONBLOCK);
-    append(pipes_.emplace_back(executor_, Descriptor(ends[1])), fmt::format("# {}\n", printable(heading)));
+    append(pipes_.emplace_back(executor_, Descriptor(ends[1]), std::move(owner)),
+           fmt::format("# {}\n", printable(heading)));
     return reading;
 }
 
-void Tracer::record(Link::Direction direction, ByteView bytes) {
+void Tracer::hide(ByteView secret) {
+    // Zeros are no password, and a part of too many requests.
+    if (std::ranges::all_of(secret, [](std::uint8_t byte) { return byte == 0; })) {
+        return;
+    }
+    for (const Bytes& form : {Bytes(secret.begin(), secret.end()), Bytes(secret.rbegin(), secret.rend())}) {
+        const std::string digits = to_hex(form);
+        secrets_.insert({form, Bytes(digits.begin(), digits.end())});
+    }
+}
+
+bool Tracer::holds_secret(ByteView request) const {
+    return std::ranges::any_of(secrets_,
+                               [&](const Bytes& secret) { return !std::ranges::search(request, secret).empty(); });
+}
+
+void Tracer::record(Link::Direction direction, ByteView bytes, Occasion occasion) {
+    const bool is_request = direction == Link::Direction::ToReader;
+    after_secret_ = is_request ? holds_secret(bytes) : after_secret_;
     if (pipes_.empty()) {
         return;
     }
     const std::string line = fmt::format("{} {}\n", std::to_underlying(direction), to_hex(bytes, " "));
     for (Pipe& pipe : pipes_) {
-        append(pipe, line);
+        const bool is_stranger = !occasion.client.empty() && occasion.client != pipe.owner;
+        pipe.after_stranger = is_stranger || (pipe.after_stranger && !(is_request && occasion.in_step));
+        const bool leaves_out = pipe.owner && (pipe.after_stranger || after_secret_);
+        if (!leaves_out) {
+            append(pipe, line);
+        } else if (!pipe.is_leaving_out) {
+            append(pipe,
+                   after_secret_ ? "# a request with a secret is left out\n" : "# another client's call is left out\n");
+        }
+        pipe.is_leaving_out = leaves_out;
     }
     std::erase_if(pipes_, [](const Pipe& pipe) { return pipe.broken; });
 }

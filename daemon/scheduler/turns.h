@@ -89,6 +89,11 @@ public:
     /// The call that has the wire.
     Turn& current() const { return *current_; }
 
+    /// Whose call has the wire. Empty if none has.
+    std::string_view holding_client() const {
+        return current_ != nullptr ? current_->call_.client : std::string_view();
+    }
+
     /// Gives a client exclusive use.
     void reserve(const Caller& caller);
     void end_reservation() { reservation_.reset(); }

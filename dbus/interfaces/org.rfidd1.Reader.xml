@@ -70,6 +70,18 @@
     <method name="Reboot"/>
 
     <!--
+      Probes the reader, gets in step with it and restores its settings, as after a fault on the line. The reader is
+      not restarted.
+
+      With the option `afresh` b, which needs `manage`, rfidd first lets go of the reader and forgets what it has found
+      out about it, so that a trace holds all that a newly detected reader is asked. The option has no effect once a
+      client has set a pin or run a vendor command that gives no result, since only rfidd may know what those did.
+    -->
+    <method name="Reattach">
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!--
       Counters of type t, since the object appeared: `reads`, `reads-lost`, `bad-frames`, `resyncs`, `timeouts` and
       `reconnects`. `signals-dropped` counts, for the whole daemon, the signals that a stalled bus did not take.
     -->
@@ -92,6 +104,14 @@
       `manage`.
     -->
     <method name="Trace">
+      <arg name="pipe" type="h" direction="out"/>
+    </method>
+
+    <!--
+      The same, without the calls of other clients and without the requests that carry a secret setting, such as a
+      login. Their answers are left out too. What the caller's own calls carry is in it, and so is the inventory.
+    -->
+    <method name="TraceOwn">
       <arg name="pipe" type="h" direction="out"/>
     </method>
 
