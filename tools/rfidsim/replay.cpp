@@ -2,10 +2,13 @@
 
 #include <utility>
 
+#include "tools/rfidsim/register_replay.h"
 #include "tools/rfidsim/uart.h"
 
 namespace rfidsim {
 namespace {
+
+constexpr std::size_t longest_history = 32;
 
 class MuteReader : public Reader {
 public:
@@ -19,7 +22,37 @@ private:
     Board& board_;
 };
 
+/// An IUR whose timer falls behind the host's is taken to have restarted, but one whose timer stands still is not. So
+/// only the first reading is kept.
+void stop_iur_timer(CaptureCase& trace) {
+    constexpr std::size_t command_at = 4;
+    constexpr std::uint8_t get_system_timer = 0x86;
+    unsigned readings = 0;
+    bool is_dropped = false;
+    std::vector<CaptureFrame> kept;
+    for (CaptureFrame& frame : trace.frames) {
+        if (frame.from_host) {
+            is_dropped =
+                frame.bytes.size() > command_at && frame.bytes[command_at] == get_system_timer && ++readings > 1;
+        }
+        if (!is_dropped) {
+            kept.push_back(std::move(frame));
+        }
+    }
+    trace.frames = std::move(kept);
+}
+
 }  // namespace
+
+std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_ptr<Reader> fallback) {
+    if (capture.front().name == "indy" && !fallback) {
+        return std::make_unique<RegisterReplay>(board, capture);
+    }
+    if (capture.front().name == "iur") {
+        stop_iur_timer(capture.front());
+    }
+    return std::make_unique<Replay>(board, capture, std::move(fallback));
+}
 
 Replay::Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback)
     : board_(board),
@@ -30,7 +63,9 @@ Replay::Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fal
     for (const CaptureCase& recorded : capture) {
         for (const CaptureFrame& frame : recorded.frames) {
             if (frame.from_host) {
-                answer = &requests_[std::string(frame.bytes.begin(), frame.bytes.end())].answers.emplace_back();
+                Occurrences& request = requests_[std::string(frame.bytes.begin(), frame.bytes.end())];
+                request.add(exchanges_.size());
+                answer = &exchanges_.emplace_back(&request).answer;
                 request_sizes_.insert(frame.bytes.size());
             } else {
                 answer->push_back(frame.bytes);
@@ -83,9 +118,7 @@ bool Replay::answer_if_recorded() {
         }
         give_up(undecided_.size() - *size);
 
-        auto& [answers, used] = request->second;
-        used = std::min(used + 1, answers.size());
-        const Frames& answer = answers[used - 1];
+        const Frames& answer = answer_to(request->second);
         if (answer.empty() && has_fallback_) {
             pass_on(*size);
             return true;
@@ -98,6 +131,22 @@ bool Replay::answer_if_recorded() {
         return true;
     }
     return false;
+}
+
+const Replay::Frames& Replay::answer_to(Occurrences& request) {
+    const std::size_t chosen =
+        request.pick([this](std::size_t each) { return has_fallback_ ? 0 : shared_history(each); });
+    history_.push_front(&request);
+    history_.resize(std::min(history_.size(), longest_history));
+    return exchanges_[chosen].answer;
+}
+
+std::size_t Replay::shared_history(std::size_t exchange) const {
+    std::size_t count = 0;
+    while (count < std::min(exchange, history_.size()) && exchanges_[exchange - count - 1].request == history_[count]) {
+        ++count;
+    }
+    return count;
 }
 
 bool Replay::starts_a_request(std::string_view bytes) const {

@@ -1,14 +1,23 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <set>
 
 #include "tools/rfidsim/base/capture.h"
 #include "tools/rfidsim/family.h"
+#include "tools/rfidsim/occurrences.h"
 
 namespace rfidsim {
 
+/// The reader that plays `capture` best. A trace of rfidd names its family in its first comment.
+std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_ptr<Reader> fallback);
+
 /// A reader that answers with the frames of a capture, and leaves all else to a fallback reader if it has one.
+///
+/// What a request means can depend on those before it, and the host need not keep to the recorded order. So of several
+/// occurrences it takes the one whose predecessors are most like the requests that it has just had. A capture with a
+/// fallback is only a part of the dialog, and is played in its own order.
 class Replay : public Reader {
 public:
     Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback);
@@ -31,12 +40,13 @@ public:
 private:
     using Frames = std::vector<Bytes>;
 
-    /// The answers that followed each occurrence of one request.
-    struct Occurrences {
-        std::vector<Frames> answers;
-        std::size_t used = 0;
+    struct Exchange {
+        const Occurrences* request = nullptr;
+        Frames answer;
     };
 
+    const Frames& answer_to(Occurrences& request);
+    std::size_t shared_history(std::size_t exchange) const;
     bool answer_if_recorded();
     bool starts_a_request(std::string_view bytes) const;
     void pass_on(std::size_t count);
@@ -47,6 +57,8 @@ private:
     std::unique_ptr<Reader> fallback_;
     Frames greeting_;
     std::map<std::string, Occurrences, std::less<>> requests_;
+    std::vector<Exchange> exchanges_;
+    std::deque<const Occurrences*> history_;  ///< The latest first.
     std::set<std::size_t, std::greater<>> request_sizes_;
 
     /// The last bytes received, for as long as they could be the start of a recorded request.

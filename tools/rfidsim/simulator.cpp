@@ -101,7 +101,7 @@ Simulator::Simulator(Loop& loop, const Options& options)
         reader = options.family->make(board);
     }
     if (options.capture) {
-        reader = std::make_unique<Replay>(board, load_capture(*options.capture), std::move(reader));
+        reader = make_replay(board, load_capture(*options.capture), std::move(reader));
     }
     wire.attach(*reader, board.line);
     for (const auto& [key, value] : options.settings) {

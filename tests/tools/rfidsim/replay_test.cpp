@@ -58,6 +58,44 @@ TEST_F(Replaying, ARecordedRequestAmidOthersKeepsTheFallbackInStep) {
               "AA 00 00 00 07 01 00 00 00");
 }
 
+TEST_F(Replaying, ARequestOutOfOrderIsAnsweredAsAfterTheSameRequests) {
+    replay("> 01\n< 00\n> 0F\n< A1\n> 02\n< 00\n> 0F\n< A2");
+    EXPECT_EQ(exchange("02 0F"), "00 A2");
+    EXPECT_EQ(exchange("01 0F"), "00 A1");
+}
+
+TEST_F(Replaying, AnIursTimerStandsStill) {
+    const std::string get_timer = "02 00 07 FF 86 00 00";
+    reader = make_replay(board, parse_capture("# iur: x\n> " + get_timer + "\n< A1\n> " + get_timer + "\n< A2", "test"),
+                         nullptr);
+    EXPECT_EQ(exchange(get_timer), "A1");
+    EXPECT_EQ(exchange(get_timer), "A1");
+}
+
+TEST_F(Replaying, AnIndysCommandIsAnsweredByItsRegistersHoweverTheyWereWritten) {
+    reader = make_replay(board,
+                         parse_capture(R"(# indy: x
+> 01 00 02 0A 02 00 00 00  00 00 02 0A 00 00 00 00  01 00 04 0A 06 00 00 00  00 00 04 0A 00 00 00 00
+< 00 00 02 0A 02 00 00 00  00 00 04
+< 0A 06 00 00 00
+> 01 00 00 F0 10 00 00 00
+< A1
+> 01 00 04 0A 02 00 00 00  01 00 00 F0 10 00 00 00
+< A2
+> 40 01 00 00 00 00 00 00
+< E2)",
+                                       "test"),
+                         nullptr);
+    const std::string read_tag = "01 00 00 F0 10 00 00 00";
+    EXPECT_EQ(exchange("01 00 04 0A 02 00 00 00  01 00 02 0A 02 00 00 00  00 00 04 0A 00 00 00 00"),
+              "00 00 04 0A 02 00 00 00");
+    EXPECT_EQ(exchange(read_tag), "A2 E2");
+    EXPECT_EQ(exchange("01 00 04 0A 06 00 00 00 " + read_tag), "A1");
+    // The user bank was never read.
+    EXPECT_EQ(exchange("01 00 02 0A 03 00 00 00 " + read_tag), "");
+    EXPECT_EQ(status("unmatched"), "8");
+}
+
 TEST(CaptureFile, ReadsTheSameWithABomCrlfOrInUtf16) {
     const std::string text = "# A1: ping\r\n> 01 02 # note\r\n< a1\r\n\r\n> 03";
     std::string little;
