@@ -14,6 +14,7 @@ add_executable(rfidctl
   commands/list.cpp
   commands/maintenance.cpp
   commands/ports.cpp
+  commands/selftest.cpp
   commands/tags.cpp
   commands/trace.cpp
   commands/vendor.cpp
@@ -27,6 +28,11 @@ add_executable(rfidctl
   params.cpp
   prompt.cpp
   reads.cpp
+  selftest/check_field.cpp
+  selftest/check_reader.cpp
+  selftest/check_write.cpp
+  selftest/report.cpp
+  selftest/trial.cpp
   stream.cpp
   table.cpp
   tag_choice.cpp

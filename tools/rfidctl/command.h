@@ -44,5 +44,6 @@ Commands maintenance_commands();
 Commands firmware_commands();
 Commands vendor_commands();
 Commands trace_commands();
+Commands selftest_commands();
 
 }  // namespace rfidd::ctl

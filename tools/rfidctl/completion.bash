@@ -4,7 +4,7 @@
 _rfidctl_subcommands() {
     case $1 in
     '') echo list info port scan inventory watch read write write-epc lock kill config gpio antenna health \
-        statistics reboot revoke firmware vendor trace ;;
+        statistics reboot revoke firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     config) echo get set describe reset export ;;
@@ -29,6 +29,7 @@ _rfidctl_flags() {
     'config reset' | firmware) echo --yes ;;
     'gpio set' | trace) echo --duration= ;;
     'gpio watch') echo --count= --duration= ;;
+    selftest) echo "$tag" --write-tag= --yes ;;
     vendor) echo --describe --yes --watch --count= --duration= ;;
     esac
 }
@@ -83,8 +84,9 @@ _rfidctl() {
     case $flag:$current:$command in
     --reader:*) offers=$(_rfidctl_ask Id list) ;;
     --parity:*) offers='none even odd' ;;
+    --write-tag:*) offers=$(_rfidctl_ask epc inventory status) ;;
     :-*) offers=$(_rfidctl_flags "$command" | tr -d =) ;;
-    --*-file:* | :*:firmware | :*:trace | :*:'port add') compopt -o default 2>/dev/null ;;
+    --*-file:* | :*:firmware | :*:trace | :*:selftest | :*:'port add') compopt -o default 2>/dev/null ;;
     :*) offers=$(_rfidctl_arguments "$command" "${#arguments[@]}" "${arguments[0]-}") ;;
     esac
 

@@ -31,21 +31,27 @@ int interruption() {
     return caught_signal;
 }
 
-void poll_unless_interrupted(std::span<pollfd> watched, TimePoint until) {
+HeldInterrupts::HeldInterrupts() {
     sigset_t held;
-    sigset_t before;
     ::sigemptyset(&held);
     for (const int number : interrupts) {
         ::sigaddset(&held, number);
     }
-    ::sigprocmask(SIG_BLOCK, &held, &before);
+    ::sigprocmask(SIG_BLOCK, &held, &before_);
+}
+
+HeldInterrupts::~HeldInterrupts() {
+    ::sigprocmask(SIG_SETMASK, &before_, nullptr);
+}
+
+void poll_unless_interrupted(std::span<pollfd> watched, TimePoint until) {
+    const HeldInterrupts held;
     if (caught_signal == 0) {
         const TimePoint now = Clock::now();
         const std::chrono::nanoseconds left = std::clamp(until, now, now + 24h) - now;
         const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>((left % 1s).count())};
-        ::ppoll(watched.data(), watched.size(), &timeout, &before);
+        ::ppoll(watched.data(), watched.size(), &timeout, &held.mask_before());
     }
-    ::sigprocmask(SIG_SETMASK, &before, nullptr);
 }
 
 }  // namespace rfidd::ctl

@@ -2,6 +2,7 @@
 
 #include <poll.h>
 
+#include <csignal>
 #include <span>
 
 #include "base/clock.h"
@@ -13,6 +14,20 @@ void catch_interrupts();
 
 /// The signal that has asked, or 0.
 int interruption();
+
+/// While one lives, interrupts wait.
+class HeldInterrupts {
+public:
+    HeldInterrupts();
+    HeldInterrupts(const HeldInterrupts&) = delete;
+    HeldInterrupts& operator=(const HeldInterrupts&) = delete;
+    ~HeldInterrupts();
+
+    const sigset_t& mask_before() const { return before_; }
+
+private:
+    sigset_t before_{};
+};
 
 /// Returns at once if an interrupt has come, however shortly before.
 void poll_unless_interrupted(std::span<pollfd> watched, TimePoint until);

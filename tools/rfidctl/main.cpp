@@ -17,7 +17,7 @@ Commands all_commands() {
     Commands all;
     for (const auto group : {list_commands, info_commands, port_commands, inventory_commands, watch_commands,
                              tag_commands, config_commands, gpio_commands, antenna_commands, maintenance_commands,
-                             firmware_commands, vendor_commands, trace_commands}) {
+                             firmware_commands, vendor_commands, trace_commands, selftest_commands}) {
         std::ranges::move(group(), std::back_inserter(all));
     }
     return all;

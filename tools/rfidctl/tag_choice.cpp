@@ -18,10 +18,10 @@ std::vector<Option> TagChoice::with_options(std::vector<Option> own) {
     return own;
 }
 
-TagChoice TagChoice::from(const Arguments& arguments) {
+TagChoice TagChoice::from(const Arguments& arguments, std::string_view epc_name) {
     TagChoice choice;
-    if (const std::string epc = arguments.text("EPC"); epc != "any") {
-        choice.epc = to_hex(parse_hex(epc, "EPC"));
+    if (const std::string epc = arguments.text(epc_name); epc != "any") {
+        choice.epc = to_hex(parse_hex(epc, epc_name));
         // An unset shell variable must not stand for whichever tag is near.
         if (choice.epc.empty()) {
             throw misuse("EPC is empty; for the only tag in the field, say 'any'");

@@ -10,7 +10,7 @@ struct TagChoice {
     static std::vector<Option> with_options(std::vector<Option> own);
     static Option epc_option();
     /// May ask for the password.
-    static TagChoice from(const Arguments& arguments);
+    static TagChoice from(const Arguments& arguments, std::string_view epc_name = "EPC");
 
     /// For a sentence: "the tag 3000…".
     std::string describe() const;
