@@ -16,9 +16,10 @@ public:
     Task<> ping() override;
     Task<> detach() override;
     Task<> reboot() override;
-    std::vector<Setting> settings() const override { return Radio::table(); }
+    std::vector<Setting> settings() const override;
     Task<Values> get_settings() override;
     Task<> set_settings(const Values& values, bool store) override;
+    std::vector<Guess> guesses() const override { return {guess::all.begin(), guess::all.end()}; }
 
     // inventory.cpp
     Task<> inventory(const InventoryPlan& plan) override;
@@ -41,12 +42,29 @@ private:
 
     void receive(ByteView bytes) override { exchange_.receive(bytes); }
 
+    bool has(Reg reg) const;
+    bool has(MacCommand command) const;
+    std::vector<Antenna> antennas() const;
+    std::set<Capability> capabilities() const;
+    Task<std::optional<std::uint32_t>> read_within(Reg reg, std::uint32_t bits, std::uint32_t lowest,
+                                                   std::uint32_t highest);
+    Task<> read_radio();
+    Task<> apply_link_profile(std::uint32_t profile);
+    Task<> pin_frequency(std::uint32_t khz);
+    Task<> quieten();
+
     /// What every command relies on.
     Setup common_setup() const;
     Task<> run_simple(MacCommand command);
+    Rounds with_usable_algorithm(Rounds rounds, std::uint8_t fixed_q) const;
+    bool took_algorithm(const Rounds& rounds, std::uint32_t status);
     Task<std::uint32_t> dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell);
-    void check_status(std::uint32_t status);
+    void check_status(MacCommand command, std::uint32_t status);
 
+    Setup match_setup(const Epc& epc) const;
+    Task<Exchange::Outcome> wake_tags(Antenna antenna, std::uint32_t dwell_ms, std::uint32_t rounds);
+    Task<> learn_rounds(Antenna antenna);
+    void check_access(const Access& access, MacCommand command, Password password);
     Setup address_setup(const TagQuery& query, Antenna antenna, bool first_only) const;
     Task<Bytes> read_once(const Target& target, Words words);
     Task<Tags> read_all(const TagQuery& query, Antenna antenna, Words words, Password password);
@@ -65,6 +83,8 @@ private:
     Exchange exchange_;
     Radio radio_;
     bool power_known_ = false;
+    /// Whether register 0707 counts rounds, as CSL has it. The manual's words suggest tags (4.4.8).
+    std::optional<bool> counts_rounds_;
 };
 
 }  // namespace rfidd::indy

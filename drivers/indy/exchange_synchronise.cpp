@@ -12,6 +12,7 @@ constexpr auto interrupt_patience = 200ms;
 /// CSL asks for 2 s of rest after an abort.
 constexpr auto longest_rest = 2500ms;
 constexpr auto longest_boot = 5s;
+constexpr auto longest_hesitation = 1s;
 constexpr auto settling_time = 10ms;
 
 /// Zeros first: they complete a half frame in the least harmful way. Then an abort at each of the eight offsets, since
@@ -45,7 +46,7 @@ Task<bool> Exchange::interrupt(Duration patience) {
     if (!co_await link_.until(showed_itself, patience, 256)) {
         co_return false;
     }
-    co_await link_.until(aborted, echo_patience, 1024);
+    observations_.note(guess::abort, co_await link_.until(aborted, echo_patience, 1024) ? "yes" : "no");
     co_return true;
 }
 
@@ -97,19 +98,35 @@ Task<> Exchange::synchronise() {
         }
     }
     aborting_ = false;
-    complained_ = false;
+    complaints_ = 0;
 }
 
 Task<> Exchange::soft_reset() {
+    // Its answer comes before the restart, if at all. The proof is that this is gone, which no firmware starts with.
+    constexpr Assignment mark{Reg::AntennaDwell, 1234};
+    const Setup setup{mark};
+    co_await apply(setup);
     link_.send(control_frame(Control::SoftReset));
-    const TimePoint give_up = Clock::now() + longest_boot;
-    // Its answer comes before the restart, if at all.
-    co_await link_.pause(interrupt_patience);
-    while (!co_await interrupt(interrupt_patience)) {
-        if (Clock::now() > give_up) {
-            throw Error(Errc::Timeout, "the reader did not come back after its reset");
+    const TimePoint start = Clock::now();
+    do {
+        co_await link_.pause(interrupt_patience);
+        while (!co_await interrupt(interrupt_patience)) {
+            if (Clock::now() > start + longest_boot) {
+                throw Error(Errc::Timeout, "the reader did not come back after its reset");
+            }
         }
-    }
+        co_await synchronise();
+        if (co_await read(mark.reg) != mark.value) {
+            observations_.note(guess::soft_reset, "yes");
+            co_return;
+        }
+    } while (Clock::now() < start + longest_hesitation);
+    const Error error(Errc::NotSupported,
+                      "the reader did not restart; switch it off and on (request 40 02, and register 0705 still gives "
+                      "the old answer)");
+    observations_.note(guess::soft_reset, "no");
+    observations_.lacks(soft_reset_frame, error);
+    throw Error(error);
 }
 
 }  // namespace rfidd::indy

@@ -9,6 +9,10 @@ namespace {
 
 /// On a single antenna. The gap between two commands then costs under 1% of the line, and a restart is still noticed.
 constexpr auto long_dwell = 1500ms;
+/// For a reader whose inventories must be waited out.
+constexpr auto uncancelled_dwell = 100ms;
+/// Where a fixed Q must stand in for the dynamic one.
+constexpr std::uint8_t q_for_crowd = 6;
 /// A visit that is stopped sooner is made again.
 constexpr auto shortest_look = 50ms;
 
@@ -23,6 +27,34 @@ Task<std::vector<Antenna>> IndyDriver::antennas_in_use() {
     co_return radio_.antennas;
 }
 
+Rounds IndyDriver::with_usable_algorithm(Rounds rounds, std::uint8_t fixed_q) const {
+    for (const Algorithm algorithm : {Algorithm::DynamicQ, Algorithm::CslDynamicQ}) {
+        if (exchange_.refusal({Reg::AlgorithmPage, std::to_underlying(algorithm)}) == nullptr) {
+            rounds.dynamic = algorithm;
+            return rounds;
+        }
+    }
+    rounds.fixed_q = rounds.fixed_q.value_or(fixed_q);
+    return rounds;
+}
+
+/// After a command with these rounds. If it gives false, another try will use another algorithm.
+bool IndyDriver::took_algorithm(const Rounds& rounds, std::uint32_t status) {
+    const Assignment choice{Reg::AlgorithmPage, std::to_underlying(rounds.dynamic)};
+    if (!rounds.fixed_q && MacError{status} == MacError::UnknownAlgorithm) {
+        exchange_.count_as_refused(choice, command_error(MacCommand::Inventory, status));
+        return false;
+    }
+    if (!rounds.fixed_q) {
+        observations().note(guess::dynamic_q, std::to_string(choice.value));
+    } else if (const Error* cause = exchange_.refusal(choice);
+               cause != nullptr && with_usable_algorithm({}, 0).fixed_q) {
+        observations().note(guess::dynamic_q, "neither 1 nor 3");
+        observations().lacks("dynamic Q, for which a fixed one stands in", *cause);
+    }
+    return true;
+}
+
 Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& plan, Duration dwell) {
     Rounds rounds = radio_.rounds;
     if (plan.duration) {
@@ -31,14 +63,18 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
         rounds.toggle = true;
     }
     // FastID is not documented for this firmware, so TIDs come from a read command, which takes only a fixed Q.
-    constexpr std::uint8_t q_for_crowd = 6;
     if (plan.tid) {
         rounds.fixed_q = rounds.fixed_q.value_or(q_for_crowd);
     }
     const Setup range = plan.tid ? range_setup(Bank::Tid, 0, usual_tid_words) : parked_range();
-    co_await exchange_.apply(antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
-                             singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() +
-                             parked_data(1));
+    if (observations().is_lacking(cancel_frame)) {
+        dwell = std::min<Duration>(dwell, uncancelled_dwell);
+    }
+    co_await exchange_.apply_anew([&] {
+        rounds = with_usable_algorithm(rounds, std::clamp(q_for_crowd, rounds.min_q, rounds.max_q));
+        return antenna_setup(antenna, radio_.power, static_cast<std::uint32_t>(dwell / 1ms), 0) +
+               singulation_setup(rounds, plan.masks) + epc_match_setup({}) + range + common_setup() + parked_data(1);
+    });
 
     // Within a long dwell, rounds follow each other unannounced.
     constexpr auto round_allowance = 250ms;
@@ -58,6 +94,10 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
     const TimePoint start = Clock::now();
     const std::uint32_t status = co_await exchange_.stream(plan.tid ? MacCommand::Read : MacCommand::Inventory, dwell,
                                                            report, [this] { return stopping(); });
+    if (!took_algorithm(rounds, status)) {
+        passes.set(never);
+        co_return co_await dwell_on(antenna, plan, dwell);
+    }
     plan.place<Visit>().looked += Clock::now() - start;
     co_return status;
 }
@@ -85,7 +125,7 @@ Task<> IndyDriver::inventory(const InventoryPlan& plan) {
         if (fault_kind(status) == FaultKind::Antenna && failures_in_a_row < antennas.size() && !plan.duration) {
             listener().fault(FaultKind::Antenna, fmt::format("antenna {}: {}", antenna, mac_error(status).what()));
         } else {
-            check_status(status);
+            check_status(plan.tid ? MacCommand::Read : MacCommand::Inventory, status);
         }
         if (is_over && visit.number % antennas.size() == 0) {
             listener().pass_complete();

@@ -15,21 +15,22 @@ Reg address_in(const Command::Call& call) {
 }  // namespace
 
 std::vector<Command> IndyDriver::commands() {
-    return {
+    std::vector<Command> rows{
         {"read-register",
          "Read a MAC register",
          {address_param()},
          [this](const auto& call) { return read_register(call); },
          Permission::Manage},
-        {"write-register",
-         "Write a MAC register, or run a command by writing F000. rfidd writes the registers that it relies on again "
-         "when it next needs them",
-         {address_param(),
-          Param::hex("value", 4, 4, "Eight hex digits, the most significant first").required().secret()},
-         [this](const auto& call) { return write_register(call); },
-         Permission::Both,
-         false,
-         true},
+        {.name = "write-register",
+         .help = "Write a MAC register, or run a command by writing F000. rfidd writes the registers that it relies on "
+                 "again "
+                 "when it next needs them",
+         .arguments = {address_param(),
+                       Param::hex("value", 4, 4, "Eight hex digits, the most significant first").required().secret()},
+         .run = [this](const auto& call) { return write_register(call); },
+         .permission = Permission::Both,
+         .alters = true,
+         .may_raise_power = [](const Values& /*arguments*/) { return true; }},
         {"carrier-off",
          "Switch the carrier off",
          {},
@@ -46,22 +47,17 @@ std::vector<Command> IndyDriver::commands() {
          [this](const auto& /*call*/) { return last_error(); },
          Permission::None},
     };
+    const std::map<std::string_view, bool> present{
+        {"carrier-off", has(MacCommand::CarrierOff)},
+        {"temperatures", has(Reg::AmbientTemperature) || has(Reg::AmplifierTemperature)},
+        {"last-error", has(Reg::LastError)},
+    };
+    std::erase_if(rows, [&](const Command& row) { return present.contains(row.name) && !present.at(row.name); });
+    return rows;
 }
 
 Task<Values> IndyDriver::read_register(const Command::Call& call) {
-    const Reg reg = address_in(call);
-    try {
-        co_return Values{{"value", fmt::format("{:08X}", co_await exchange_.read(reg))}};
-    } catch (const Error& error) {
-        if (error.code() == Errc::Gone) {
-            throw;
-        }
-    }
-    // How the firmware answers for a register that it lacks is not documented. If it answers otherwise, that was the
-    // cause.
-    co_await attach();
-    throw Error(Errc::InvalidArgument, "the reader does not give register {:04X}; it may have no such register",
-                std::to_underlying(reg));
+    co_return Values{{"value", fmt::format("{:08X}", co_await exchange_.read(address_in(call)))}};
 }
 
 Task<Values> IndyDriver::write_register(const Command::Call& call) {
@@ -69,9 +65,9 @@ Task<Values> IndyDriver::write_register(const Command::Call& call) {
     const std::uint32_t value = Cursor(call.arguments.at("value").bytes()).u32be();
     constexpr auto command_patience = 3s;
     if (reg == Reg::Command) {
-        check_status((co_await exchange_.run(static_cast<MacCommand>(value), command_patience)).status);
-    } else {
-        check_status(co_await exchange_.write_raw(reg, value));
+        check_status(MacCommand{value}, (co_await exchange_.run(MacCommand{value}, command_patience)).status);
+    } else if (const std::uint32_t code = co_await exchange_.write_raw(reg, value); code != 0) {
+        throw mac_error(code);
     }
     co_return Values{};
 }
@@ -82,10 +78,14 @@ Task<Values> IndyDriver::carrier_off() {
 }
 
 Task<Values> IndyDriver::temperatures() {
-    const auto ambient = static_cast<std::int16_t>(co_await exchange_.read(Reg::AmbientTemperature));
-    const auto amplifier = static_cast<std::int16_t>(co_await exchange_.read(Reg::AmplifierTemperature));
-    co_return Values{{"ambient-celsius", static_cast<double>(ambient)},
-                     {"amplifier-celsius", static_cast<double>(amplifier)}};
+    Values values;
+    for (const auto& [key, reg] : {std::pair("ambient-celsius", Reg::AmbientTemperature),
+                                   std::pair("amplifier-celsius", Reg::AmplifierTemperature)}) {
+        if (const auto value = co_await exchange_.read_nice(reg)) {
+            values[key] = static_cast<double>(static_cast<std::int16_t>(*value));
+        }
+    }
+    co_return values;
 }
 
 Task<Values> IndyDriver::last_error() {
@@ -98,7 +98,7 @@ Task<Values> IndyDriver::health() {
     if (std::ranges::all_of(values, [](const auto& entry) { return entry.second.real() == 0; })) {
         values.clear();  // Not measured yet.
     }
-    const std::uint32_t code = co_await exchange_.read(Reg::LastError);
+    const std::uint32_t code = (co_await exchange_.read_nice(Reg::LastError)).value_or(0);
     values["warnings"] =
         fault_kind(code) ? Value::Texts{fmt::format("last error: {}", mac_error(code).what())} : Value::Texts();
     co_return values;

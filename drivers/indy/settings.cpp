@@ -42,7 +42,7 @@ Setting region_setting() {
 }
 
 Setting frequency_setting() {
-    Param param = Param::integer("indy.frequency-khz", 860'000, 960'000, "kHz",
+    Param param = Param::integer("indy.frequency-khz", lowest_khz, highest_khz, "kHz",
                                  "Pins the carrier to one frequency, which few regions allow outside a shield");
     param.choices = {"hopping"};
     return {param, Permission::Manage};
@@ -65,10 +65,7 @@ const std::vector<RadioRow>& radio_rows() {
          }},
         {Setting::q(0, 15), [](const Radio& radio) { return number_or(radio.rounds.fixed_q, "auto"); },
          [](Radio& radio, const Value& value) { radio.rounds.fixed_q = number_in<std::uint8_t>(value); }},
-        {region_setting(),
-         [](const Radio& radio) {
-             return Value(radio.region == 0 ? "north-america" : radio.region == 1 ? "eu" : "unknown");
-         }},
+        {region_setting(), [](const Radio& radio) { return Value(radio.region == 0 ? "north-america" : "eu"); }},
         number_row<&Radio::dwell_ms>(
             Param::integer("indy.dwell-ms", 10, 10'000, "ms", "Time on each antenna, when several are in use")),
         rounds_row<&Rounds::start_q>(
@@ -82,7 +79,7 @@ const std::vector<RadioRow>& radio_rows() {
         number_row<&Radio::access_retries>(
             Param::integer("indy.access-retries", 0, 7, "", "How often the reader repeats a tag command on the air")),
         number_row<&Radio::link_profile>(
-            Param::integer("indy.link-profile", 0, 3, "",
+            Param::integer("indy.link-profile", 0, last_link_profile, "",
                            "0: FM0 at 40 kHz; 1: Miller 4 at 250 kHz; 2: Miller 4 at 300 kHz; 3: FM0 at 400 kHz")),
         {frequency_setting(), [](const Radio& radio) { return number_or(radio.frequency_khz, "hopping"); },
          [](Radio& radio, const Value& value) { radio.frequency_khz = number_in<std::uint32_t>(value); }},

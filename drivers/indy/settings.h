@@ -9,6 +9,11 @@ namespace rfidd::indy {
 
 inline constexpr std::array<Antenna, 2> all_antennas{1, 2};
 
+inline constexpr std::uint32_t last_region = 1;
+inline constexpr std::uint32_t last_link_profile = 3;
+inline constexpr std::uint32_t lowest_khz = 860'000;
+inline constexpr std::uint32_t highest_khz = 960'000;
+
 /// The settings. The reader keeps none across a restart, so they live here and go into its registers as needed.
 struct Radio {
     Dbm power = 15;                    ///< The manual's own choice. The reader powers up at 30.

@@ -9,7 +9,13 @@ namespace {
 
 /// An access command takes only a fixed Q. Few tags pass its Selects.
 constexpr std::uint8_t access_q = 3;
-constexpr std::uint32_t access_dwell_ms = 2000;
+/// Where it must stand in for the dynamic one. Even among 500 twins, some then have a slot to themselves.
+constexpr std::uint8_t search_q = 7;
+/// Not a round number, so that it can give a restart away.
+constexpr std::uint32_t access_dwell_ms = 1990;
+// For a reader that does not count rounds: the manual's own dwell time for an access, and the time allowed for a round.
+constexpr std::uint32_t timed_access_ms = 100;
+constexpr std::uint32_t timed_round_ms = 60;
 constexpr std::chrono::milliseconds search_dwell{access_dwell_ms};
 constexpr auto read_patience = 1s;
 /// A word takes a tag up to 30 ms to write (manual 5.2).
@@ -47,23 +53,59 @@ Error no_answer() {
 }  // namespace
 
 /// The EPC match keeps out a tag that missed the Selects.
+Setup IndyDriver::match_setup(const Epc& epc) const {
+    const Setup setup = epc_match_setup(epc);
+    const bool is_refused =
+        std::ranges::any_of(setup, [this](const Assignment& each) { return exchange_.refusal(each) != nullptr; });
+    return is_refused ? epc_match_setup({}) : setup;
+}
+
 Setup IndyDriver::address_setup(const TagQuery& query, Antenna antenna, bool first_only) const {
-    const Rounds one_round{
-        .fixed_q = access_q, .stop_after_tags = static_cast<std::uint8_t>(first_only ? 1 : 0), .wake = true};
-    return antenna_setup(antenna, radio_.power, access_dwell_ms, 1) + singulation_setup(one_round, selects_for(query)) +
-           epc_match_setup(query.epc) + common_setup();
+    // With nothing to end it after one round, a tag would be read again and again.
+    const bool is_timed = counts_rounds_ == false;
+    const Rounds one_round{.fixed_q = access_q,
+                           .stop_after_tags = static_cast<std::uint8_t>(first_only || is_timed ? 1 : 0),
+                           .wake = true};
+    return antenna_setup(antenna, radio_.power, is_timed ? timed_access_ms : access_dwell_ms, is_timed ? 0 : 1) +
+           singulation_setup(one_round, selects_for(query)) + match_setup(query.epc) + common_setup();
+}
+
+/// Puts every tag's flag at A, and then asks only for those at B.
+Task<Exchange::Outcome> IndyDriver::wake_tags(Antenna antenna, std::uint32_t dwell_ms, std::uint32_t rounds) {
+    co_await exchange_.apply(antenna_setup(antenna, radio_.power, dwell_ms, rounds) +
+                             singulation_setup({.target_b = true, .fixed_q = 0, .wake = true}, {}) + common_setup() +
+                             parked_data(1));
+    Exchange::Outcome outcome = co_await exchange_.run(MacCommand::Inventory, read_patience);
+    check_status(MacCommand::Inventory, outcome.status);
+    co_return outcome;
+}
+
+/// An inventory of one round that finds no tag ends at once, unless it is tags that are counted.
+Task<> IndyDriver::learn_rounds(Antenna antenna) {
+    constexpr std::uint32_t dwell_ms = 300;
+    constexpr int tries = 8;
+    for (int i = 0; i < tries && !counts_rounds_; ++i) {
+        const Exchange::Outcome outcome = co_await wake_tags(antenna, dwell_ms, 1);
+        if (outcome.tags.empty() || i + 1 == tries) {
+            counts_rounds_ = outcome.tags.empty() && outcome.time.count() < dwell_ms * 9 / 10;
+            observations().note(guess::rounds_count, *counts_rounds_ ? "yes" : "no");
+        }
+    }
 }
 
 /// One round, in which each tag that matches is read once.
 Task<IndyDriver::Tags> IndyDriver::read_all(const TagQuery& query, Antenna antenna, Words words, Password password) {
-    co_await exchange_.apply(address_setup(query, antenna, false) + range_setup(words.bank, words.first, words.count) +
-                             parked_data(1));
+    co_await learn_rounds(antenna);
+    co_await exchange_.apply_anew([&] {
+        return address_setup(query, antenna, false) + range_setup(words.bank, words.first, words.count) +
+               parked_data(1);
+    });
     const Bytes prologue = password_frame(password);
     Exchange::Outcome outcome = co_await exchange_.run(MacCommand::Read, read_patience, prologue);
     if (password != 0) {
         exchange_.write_blind(Reg::AccessPassword, 0);
     }
-    check_status(outcome.status);
+    check_status(MacCommand::Read, outcome.status);
     std::erase_if(outcome.tags, [&](const auto& tag) { return !query.may_match(tag.read); });
     co_return std::move(outcome.tags);
 }
@@ -97,13 +139,26 @@ Task<std::vector<TagRead>> IndyDriver::identify(const TagQuery& query, Antenna a
 Task<bool> IndyDriver::count_tags(const TagSearch& search, Antenna antenna, unsigned rounds, Findings& findings) {
     constexpr std::uint8_t enough_tags = 4;
     const auto exclusion = search.can_exclude() ? std::optional(search.exclusion()) : std::nullopt;
-    const Rounds until_empty{.stop_after_tags = enough_tags, .wake = true};
-    co_await exchange_.apply(antenna_setup(antenna, radio_.power, access_dwell_ms, rounds) +
-                             singulation_setup(until_empty, selects_for(search.query, exclusion)) +
-                             epc_match_setup(search.query.epc) + common_setup() + parked_data(1));
+    co_await learn_rounds(antenna);
+    // Where time must stand in for rounds, the tags are woken only once, so that each answers only once.
+    const bool is_timed = counts_rounds_ == false;
+    if (is_timed) {
+        co_await wake_tags(antenna, timed_round_ms / 2, 0);
+    }
+    Rounds until_empty{.stop_after_tags = enough_tags, .wake = !is_timed};
+    co_await exchange_.apply_anew([&] {
+        until_empty = with_usable_algorithm(until_empty, search_q);
+        return antenna_setup(antenna, radio_.power, is_timed ? rounds * timed_round_ms : access_dwell_ms,
+                             is_timed ? 0 : rounds) +
+               singulation_setup(until_empty, selects_for(search.query, exclusion)) + match_setup(search.query.epc) +
+               common_setup() + parked_data(1);
+    });
     const TimePoint start = Clock::now();
     Exchange::Outcome outcome = co_await exchange_.run(MacCommand::Inventory, search_dwell + read_patience);
-    check_status(outcome.status);
+    if (!took_algorithm(until_empty, outcome.status)) {
+        co_return false;
+    }
+    check_status(MacCommand::Inventory, outcome.status);
     std::vector<TagRead> tags;
     for (Exchange::Outcome::Tag& tag : outcome.tags) {
         tags.push_back(std::move(tag.read));
@@ -153,6 +208,16 @@ Task<Bytes> IndyDriver::read(const Target& target, Words words) {
     co_return data;
 }
 
+void IndyDriver::check_access(const Access& access, MacCommand command, Password password) {
+    if (password != 0 && access.mac_error) {
+        observations().note(guess::access_errors, fmt::format("as access error {} of operation {:02X}",
+                                                              *access.mac_error, std::to_underlying(access.operation)));
+    }
+    if (const auto error = access_error(access, command)) {
+        throw Error(*error);
+    }
+}
+
 Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
     const Antenna antenna = target.tag.antenna.value_or(radio_.antennas.front());
     const Tags tags = co_await read_all(query_for(target), antenna, words, target.password);
@@ -167,9 +232,7 @@ Task<Bytes> IndyDriver::read_once(const Target& target, Words words) {
     if (!access) {
         throw Error(Errc::Protocol, "the reader found the tag, but did not report the read");
     }
-    if (const auto error = access_error(*access, MacCommand::Read)) {
-        throw Error(*error);
-    }
+    check_access(*access, MacCommand::Read, target.password);
     if (access->data.size() != std::size_t{words.count} * 2) {
         throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", access->data.size(), words.count);
     }
@@ -181,8 +244,9 @@ Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const S
                                Password kill_password) {
     const Antenna antenna = target.tag.antenna.value_or(radio_.antennas.front());
     // Page 0 of the data must be the one chosen when a lock runs (manual 5.4).
-    const Setup setup = address_setup(query_for(target), antenna, true) + operands + Setup{{Reg::DataPage, 0}};
-    co_await exchange_.apply(setup);
+    Setup setup;
+    co_await exchange_.apply_anew(
+        [&] { return setup = address_setup(query_for(target), antenna, true) + operands + Setup{{Reg::DataPage, 0}}; });
     exchange_.write_blind(Reg::AccessPassword, 0);
     if (kill_password != 0) {
         exchange_.write_blind(Reg::KillPassword, kill_password);
@@ -194,7 +258,7 @@ Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const S
         std::ranges::count(operands, Reg::DataPage, [](const Assignment& each) { return page_register(each.reg); }));
 
     if (outcome.tags.empty()) {
-        check_status(outcome.status);
+        check_status(command, outcome.status);
         throw no_answer();
     }
     const auto& [read, access] = outcome.tags.front();
@@ -205,9 +269,6 @@ Task<Access> IndyDriver::alter(const Target& target, MacCommand command, const S
     if (!access) {
         throw Error(Errc::Uncertain, "the reader found the tag, but did not report the outcome (status {:04X})",
                     outcome.status);
-    }
-    if (const auto error = access_error(*access, command)) {
-        throw Error(*error);
     }
     co_return *access;
 }
@@ -221,6 +282,7 @@ Task<> IndyDriver::disarm(std::size_t data_words) {
 Task<> IndyDriver::write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool /*block*/) {
     const auto count = static_cast<std::uint32_t>(data.size() / 2);
     const Access access = co_await alter(target, MacCommand::Write, range_setup(bank, word, count) + data_setup(data));
+    check_access(access, MacCommand::Write, target.password);
     if (access.words_written != count) {
         throw Error(Errc::Uncertain, "the reader reports no error, but {} of {} words written", access.words_written,
                     count);
@@ -228,11 +290,21 @@ Task<> IndyDriver::write(const Target& target, Bank bank, std::uint32_t word, By
 }
 
 Task<> IndyDriver::lock(const Target& target, LockBits bits) {
-    co_await alter(target, MacCommand::Lock, Setup{{Reg::LockBits, bits.payload()}} + parked_data(1));
+    const Access access =
+        co_await alter(target, MacCommand::Lock, Setup{{Reg::LockBits, bits.payload()}} + parked_data(1));
+    check_access(access, MacCommand::Lock, target.password);
 }
 
 Task<> IndyDriver::kill(const Target& target, Password kill_password) {
-    co_await alter(target, MacCommand::Kill, parked_data(1), kill_password);
+    const Access access = co_await alter(target, MacCommand::Kill, parked_data(1), kill_password);
+    const TagQuery query = query_for(target);
+    // Not every firmware tells a wrong password from a lost answer.
+    if (went_unanswered(access) &&
+        !(co_await identify(query, query.antenna.value_or(radio_.antennas.front()))).empty()) {
+        throw Error(Errc::WrongPassword,
+                    "the tag did not answer the kill, and is still alive; check the kill password");
+    }
+    check_access(access, MacCommand::Kill, kill_password);
 }
 
 }  // namespace rfidd::indy

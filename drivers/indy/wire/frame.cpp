@@ -110,6 +110,11 @@ Bytes command_frame(MacCommand command) {
     return write_frame(Reg::Command, std::to_underlying(command));
 }
 
+std::string quoted(const Assignment& assignment) {
+    const Bytes frame = write_frame(assignment.reg, assignment.value);
+    return is_secret(assignment.reg) ? to_hex(ByteView(frame).first(4), " ") + " ..." : to_hex(frame, " ");
+}
+
 void Decoder::feed(ByteView bytes) {
     buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(std::exchange(used_, 0)));
     buffer_.insert(buffer_.end(), bytes.begin(), bytes.end());
@@ -181,10 +186,9 @@ Decoder::Cut Decoder::cut_packet(ByteView bytes) {
     Cursor body(bytes.first(size).subspan(packet_header_size));
     switch (type) {
     case PacketType::Begin:
-        return {size, Begin{body.u32le()}};
+        return {size, Begin{body.u32le(), body.u32le()}};
     case PacketType::End:
-        body.skip(4);
-        return {size, End{body.u32le()}};
+        return {size, End{body.u32le(), body.u32le()}};
     case PacketType::Inventory:
         if ((flags & flag_bad_tag_crc) != 0) {
             return {size, std::nullopt};  // The reader itself saw it fail, on the air.

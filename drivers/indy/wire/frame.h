@@ -22,6 +22,8 @@ Bytes write_frame(Reg reg, std::uint32_t value);
 Bytes read_frame(Reg reg);
 Bytes control_frame(Control control);
 Bytes command_frame(MacCommand command);
+/// The write frame in hex, for a message. Data for a tag is left out, since it may be a password.
+std::string quoted(const Assignment& assignment);
 
 struct RegisterValue {
     Reg reg{};
@@ -30,9 +32,11 @@ struct RegisterValue {
 
 struct Begin {
     std::uint32_t command = 0;
+    std::uint32_t ms = 0;
 };
 
 struct End {
+    std::uint32_t ms = 0;
     std::uint32_t status = 0;
 };
 

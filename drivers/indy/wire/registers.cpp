@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 namespace rfidd::indy {
 namespace {
 
 constexpr std::uint32_t far_beyond_memory = 0x7000;
-constexpr std::size_t data_words_per_page = 16;
 constexpr std::uint32_t target_sl = 4;
 
 Reg nth_after(Reg first, std::size_t index) {
@@ -83,20 +83,77 @@ std::optional<Reg> page_register(Reg reg) {
     return std::nullopt;
 }
 
+std::string name_of(Reg reg) {
+    static const std::map<Reg, std::string_view> purposes{
+        {Reg::Version, "the firmware version"},
+        {Reg::CurrentError, "the current error"},
+        {Reg::LastError, "the last error"},
+        {Reg::FrequencyMode, "a fixed frequency"},
+        {Reg::FrequencyKhz, "a fixed frequency"},
+        {Reg::TestPower, "the power at a fixed frequency"},
+        {Reg::Region, "the region"},
+        {Reg::AntennaPort, "the second antenna"},
+        {Reg::AntennaPower, "the power"},
+        {Reg::AlgorithmPage, "dynamic Q"},
+        {Reg::AlgorithmRetries, "repeated rounds"},
+        {Reg::EpcMatch, "the EPC match"},
+        {Reg::AccessRetries, "repeated tag commands"},
+        {Reg::LockBits, "locking"},
+        {Reg::AmbientTemperature, "the ambient temperature"},
+        {Reg::AmplifierTemperature, "the amplifier's temperature"},
+        {Reg::LinkProfile, "the link profile"},
+    };
+    const std::string number = fmt::format("register {:04X}", std::to_underlying(reg));
+    return purposes.contains(reg) ? fmt::format("{} ({})", number, purposes.at(reg)) : number;
+}
+
+bool is_buffer(Reg reg) {
+    return (reg >= Reg::SelectMask && reg <= Reg::SelectMaskLast) ||
+           (reg >= Reg::EpcMatchData && reg <= Reg::EpcMatchDataLast) || (reg >= Reg::Data && reg <= Reg::DataLast);
+}
+
+bool is_secret(Reg reg) {
+    return reg == Reg::AccessPassword || reg == Reg::KillPassword || (reg >= Reg::Data && reg <= Reg::DataLast);
+}
+
+std::uint32_t vital_bits(Reg reg) {
+    constexpr std::uint32_t inventory_packets = 0x10;
+    constexpr std::uint32_t sending_port = 0xFFFF;
+    return reg == Reg::OptionalPackets ? inventory_packets : reg == Reg::AntennaPort ? sending_port : ~0U;
+}
+
+bool can_do_without(const Assignment& assignment) {
+    using enum Reg;
+    static constexpr std::array always{TestPower,      OptionalPackets, Extensions,       AntennaPasses,
+                                       AntennaEnabled, AntennaRounds,   AlgorithmRetries, AccessRetries};
+    // What the firmware lacks need not be switched off.
+    static constexpr std::array if_zero{AntennaPage, AntennaPort, SelectControl, EpcMatch, LockBits, DataPage};
+    const bool is_parked = assignment.page > 0 && page_register(assignment.reg) == DataPage &&
+                           assignment.value >> 16U == far_beyond_memory;
+    return is_parked || std::ranges::count(always, assignment.reg) > 0 ||
+           (assignment.value == 0 && std::ranges::count(if_zero, assignment.reg) > 0);
+}
+
+Assignment antenna_port(Antenna antenna) {
+    // CSL's defaults suggest that the upper half is the port that receives.
+    const std::uint32_t port = antenna - 1U;
+    return {Reg::AntennaPort, port << 16U | port};
+}
+
+Assignment power_in(Reg reg, Dbm power) {
+    return {reg, static_cast<std::uint32_t>(std::lround(power * 10))};
+}
+
 Setup antenna_setup(Antenna antenna, Dbm power, std::uint32_t dwell_ms, std::uint32_t rounds) {
-    return {{Reg::AntennaPasses, 1},
-            {Reg::AntennaEnabled, 1},
-            {Reg::AntennaPort, antenna - 1U},
-            {Reg::AntennaDwell, dwell_ms},
-            {Reg::AntennaPower, static_cast<std::uint32_t>(std::lround(power * 10))},
-            {Reg::AntennaRounds, rounds}};
+    return {{Reg::AntennaPasses, 1},       {Reg::AntennaEnabled, 1},           antenna_port(antenna),
+            {Reg::AntennaDwell, dwell_ms}, power_in(Reg::AntennaPower, power), {Reg::AntennaRounds, rounds}};
 }
 
 Setup singulation_setup(const Rounds& rounds, std::span<const Mask> masks) {
-    const Algorithm algorithm = rounds.fixed_q ? Algorithm::FixedQ : Algorithm::DynamicQ;
+    const Algorithm algorithm = rounds.fixed_q ? Algorithm::FixedQ : rounds.dynamic;
     const std::uint8_t algorithm_page = std::to_underlying(algorithm);
     const bool selected_only =
-        std::ranges::any_of(masks, [](const Mask& mask) { return mask.bit_count > 0 && !mask.negated; });
+        std::ranges::any_of(masks, [](const Mask& mask) { return mask != Mask() && !mask.negated; });
     Setup setup{{Reg::Query, query_bits(rounds, selected_only)},
                 {Reg::Inventory, inventory_bits(algorithm, rounds.stop_after_tags, rounds.wake || !masks.empty())},
                 {Reg::AlgorithmQ, q_bits(rounds), algorithm_page},
@@ -109,7 +166,7 @@ Setup singulation_setup(const Rounds& rounds, std::span<const Mask> masks) {
     }
     bool is_first = true;
     for (const Mask& mask : masks.first(std::min<std::size_t>(masks.size(), select_pages - page))) {
-        if (mask.bit_count == 0) {
+        if (mask == Mask()) {
             setup.push_back({Reg::SelectControl, 0, page++});
         } else if (mask.negated) {
             append_select(setup, page++, select_control(rounds.session, mask.select_action(false)), mask);

@@ -16,8 +16,9 @@ enum class Reg : std::uint16_t {
     LastError = 0x0006,
     FrequencyMode = 0x0108,
     FrequencyKhz = 0x010A,
-    Extensions = 0x0203,
+    TestPower = 0x0114,
     OptionalPackets = 0x0201,
+    Extensions = 0x0203,
     Region = 0x0300,
     AntennaPasses = 0x0700,
     AntennaPage = 0x0701,
@@ -41,6 +42,7 @@ enum class Reg : std::uint16_t {
     AlgorithmToggle = 0x0905,
     EpcMatch = 0x0911,
     EpcMatchData = 0x0912,
+    EpcMatchDataLast = 0x0921,
     AccessRetries = 0x0A01,
     AccessBank = 0x0A02,
     AccessPointer = 0x0A03,
@@ -68,12 +70,14 @@ enum class MacCommand : std::uint32_t {
     SetFrequency = 0x27,
 };
 
-enum class Algorithm : std::uint8_t { FixedQ, DynamicQ };
+/// MTI and CSL give the dynamic algorithm different numbers.
+enum class Algorithm : std::uint8_t { FixedQ = 0, DynamicQ = 1, CslDynamicQ = 3 };
 
 inline constexpr std::uint8_t antenna_pages = 16;
 inline constexpr std::uint8_t select_pages = 8;
 inline constexpr std::uint32_t most_words_read = 255;
 inline constexpr std::uint32_t most_words_written = 32;
+inline constexpr std::uint32_t data_words_per_page = 16;
 
 /// A value for a register, on one of its pages if it has several.
 struct Assignment {
@@ -91,6 +95,16 @@ Setup operator+(Setup first, const Setup& second);
 /// The register that chooses the page of `reg`, if it has pages.
 std::optional<Reg> page_register(Reg reg);
 
+/// "register 0300 (the region)"
+std::string name_of(Reg reg);
+/// Whether it holds a mask or data.
+bool is_buffer(Reg reg);
+bool is_secret(Reg reg);
+/// The bits that must read back as they were written. Not every firmware has the others.
+std::uint32_t vital_bits(Reg reg);
+/// Whether a command still does what it should if the reader refuses this.
+bool can_do_without(const Assignment& assignment);
+
 /// How tags are singulated.
 struct Rounds {
     std::uint8_t session = 0;
@@ -104,12 +118,15 @@ struct Rounds {
     std::uint8_t retries = 0;
     std::uint8_t stop_after_tags = 0;  ///< 0 for never.
     bool wake = false;                 ///< A Select puts the session's flag back to A before each round.
+    Algorithm dynamic = Algorithm::DynamicQ;
 };
 
 /// One pass on one physical port. No packet says which antenna saw a tag, so a command never uses two.
 Setup antenna_setup(Antenna antenna, Dbm power, std::uint32_t dwell_ms, std::uint32_t rounds);
+Assignment antenna_port(Antenna antenna);
+Assignment power_in(Reg reg, Dbm power);
 /// Lets only the tags answer that match all of `masks`, or as many as fit, and switches off the other Select
-/// descriptors. An empty mask leaves its own unused.
+/// descriptors. A `Mask()` leaves its own unused; any other of no bits is sent.
 Setup singulation_setup(const Rounds& rounds, std::span<const Mask> masks);
 /// The reader's own filter on the start of the EPC. Off for an empty one.
 Setup epc_match_setup(const Epc& epc);

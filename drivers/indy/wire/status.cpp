@@ -30,7 +30,7 @@ constexpr auto mac_statuses = std::to_array<MacStatus>({
     {0x0015, 0x0015, Errc::InvalidArgument, "the reader has no such antenna port"},
     {0x0016, 0x0016, Errc::ReaderFault, "no radio channel is enabled; reboot the reader"},
     {0x0017, 0x0017, Errc::ReaderFault, "the reader's region is invalid", FaultKind::Hardware},
-    {0x0024, 0x0024, Errc::NotSupported, "the firmware lacks that Q algorithm; set q to a number"},
+    {0x0024, 0x0024, Errc::NotSupported, "the firmware lacks that Q algorithm"},
     {0x0025, 0x0025, Errc::InvalidArgument, "the reader has no such power mode"},
     {0x002C, 0x002C, Errc::ReaderFault, "the antenna port is not available; check the setting 'antennas'",
      FaultKind::Antenna},
@@ -86,9 +86,13 @@ enum class AccessCode : std::uint16_t {
     OutOfRetries = 9,
 };
 
+bool is_silence(AccessCode code) {
+    return code == AccessCode::NoReply || code == AccessCode::OutOfRetries;
+}
+
 Meaning explain_access(AccessCode code, Access::Operation operation, MacCommand command) {
     // A tag does not answer a wrong password. Nor a lock, unless it was given the right one.
-    const bool unanswered = code == AccessCode::NoReply || code == AccessCode::OutOfRetries;
+    const bool unanswered = is_silence(code);
     if (code == AccessCode::InvalidPassword || (unanswered && operation == Access::Operation::Password)) {
         return {Errc::WrongPassword, "the tag did not accept the password"};
     }
@@ -124,8 +128,22 @@ Error mac_error(std::uint32_t code) {
     return Error(row.cause, "{} (MAC error {:04X})", row.text, code);
 }
 
+Error command_error(MacCommand command, std::uint32_t code) {
+    const MacStatus& row = look_up_status(code);
+    return Error(row.cause, "{} (request {}, answer MAC error {:04X})", row.text, to_hex(command_frame(command), " "),
+                 code);
+}
+
+bool is_unknown_command(std::uint32_t code) {
+    return MacError{code} == MacError::UnknownCommand || MacError{code} == MacError::CommandUnavailable;
+}
+
 std::optional<FaultKind> fault_kind(std::uint32_t code) {
     return look_up_status(code).fault;
+}
+
+bool went_unanswered(const Access& access) {
+    return !access.tag_error && access.mac_error && is_silence(static_cast<AccessCode>(*access.mac_error));
 }
 
 std::optional<Error> access_error(const Access& access, MacCommand command) {

@@ -134,6 +134,11 @@ TEST(IndyManual, AntennaSetup) {
                             "01 00 05 07 64 00 00 00", "01 00 06 07 96 00 00 00", "01 00 07 07 00 00 00 00"));
 }
 
+TEST(IndyRegisters, AQuotedWriteShowsNoDataForATag) {
+    EXPECT_EQ(quoted(antenna_port(2)), "01 00 04 07 01 00 01 00");
+    EXPECT_EQ(quoted(data_setup(parse_hex("0BAD")).front()), "01 00 09 0A ...");
+}
+
 TEST(IndyRegisters, OneTagIsSelectedAsCslDoes) {
     const Epc epc(parse_hex("AAAABBBBCCCCDDDDEEEEFFFF"));
     const indy::Setup setup =
