@@ -74,7 +74,7 @@ ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> 
         } else if (reader.serial.empty()) {
             throw Error(Errc::InvalidArgument, "a [[reader]] needs a port or a serial");
         } else if (reader.request.hints != Hints{.family = reader.request.hints.family}) {
-            throw Error(Errc::InvalidArgument, "line settings and an address need a port");
+            throw Error(Errc::InvalidArgument, "line settings and an address need a port, and so does a framing");
         }
         check_distinct(reader, earlier);
     });

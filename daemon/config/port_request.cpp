@@ -1,6 +1,7 @@
 #include "daemon/config/port_request.h"
 
 #include <climits>
+#include <set>
 
 #include "base/text.h"
 #include "daemon/config/reader_id.h"
@@ -31,14 +32,25 @@ void check_hints(const std::string& port, const Hints& hints) {
     if (hints.family != nullptr && hints.address && !hints.family->has_address) {
         throw Error(Errc::NotSupported, "{} readers have no bus address", hints.family->name);
     }
+    if (hints.family != nullptr && !hints.allow_framing_of(*hints.family)) {
+        throw Error(Errc::NotSupported, "{} readers have no framing '{}'", hints.family->name, hints.framing);
+    }
 }
 
 }  // namespace
 
+bool Hints::allow_framing_of(const Family& other) const {
+    return framing.empty() || std::ranges::count(other.framings, framing) > 0;
+}
+
 std::vector<Param> PortRequest::params() {
     std::vector<std::string> drivers;
+    std::set<std::string> framings;
     for (const Family& family : families()) {
         drivers.emplace_back(family.name);
+        for (const std::string_view framing : family.framings) {
+            framings.emplace(framing);
+        }
     }
     return {
         Param::text("name", longest_id, "The reader's ID"),
@@ -48,6 +60,7 @@ std::vector<Param> PortRequest::params() {
         Param::integer("data-bits", 7, 8, "", "Data bits"),
         Param::integer("stop-bits", 1, 2, "", "Stop bits"),
         Param::integer("address", 0, 255, "", "The reader's bus address"),
+        Param::choice("framing", {framings.begin(), framings.end()}, "How the reader frames its messages"),
     };
 }
 
@@ -59,7 +72,8 @@ PortRequest PortRequest::from(std::string port, const Values& options) {
                          .parity = parse_parity(value_or(options, "parity", "").text()),
                          .data_bits = optional_integer<std::uint8_t>(options, "data-bits"),
                          .stop_bits = optional_integer<std::uint8_t>(options, "stop-bits"),
-                         .address = optional_integer<std::uint8_t>(options, "address")}};
+                         .address = optional_integer<std::uint8_t>(options, "address"),
+                         .framing = value_or(options, "framing", "").text()}};
     if (options.contains("name") && !is_valid_id(request.name)) {
         throw Error(Errc::InvalidArgument, "the name {} must consist of A-Z, a-z, 0-9 and _", quote(request.name));
     }
@@ -81,12 +95,13 @@ Values PortRequest::options() const {
     put("data-bits", hints.data_bits);
     put("stop-bits", hints.stop_bits);
     put("address", hints.address);
+    put("framing", hints.framing.empty() ? std::nullopt : std::optional(hints.framing));
     return options;
 }
 
 bool Contact::agrees_with(const Hints& hints) const {
     const auto is = [](const auto& hint, const auto& fact) { return !hint || hint == fact; };
-    return is(hints.family, family) && is(hints.address, address) &&
+    return is(hints.family, family) && is(hints.address, address) && hints.framing.empty() &&
            (!line || (is(hints.baud, line->baud) && is(hints.parity, line->parity) &&
                       is(hints.data_bits, line->data_bits) && is(hints.stop_bits, line->stop_bits)));
 }

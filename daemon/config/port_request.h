@@ -15,7 +15,10 @@ struct Hints {
     std::optional<std::uint8_t> data_bits;
     std::optional<std::uint8_t> stop_bits;
     std::optional<std::uint8_t> address;
+    std::string framing;
 
+    /// Whether it has the framing, if one is named.
+    bool allow_framing_of(const Family& other) const;
     bool operator==(const Hints&) const = default;
 };
 
@@ -25,7 +28,7 @@ struct PortRequest {
     std::string name;  ///< For the reader. May be empty.
     Hints hints;
 
-    /// The options `name`, `driver`, `baud`, `parity`, `data-bits`, `stop-bits` and `address`.
+    /// The options `name`, `driver`, `baud`, `parity`, `data-bits`, `stop-bits`, `address` and `framing`.
     static std::vector<Param> params();
     /// `options` have been checked one by one. Throws InvalidArgument or NotSupported if they do not fit together.
     static PortRequest from(std::string port, const Values& options);
@@ -45,6 +48,7 @@ struct Contact {
     /// The address that the port names, if the reader has since been told to take another.
     std::optional<std::uint8_t> moved_from;
 
+    /// The framing that worked is not kept, so a hint of one never agrees.
     bool agrees_with(const Hints& hints) const;
     bool operator==(const Contact&) const = default;
 };

@@ -9,14 +9,15 @@ namespace {
 constexpr auto brief_patience = 45ms;
 constexpr auto usual_patience = 100ms;
 constexpr auto long_patience = 300ms;
+constexpr auto framing_patience = 600ms;
 constexpr std::size_t short_sweep = 25;
-constexpr std::uint32_t slow_baud = 2400;
+constexpr std::uint32_t slow_baud = 1200;
 /// A reader that comes back in mid-sweep does not wait for the end of it.
 constexpr std::size_t attempts_between_revisits = 10;
 
 bool is_candidate(const Family& family, const Clues& clues) {
     return (clues.hints.family == nullptr || clues.hints.family == &family) && (!clues.tcp || family.has_tcp) &&
-           (!clues.hints.address || family.has_address);
+           (!clues.hints.address || family.has_address) && clues.hints.allow_framing_of(family);
 }
 
 Contact contact_at(const Family& family, const Clues& clues, std::uint32_t baud, Parity parity) {
@@ -30,14 +31,16 @@ Contact factory_contact(const Family& family, const Clues& clues) {
     return contact_at(family, clues, family.factory_line.baud, family.factory_line.parity);
 }
 
-void add_once(std::vector<Attempt>& attempts, const Contact& contact, Duration patience) {
+void add_once(std::vector<Attempt>& attempts, const Contact& contact, Duration patience, const Hints& hints) {
     if (std::ranges::find(attempts, contact, &Attempt::contact) == attempts.end()) {
-        attempts.push_back({contact, patience});
+        const auto& framings = contact.family->framings;
+        const auto named = std::ranges::find(framings, hints.framing);
+        attempts.push_back({contact, patience, named != framings.end() ? *named : ""});
     }
 }
 
-/// Every documented setting. The factory's parity goes first, since few people change it; and so do the slow lines, on
-/// which attaching takes seconds more.
+/// Every documented setting. The factory's parity goes first, since few people change it; and so does the slowest line,
+/// on which attaching takes seconds more.
 std::vector<Contact> other_contacts(std::span<const Family> all, const Clues& clues) {
     std::vector<Contact> contacts;
     for (const bool early : {true, false}) {
@@ -62,6 +65,18 @@ std::vector<Contact> other_contacts(std::span<const Family> all, const Clues& cl
     return ordered;
 }
 
+/// For a reader or a machine that was slow, and for a reader that understands its own framing only if that comes alone.
+void add_second_chance(std::vector<Attempt>& attempts, const Contact& contact, const Hints& hints) {
+    if (contact.family->framings.empty()) {
+        attempts.push_back({contact, long_patience});
+    }
+    for (const std::string_view framing : contact.family->framings) {
+        if (hints.framing.empty() || hints.framing == framing) {
+            attempts.push_back({contact, framing_patience, framing});
+        }
+    }
+}
+
 }  // namespace
 
 std::vector<Attempt> plan_revisit(std::span<const Family> all, const Clues& clues) {
@@ -69,7 +84,7 @@ std::vector<Attempt> plan_revisit(std::span<const Family> all, const Clues& clue
     for (const Family& family : all) {
         if (family.unframed && is_candidate(family, clues)) {
             const bool expected = clues.hints.family != nullptr || !clues.last || clues.last->family == &family;
-            add_once(attempts, factory_contact(family, clues), expected ? usual_patience : brief_patience);
+            add_once(attempts, factory_contact(family, clues), expected ? usual_patience : brief_patience, clues.hints);
         }
     }
     // What worked last counts even against a hint of the line: the reader may have been told to change it.
@@ -77,7 +92,7 @@ std::vector<Attempt> plan_revisit(std::span<const Family> all, const Clues& clue
         // But another address names another reader on the same wires, unless this one was moved away from it.
         const auto named = clues.hints.address;
         const auto address = named && named != clues.last->moved_from ? named : clues.last->address;
-        add_once(attempts, {clues.last->family, clues.last->line, address}, usual_patience);
+        add_once(attempts, {clues.last->family, clues.last->line, address}, usual_patience, clues.hints);
     }
     return attempts;
 }
@@ -87,12 +102,12 @@ std::vector<Attempt> plan_sweep(std::span<const Family> all, const Clues& clues)
     std::vector<Attempt> distinct = revisit;
     for (const Family& family : all) {
         if (is_candidate(family, clues)) {
-            add_once(distinct, factory_contact(family, clues), usual_patience);
+            add_once(distinct, factory_contact(family, clues), usual_patience, clues.hints);
         }
     }
     const std::size_t likely = distinct.size();
     for (const Contact& contact : other_contacts(all, clues)) {
-        add_once(distinct, contact, brief_patience);
+        add_once(distinct, contact, brief_patience, clues.hints);
     }
 
     std::vector<Attempt> attempts;
@@ -105,9 +120,13 @@ std::vector<Attempt> plan_sweep(std::span<const Family> all, const Clues& clues)
             attempts.back().patience = std::max<Duration>(distinct[i].patience, i == 0 ? 0ms : usual_patience);
         }
     }
-    // A second chance, for a reader or a machine that was slow.
-    for (std::size_t i = 0; i < likely; ++i) {
-        attempts.push_back({distinct[i].contact, long_patience});
+    for (const Attempt& each : std::span(distinct).first(likely)) {
+        // The sweeps for a lost reader follow each other closely, and the shorter each is, the sooner it is found.
+        const bool is_last =
+            clues.last && each.contact.family == clues.last->family && each.contact.line == clues.last->line;
+        if (!clues.lost || is_last) {
+            add_second_chance(attempts, each.contact, clues.hints);
+        }
     }
     return attempts;
 }
@@ -142,13 +161,16 @@ std::string describe(std::span<const Attempt> attempts) {
 
 Task<Connection> detect(Link& link, std::span<const Attempt> attempts) {
     std::string near_miss;
-    for (const auto& [contact, patience] : attempts) {
+    for (const auto& [contact, patience, framing] : attempts) {
         if (contact.line && !link.set_line(*contact.line)) {
             near_miss =
                 near_miss.empty() ? fmt::format("; the port does not take {} baud", contact.line->baud) : near_miss;
             continue;
         }
         Connection connection{contact.family, &link, contact.family->create(link, contact.address)};
+        if (!framing.empty()) {
+            connection.driver->set_framing(framing);
+        }
         try {
             if (co_await connection.driver->probe(patience)) {
                 connection.identity = co_await connection.driver->attach();

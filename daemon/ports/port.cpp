@@ -152,7 +152,7 @@ Task<> Port::visit(bool sweep) {
     }
     const auto& contacts = state_.get().contacts;
     const Clues clues{plan_.hints, contacts.contains(plan_.key) ? std::optional(contacts.at(plan_.key)) : std::nullopt,
-                      !link_->line()};
+                      !link_->line(), reader_ != nullptr};
     const std::vector<Attempt> attempts = sweep ? plan_sweep(families(), clues) : plan_revisit(families(), clues);
     co_await take(co_await detect(*link_, attempts));
     serving_ = true;

@@ -40,6 +40,7 @@
       | `baud`, `parity` | u, s | Try only these. Parity is `none`, `even` or `odd` |
       | `data-bits`, `stop-bits` | u | Other than 8 and 1 only if given |
       | `address` | u | The reader's bus address |
+      | `framing` | s | Try only this way of framing messages, and only the families that have it |
       | `remember` | b | Keep the port across restarts. Default false |
 
       The configuration wins: on a port that it names, an option that it does not have with the same value is

@@ -18,7 +18,7 @@ _rfidctl_flags() {
     echo --help --session --json --reader=
     case $1 in
     '') echo --version ;;
-    'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --no-remember ;;
+    'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --framing= --no-remember ;;
     scan) echo --duration= --antennas= --epc-prefix= --min-rssi= --mask= --tid --csv ;;
     watch) echo --count= --duration= --presence --csv ;;
     info | read) echo "$tag" ;;

@@ -94,6 +94,8 @@ public:
     Driver& operator=(const Driver&) = delete;
     virtual ~Driver();
 
+    /// Before the first probe: keeps it to one of Family::framings.
+    virtual void set_framing(std::string_view /*name*/) {}
     /// Whether such a reader answers at the link's present line settings. Changes nothing in it, or in a reader of
     /// another family. `patience` is the `think` time for Link::until.
     virtual Task<bool> probe(Duration patience) = 0;

@@ -33,6 +33,8 @@ struct Family {
     bool has_address = false;
     /// It would take another family's probe for part of a command, so it is ruled out first.
     bool unframed = false;
+    /// If such readers differ in how they frame a message: the names of the ways, in the order in which to try them.
+    std::vector<std::string_view> framings;
     /// Every setting that any such reader has, with the widest limits: for checking a configuration offline.
     std::vector<Setting> (*settings)() = nullptr;
     std::unique_ptr<Driver> (*create)(Link& link, std::optional<std::uint8_t> address) = nullptr;

@@ -37,7 +37,7 @@ void add_port(Context& context) {
     const std::string port = port_argument(context);
     // The number of a pty goes to some other program next time.
     Values options{{"remember", !arguments.has("--no-remember") && !port.starts_with("/dev/pts/")}};
-    for (const char* flag : {"--name", "--driver", "--parity"}) {
+    for (const char* flag : {"--name", "--driver", "--parity", "--framing"}) {
         arguments.pass_on(flag, "s", options);
     }
     for (const char* flag : {"--baud", "--data-bits", "--stop-bits", "--address"}) {
@@ -121,6 +121,7 @@ Commands port_commands() {
                 {"--data-bits", "N", "7 or 8"},
                 {"--stop-bits", "N", "1 or 2"},
                 {"--address", "N", "The reader's bus address"},
+                {"--framing", "NAME", "Try only this framing, in a family that has several"},
                 {"--no-remember", "", "Forget the port when rfidd stops"}},
                add_port},
               {"remove", "Let go of a port and forget it", {port}, remove_port},
