@@ -4,6 +4,7 @@
 #include "drivers/ex10/reader_commands.h"
 #include "drivers/ex10/setting_rows.h"
 #include "drivers/ex10/tag_access.h"
+#include "drivers/ex10/wire/status.h"
 
 namespace rfidd::ex10 {
 namespace {
@@ -14,26 +15,29 @@ class Ex10Driver final : public Driver {
 public:
     Ex10Driver(Link& link, std::uint8_t address)
         : Driver(link),
-          exchange_(link, address,
+          exchange_(link, address, observations(),
                     {.unasked = [this](const Reply& reply) { inventory_.overhear(reply); },
                      .damage = [this] { listener().bad_frame(); }}) {}
 
+    void set_framing(std::string_view name) override {
+        exchange_.set_framing(name == name_of(Framing::Bare) ? Framing::Bare : Framing::Envelope);
+    }
     Task<bool> probe(Duration patience) override { return exchange_.probe(patience); }
 
     Task<Identity> attach() override {
-        using enum Capability;
-        Identity identity{.model = "EX10",
-                          .capabilities = {Reboot, Store, FactoryReset, MeasureAntenna, Firmware, Vendor},
-                          .max_read_words = max_access_words,
-                          .max_write_words = max_access_words};
+        Identity identity{.model = "EX10", .max_read_words = max_access_words, .max_write_words = max_access_words};
         identity.firmware_version = co_await exchange_.synchronise();
         tags_.forget();
         co_await rf_.restore();
+        // Its two readings are apart, which saves the exchange that would separate them.
+        const auto code = co_await exchange_.try_nice(request::plain(Opcode::ProductCode), product_code_command);
         co_await settings_.load();
-        identity.antennas = settings_.antennas().all();
-        if (const Reply code = co_await exchange_.ask_verified(request::plain(Opcode::ProductCode)); code.ok()) {
-            identity.serial_number = parse_text(code.data);
+        if (code && code->data != (co_await exchange_.ask(request::plain(Opcode::ProductCode))).data) {
+            throw mismatch_error(Opcode::ProductCode);
         }
+        identity.serial_number = code ? parse_text(code->data) : "";
+        identity.antennas = settings_.antennas().all();
+        identity.capabilities = capabilities();
         co_return identity;
     }
 
@@ -62,7 +66,7 @@ public:
     }
     Task<> kill(const Target& target, Password kill_password) override { return tags_.kill(target, kill_password); }
 
-    std::vector<Setting> settings() const override { return all_settings(settings_.antennas().all()); }
+    std::vector<Setting> settings() const override { return settings_.rows(); }
     Task<bool> fetch_some_settings() override { return settings_.fetch_some(); }
     Task<Values> get_settings() override { return settings_.get_settings(); }
     Task<> set_settings(const Values& values, bool /*store*/) override { return settings_.set_settings(values); }
@@ -71,7 +75,9 @@ public:
         // The region is fixed (1.1.2). The general section may move the reader, so it is last.
         for (const Section section :
              {Section::Antennas, Section::Channels, Section::Buffer, Section::Gen2, Section::General}) {
-            co_await settings_.reset(section);
+            if (co_await settings_.block(section)) {
+                co_await settings_.reset(section);
+            }
         }
     }
 
@@ -98,8 +104,24 @@ public:
 
     std::vector<Command> commands() override { return vendor_commands(exchange_, settings_, rf_, inventory_); }
     std::optional<std::uint8_t> address() const override { return exchange_.contact().address; }
+    std::vector<Guess> guesses() const override { return {guess::all.begin(), guess::all.end()}; }
 
 private:
+    std::set<Capability> capabilities() const {
+        using enum Capability;
+        std::set<Capability> present{Store, Firmware, Vendor};
+        if (!observations().is_lacking(reboot_command)) {
+            present.insert(Reboot);
+        }
+        if (settings_.has(Section::Antennas)) {
+            present.insert(MeasureAntenna);
+        }
+        if (settings_.has(Section::Antennas) && settings_.can_reset(Section::Antennas)) {
+            present.insert(FactoryReset);
+        }
+        return present;
+    }
+
     void receive(ByteView bytes) override { exchange_.receive(bytes); }
 
     Exchange exchange_;
@@ -112,7 +134,7 @@ private:
 std::vector<Setting> widest_settings() {
     std::vector<Antenna> every(antennas::most);
     std::ranges::generate(every, [last = Antenna{0}]() mutable { return ++last; });
-    return all_settings(every);
+    return all_settings(every, [](Section) { return true; });
 }
 
 std::unique_ptr<Driver> create_driver(Link& link, std::optional<std::uint8_t> address) {
@@ -128,6 +150,7 @@ Family family() {
             .parities = {Parity::None, Parity::Even, Parity::Odd},
             .has_tcp = true,
             .has_address = true,
+            .framings = {name_of(Framing::Bare), name_of(Framing::Envelope)},
             .settings = widest_settings,
             .create = create_driver};
 }

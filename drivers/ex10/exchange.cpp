@@ -8,28 +8,33 @@
 namespace rfidd::ex10 {
 namespace {
 
-/// A silence that ends a bare frame. It is taken to clear the reader's receiver too.
-constexpr auto frame_gap = 120ms;
-constexpr auto greeting_think = 250ms;
-constexpr int greetings = 3;
-constexpr auto time_to_go_down = 300ms;
-constexpr auto boot_patience = 15s;
-constexpr std::size_t version_reply_bytes = 47;
 constexpr std::size_t usual_reply_bytes = 256;
+
+bool is_harmless_to_repeat(Opcode opcode) {
+    return opcode != Opcode::Reset && opcode != Opcode::ResetConfig && opcode != Opcode::ReadDatabase;
+}
 
 }  // namespace
 
-Exchange::Exchange(Link& link, std::uint8_t address, Hooks hooks)
-    : link_(link), address_(address), hooks_(std::move(hooks)) {}
+Exchange::Exchange(Link& link, std::uint8_t address, Observations& observations, Hooks hooks)
+    : link_(link), address_(address), observations_(observations), hooks_(std::move(hooks)) {}
+
+void Exchange::send(ByteView bytes) {
+    echo_.expect(bytes);
+    link_.send(bytes);
+}
 
 void Exchange::receive(ByteView bytes) {
-    for (const std::uint8_t byte : bytes) {
+    const auto decode = [this](std::uint8_t byte) {
         if (framing_ != Framing::Bare) {
             take(envelope_.push(byte), Framing::Envelope);
         }
         if (framing_ != Framing::Envelope) {
             take(bare_.push(byte), Framing::Bare);
         }
+    };
+    for (const std::uint8_t byte : bytes) {
+        echo_.push(byte, decode);
     }
 }
 
@@ -59,6 +64,7 @@ void Exchange::take(Decoded decoded, Framing framing) {
     if (is_awaited(reply)) {
         framing_ = framing;
         waiting_ = false;
+        reply.request = last_quoted_;
         reply_ = std::move(reply);
     } else {
         hooks_.unasked(reply);
@@ -70,8 +76,9 @@ bool Exchange::is_awaited(const Reply& reply) const {
     return waiting_ && reply.opcode == last_sent_ && (!lists_tags || TagList::parse(reply.data));
 }
 
-void Exchange::await(Opcode opcode) {
-    last_sent_ = opcode;
+void Exchange::await(const Request& request) {
+    last_sent_ = request.opcode;
+    last_quoted_ = request.quoted();
     waiting_ = true;
     reply_.reset();
     saw_nak_ = false;
@@ -82,50 +89,13 @@ Decoder& Exchange::decoder() {
     return framing() == Framing::Bare ? static_cast<Decoder&>(bare_) : envelope_;
 }
 
-Task<bool> Exchange::probe(Duration patience) {
-    const Request version = request::plain(Opcode::Version);
-    Builder both;
-    framing_ = Framing::Envelope;
-    if (link_.line()) {
-        // The bare form goes first: its receiver would take the envelope for the start of a very long message, while
-        // the envelope's starts afresh at SOH.
-        framing_.reset();
-        both.bytes(encode_bare(version));
-    }
-    both.bytes(encode_envelope(version, address_));
-    envelope_.reset();
-    bare_.reset();
-    await(Opcode::Version);
-    link_.send(both.view());
-    co_return co_await link_.until([this] { return reply_.has_value(); }, patience, version_reply_bytes);
-}
-
-Task<std::optional<Reply>> Exchange::greet() {
-    if (framing_ == Framing::Bare) {
-        co_await link_.pause(frame_gap);
-        bare_.reset();
-    }
-    co_return co_await try_ask(request::plain(Opcode::Version), greeting_think);
-}
-
-Task<std::string> Exchange::synchronise() {
-    for (int i = 0; i < greetings; ++i) {
-        if (!framing_ && !co_await probe(greeting_think)) {
-            continue;
-        }
-        if (const auto reply = co_await greet()) {
-            co_return reply->ok() ? parse_text(reply->data) : std::string();
-        }
-    }
-    throw no_reply();
-}
-
 Task<std::optional<Reply>> Exchange::try_ask(Request request, Duration think) {
     if (Clock::now() - link_.last_received() >= frame_gap) {
         bare_.reset();
     }
-    await(request.opcode);
-    link_.send(framing() == Framing::Bare ? encode_bare(request) : encode_envelope(request, address_));
+    think += slowness_;
+    await(request);
+    send(framing() == Framing::Bare ? encode_bare(request) : encode_envelope(request, address_));
 
     // A list of tags can take a minute to arrive. Only the reply itself earns more time, so that babble does not.
     std::size_t received = 0;
@@ -147,10 +117,12 @@ Task<std::optional<Reply>> Exchange::try_ask(Request request, Duration think) {
 
 Error Exchange::no_reply() const {
     if (saw_nak_ || saw_damage_) {
-        return Error(Errc::Protocol, "{}: {}; check the cable and its shielding", name_of(last_sent_),
-                     saw_nak_ ? "the reader could not read the request (NAK)" : "the reply was damaged");
+        return Error(Errc::Protocol, "{}: {}; check the cable and its shielding (request {}, answer {})",
+                     name_of(last_sent_), saw_nak_ ? "the reader could not read the request" : "the reply was damaged",
+                     last_quoted_, saw_nak_ ? "NAK" : "unreadable");
     }
-    return Error(Errc::Timeout, "{}: the reader did not answer; check its power and its cable", name_of(last_sent_));
+    return Error(Errc::Timeout, "{}: the reader did not answer; check its power and its cable (request {}, no answer)",
+                 name_of(last_sent_), last_quoted_);
 }
 
 Task<> Exchange::separate(Opcode next, Duration think) {
@@ -176,59 +148,52 @@ Task<Reply> Exchange::ask_until_answered(Request request, Duration think, unsign
     co_return reply;
 }
 
-Task<Reply> Exchange::ask_verified(Request request, Duration think, unsigned tries) {
-    Reply reply = co_await ask(request, think);
+Task<Reply> Exchange::ask_verified(Request request) {
+    Reply reply = co_await ask(request);
     if (!reply.ok()) {
         co_return reply;
     }
-    Reply again = co_await ask_until_answered(request, think, tries);
+    Reply again = co_await ask(request);
     if (again.ok() && again.data != reply.data) {
         throw mismatch_error(request.opcode);
     }
     co_return again;
 }
 
-void Exchange::move_to(const Contact& contact) {
-    if (contact.line && contact.line != link_.line()) {
-        link_.set_line(*contact.line);
-    }
-    address_ = contact.address;
-}
-
-Task<bool> Exchange::answers_at(Contact contact) {
-    move_to(contact);
-    co_return co_await greet() || co_await greet();
-}
-
-Task<> Exchange::restart(Contact next) {
-    (co_await ask(request::plain(Opcode::Reset))).value();
-    move_to(next);
-    co_await await_return(boot_patience);
-}
-
-Task<> Exchange::knock(Duration patience, bool& answered) {
-    co_await link_.pause(time_to_go_down);
-    // A reader that has restarted knows nothing of the old connection, even if it never closed it.
-    if (!link_.line()) {
-        co_await link_.reopen(patience);
-    }
-    answered = (co_await greet()).has_value();
-}
-
-Task<> Exchange::await_return(Duration patience) {
-    const TimePoint give_up = Clock::now() + patience;
-    for (bool answered = false; !answered;) {
-        if (Clock::now() >= give_up) {
-            throw Error(Errc::Timeout, "the reader did not come back after its restart; check its power");
+Task<std::optional<Reply>> Exchange::try_nice(Request request, std::string_view what, Duration think) {
+    // Noise can bring a refusal about too, but not so often.
+    constexpr int refusals = 3;
+    for (int tries = 1; !observations_.is_lacking(what); ++tries) {
+        co_await separate(request.opcode);
+        auto reply = co_await try_ask(request, think);
+        if (reply && (reply->ok() || reply->lacks_continuous_mode())) {
+            co_return reply;
         }
-        if (!link_.is_open()) {
-            co_await link_.reopen(give_up - Clock::now());
+        const Error cause = reply ? status_error(*reply) : no_reply();
+        const std::string_view way = reply ? "with a status" : saw_nak_ ? "with the envelope's NAK" : "by silence";
+        // Silence is a refusal only from a reader that answers other requests.
+        if (!reply && (saw_damage_ || (!saw_nak_ && !is_harmless_to_repeat(request.opcode)) ||
+                       !co_await try_ask(request::plain(Opcode::Version), usual_think))) {
+            throw Error(cause);
         }
-        const auto error = co_await attempt(knock(give_up - Clock::now(), answered));
-        if (error && error->code() != Errc::Gone) {
-            throw Error(*error);
+        if (tries == refusals) {
+            observations_.note(guess::refusal, way);
+            observations_.lacks(what, cause);
         }
     }
+    co_return std::nullopt;
+}
+
+Task<Reply> Exchange::ask_nice(Request request, std::string_view what, Duration think) {
+    auto reply = co_await try_nice(std::move(request), what, think);
+    if (!reply) {
+        throw lack_of(what);
+    }
+    co_return *std::move(reply);
+}
+
+Error Exchange::lack_of(std::string_view what) const {
+    return Error(Errc::NotSupported, "this reader lacks {}: {}", what, observations_.lacking().at(std::string(what)));
 }
 
 }  // namespace rfidd::ex10

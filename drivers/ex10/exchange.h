@@ -5,6 +5,8 @@
 #include <string>
 
 #include "drivers/common/link/link.h"
+#include "drivers/ex10/guesses.h"
+#include "drivers/ex10/wire/echo.h"
 #include "drivers/ex10/wire/frame.h"
 
 namespace rfidd::ex10 {
@@ -16,6 +18,8 @@ struct Contact {
 
     bool operator==(const Contact&) const = default;
 };
+
+inline constexpr std::string_view reboot_command = "the command to reboot";
 
 /// Requests and their replies, one at a time.
 ///
@@ -31,11 +35,12 @@ public:
         std::function<void()> damage;
     };
 
-    Exchange(Link& link, std::uint8_t address, Hooks hooks);
+    Exchange(Link& link, std::uint8_t address, Observations& observations, Hooks hooks);
 
     void receive(ByteView bytes);
 
-    /// Asks in both framings at once, and keeps the one that is answered.
+    void set_framing(Framing framing) { framing_ = framing; }
+    /// Asks in the framing that is set, or else in both at once, and keeps the one that is answered.
     Task<bool> probe(Duration patience);
     /// Gets in step from any state, and gives the firmware version.
     Task<std::string> synchronise();
@@ -44,9 +49,17 @@ public:
     Task<Reply> ask(Request request, Duration think = usual_think);
     /// As `ask`, for a request that changes nothing: up to `tries` times, while the reply is that no tag answered.
     Task<Reply> ask_until_answered(Request request, Duration think, unsigned tries);
-    /// Has a good reply confirmed by a second, for which there are `tries`: the bare framing has no check, and the
-    /// envelope's XOR misses the same bit flipped in two bytes.
-    Task<Reply> ask_verified(Request request, Duration think = usual_think, unsigned tries = 1);
+    /// Has a good reply confirmed by a second: the bare framing has no check, and the envelope's XOR misses the same
+    /// bit flipped in two bytes.
+    Task<Reply> ask_verified(Request request);
+
+    /// For something that the driver can do without, called `what`. Nothing if the reader refuses it again and again,
+    /// or has done so before.
+    Task<std::optional<Reply>> try_nice(Request request, std::string_view what, Duration think = usual_think);
+    /// The same, but throws NotSupported.
+    Task<Reply> ask_nice(Request request, std::string_view what, Duration think = usual_think);
+    /// Why the reader is known to lack `what`.
+    Error lack_of(std::string_view what) const;
 
     // The parts of `ask`, for a run of one command, or one that may go unanswered.
     Task<> separate(Opcode next, Duration think = usual_think);
@@ -64,24 +77,37 @@ public:
     Contact contact() const { return {link_.line(), address_}; }
     Framing framing() const { return framing_.value_or(Framing::Envelope); }
     Link& link() const { return link_; }
+    Observations& observations() const { return observations_; }
 
 private:
+    /// A silence that ends a bare frame. Most readers are taken to clear their receiver after it too.
+    static constexpr Duration frame_gap = 120ms;
+
     void take(Decoded decoded, Framing framing);
     bool is_awaited(const Reply& reply) const;
-    void await(Opcode opcode);
+    void await(const Request& request);
+    void send(ByteView bytes);
+    Task<bool> probe_with(Bytes frames, Duration patience);
+    Task<bool> probe_bare(Duration patience);
+    Task<> fill_up_bare_frame();
     void move_to(const Contact& contact);
     Decoder& decoder();
     Task<std::optional<Reply>> greet();
+    void note_line(Duration greeting_time);
     Task<> knock(Duration patience, bool& answered);
 
     Link& link_;
     std::uint8_t address_;
+    Observations& observations_;
     Hooks hooks_;
+    Echo echo_;
+    Duration slowness_{};  ///< Added to every wait, for a reader that only a patient probe has found.
     std::optional<Framing> framing_;
     EnvelopeDecoder envelope_;
     BareDecoder bare_;
 
     Opcode last_sent_ = Opcode::Version;
+    std::string last_quoted_;
     bool waiting_ = false;
     std::optional<Reply> reply_;
     bool saw_nak_ = false;

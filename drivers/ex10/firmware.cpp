@@ -50,7 +50,9 @@ Task<> install_firmware(Exchange& exchange, ByteView image, Driver::Progress pro
     // The manual does not say whether the reader now restarts by itself.
     progress("restarting", image.size(), image.size());
     co_await exchange.await_return(install_patience);
-    if (co_await exchange.synchronise() == old_version) {
+    const bool runs_old_version = co_await exchange.synchronise() == old_version;
+    exchange.observations().note(guess::after_update, runs_old_version ? "no, or the version is the same" : "yes");
+    if (runs_old_version) {
         co_await exchange.restart(exchange.contact());
     }
 }

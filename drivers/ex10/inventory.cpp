@@ -6,6 +6,7 @@ namespace rfidd::ex10 {
 namespace {
 
 constexpr auto inventory_margin = 1s;
+constexpr auto longest_inventory = 255 * inventory_time_step;
 constexpr auto spontaneous_margin = 50ms;
 
 }  // namespace
@@ -42,19 +43,22 @@ void Inventory::overhear(const Reply& reply) {
 }
 
 Task<Duration> Inventory::inventory_time() {
-    co_return inventory_time_step* general::inventory_time.get(co_await settings_.block(Section::General));
+    const auto block = co_await settings_.block(Section::General);
+    co_return (inventory_time_step * (block ? general::inventory_time.get(*block) : 1));
 }
 
-/// Gives the time that one inventory takes.
+/// Gives the time that one inventory takes, or may take if the reader does not say.
 Task<Duration> Inventory::prepare() {
     co_await rf_.require();
-    const Duration length = co_await inventory_time();
+    const bool is_known = (co_await settings_.block(Section::General)).has_value();
+    const Duration length = is_known ? co_await inventory_time() : longest_inventory;
     co_await exchange_.separate(Opcode::Inventory, length + inventory_margin);
     co_return length;
 }
 
 Task<std::optional<Reply>> Inventory::ask_for_tags(Duration length) {
-    const bool spontaneous = general::spontaneous_mode.get(co_await settings_.block(Section::General)) != 0;
+    const auto block = co_await settings_.block(Section::General);
+    const bool spontaneous = block && general::spontaneous_mode.get(*block) != 0;
     const TimePoint end = Clock::now() + length;
     auto reply = co_await exchange_.try_ask(request::inventory(), length + inventory_margin);
     if (reply && spontaneous) {
@@ -77,14 +81,19 @@ Task<Inventory::Pass> Inventory::poll(Duration length) {
     if (!reply->ok() && reply->status != Status::NoTag) {
         throw status_error(*reply);
     }
-    rf_.confirm();
+    if (!reply->data.empty()) {
+        rf_.confirm();
+    }
     Pass pass{.answered = true};
     suspects_.next_reply();
     for (auto list = TagList::parse(reply->data); const auto record = list ? list->next() : std::nullopt;) {
         const auto order = record->verified_order();
-        order_ = order.value_or(order_);
+        if (order && order != order_) {
+            order_ = order;
+            exchange_.observations().note(guess::id_order, name_of(*order));
+        }
         if (order || suspects_.confirm(record->id)) {
-            hear_(read_of(*record, order_), record->id);
+            hear_(read_of(*record, id_order()), record->id);
         } else {
             ++pass.unconfirmed;
         }
@@ -93,8 +102,8 @@ Task<Inventory::Pass> Inventory::poll(Duration length) {
 }
 
 Task<bool> Inventory::silences_tags() {
-    const Bytes block = co_await settings_.block(Section::Gen2);
-    co_return gen2::session.get(block) != 0 || gen2::target.get(block) != 0;
+    const auto block = co_await settings_.block(Section::Gen2);
+    co_return (block && (gen2::session.get(*block) != 0 || gen2::target.get(*block) != 0));
 }
 
 Task<> Inventory::inventory(const InventoryPlan& plan, Listener& listener, std::function<bool()> stopping) {

@@ -31,7 +31,7 @@ public:
     /// With a session or target other than S0 and A, a tag sits out the inventories after the one that read it.
     Task<bool> silences_tags();
     Task<Duration> inventory_time();
-    IdOrder id_order() const { return order_; }
+    IdOrder id_order() const { return order_.value_or(IdOrder::PcEpcCrc); }
 
 private:
     struct Pass {
@@ -47,7 +47,7 @@ private:
     Exchange& exchange_;
     Settings& settings_;
     RfSwitch& rf_;
-    IdOrder order_ = IdOrder::PcEpcCrc;
+    std::optional<IdOrder> order_;
     Suspects suspects_;
     bool warned_of_session_ = false;
     std::function<void(const TagRead&, ByteView id)> hear_;

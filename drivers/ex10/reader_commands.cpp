@@ -6,6 +6,9 @@ namespace rfidd::ex10 {
 namespace {
 
 constexpr std::uint8_t most_records = 255;
+constexpr std::string_view count_command = "the count of its database";
+constexpr std::string_view clear_command = "the command to clear its database";
+constexpr std::string_view records_command = "the records of its database";
 
 Param section_argument() {
     return Param::integer("section", 0, std::to_underlying(Section::Gen2), "",
@@ -28,29 +31,32 @@ Task<Values> read_section(Exchange& exchange, Section section) {
 }
 
 /// 1.3.16 and 1.3.17 print these requests with a length of 2 and one byte. A reader may want either length.
-Task<Bytes> ask_with_either_length(Exchange& exchange, Opcode opcode) {
+Task<Bytes> ask_with_either_length(Exchange& exchange, Opcode opcode, std::string_view what) {
     Request request = request::plain(opcode);
     co_await exchange.separate(opcode);
     const auto reply = co_await exchange.try_ask(request, Exchange::usual_think);
     if (reply && (reply->status != Status::Nak || reply->lacks_continuous_mode())) {
+        exchange.observations().note(guess::database_length, "1, the true length");
         co_return reply->value();
     }
     request.printed_length = true;
-    co_return (co_await exchange.ask(request)).value();
+    const Reply second = co_await exchange.ask_nice(request, what);
+    exchange.observations().note(guess::database_length, "2, as the manual prints it");
+    co_return second.value();
 }
 
 Task<Values> count_records(Exchange& exchange) {
-    const Bytes data = co_await ask_with_either_length(exchange, Opcode::CountDatabase);
+    const Bytes data = co_await ask_with_either_length(exchange, Opcode::CountDatabase, count_command);
     co_return Values{{"count", parse_record_count(data)}};
 }
 
 Task<Values> clear_records(Exchange& exchange) {
-    co_await ask_with_either_length(exchange, Opcode::ClearDatabase);
+    co_await ask_with_either_length(exchange, Opcode::ClearDatabase, clear_command);
     co_return Values();
 }
 
 Task<Values> read_records(Exchange& exchange, const Inventory& inventory, std::uint8_t most, bool remove) {
-    const Bytes data = (co_await exchange.ask(request::read_database(most, remove))).value();
+    const Bytes data = (co_await exchange.ask_nice(request::read_database(most, remove), records_command)).value();
     Value::Texts epcs;
     std::vector<Antenna> seen_by;
     Value::Reals strengths;
@@ -77,11 +83,11 @@ std::vector<Command> vendor_commands(Exchange& exchange, Settings& settings, RfS
                             value_or(call.arguments, "count", most_records).integer<std::uint8_t>(), remove);
     };
     const Param count = Param::integer("count", 1, most_records, "", "The most records to give; 255 if left out");
-    return {
+    std::vector<Command> commands{
         {.name = "rf-on",
          .help = "Switch the RF on, and keep it so",
          .run = [&rf](const Call&) { return without_result(rf.hold(true)); },
-         .permission = Permission::Manage},
+         .permission = Permission::None},
         {.name = "rf-off",
          .help = "Switch the RF off; inventories and tag operations fail until rf-on",
          .run = [&rf](const Call&) { return without_result(rf.hold(false)); },
@@ -121,8 +127,23 @@ std::vector<Command> vendor_commands(Exchange& exchange, Settings& settings, RfS
          .arguments = {section_argument()},
          .run = [&settings](const Call& call) { return without_result(settings.reset(section_in(call))); },
          .permission = Permission::Manage,
-         .alters = true},
+         .alters = true,
+         .may_raise_power =
+             [](const Values& arguments) {
+                 return arguments.at("section").integer() == std::to_underlying(Section::Antennas);
+             }},
     };
+    static const std::map<std::string_view, std::string_view> needs{{"rf-on", rf_switch_command},
+                                                                    {"rf-off", rf_switch_command},
+                                                                    {"get-product-code", product_code_command},
+                                                                    {"count-database", count_command},
+                                                                    {"read-database", records_command},
+                                                                    {"take-database", records_command},
+                                                                    {"clear-database", clear_command}};
+    std::erase_if(commands, [&](const Command& command) {
+        return needs.contains(command.name) && exchange.observations().is_lacking(needs.at(command.name));
+    });
+    return commands;
 }
 
 }  // namespace rfidd::ex10

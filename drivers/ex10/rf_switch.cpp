@@ -1,16 +1,26 @@
 #include "drivers/ex10/rf_switch.h"
 
 namespace rfidd::ex10 {
+namespace {
+
+constexpr auto first_trust = 1min;
+
+/// That comes to a dozen moves on the first day, and then one a day.
+Duration longer_than(Duration interval) {
+    return std::clamp<Duration>(4 * interval, first_trust, 24h);
+}
+
+}  // namespace
 
 Task<> RfSwitch::move_to(State state) {
     // A refusal is let pass: if it matters, the next command fails too.
-    co_await exchange_.ask(request::set_rf(state == State::Working || state == State::HeldOn));
+    co_await exchange_.try_nice(request::set_rf(state == State::Working || state == State::HeldOn), rf_switch_command);
     state_ = state;
-    moved_at_ = Clock::now();
+    in_doubt_from_ = Clock::now() + longer_than(trusted_for_);
 }
 
 Task<> RfSwitch::hold(bool on) {
-    (co_await exchange_.ask(request::set_rf(on))).value();
+    co_await exchange_.ask_nice(request::set_rf(on), rf_switch_command);
     state_ = on ? State::HeldOn : State::HeldOff;
 }
 
@@ -18,18 +28,18 @@ Task<> RfSwitch::require() {
     if (state_ == State::HeldOff) {
         throw Error(Errc::ReaderFault, "the RF is switched off; run the vendor command rf-on");
     }
+    used_at_ = Clock::now();
     if (state_ == State::Resting) {
         co_await move_to(State::Working);
     }
 }
 
 Task<bool> RfSwitch::rule_out() {
-    // Noise can turn "on" into "off" unseen, and an empty field looks just the same.
-    constexpr auto reminder_interval = 1s;
-    if (state_ == State::Working && Clock::now() > moved_at_ + reminder_interval) {
-        co_await move_to(State::Working);
-    }
-    if (state_ != State::Unknown) {
+    used_at_ = Clock::now();
+    // Noise or a restart can undo "on" unseen, and an empty field looks just the same.
+    if (state_ == State::Working && Clock::now() >= in_doubt_from_) {
+        trusted_for_ = longer_than(trusted_for_);
+    } else if (state_ != State::Unknown) {
         co_return false;
     }
     co_await move_to(State::Working);
@@ -37,13 +47,21 @@ Task<bool> RfSwitch::rule_out() {
 }
 
 void RfSwitch::confirm() {
+    used_at_ = Clock::now();
     if (state_ == State::Unknown) {
         state_ = State::FoundOn;
+        exchange_.observations().note(guess::rf_at_start, "yes");
+    } else if (state_ == State::Working && trusted_for_ == Duration()) {
+        in_doubt_from_ = {};  // The first time that the tags vanish is worth a move.
+        if (!exchange_.observations().ways().contains(guess::rf_at_start.name)) {
+            exchange_.observations().note(guess::rf_at_start, "no, or the field was empty at first");
+        }
     }
 }
 
 Task<> RfSwitch::rest() {
-    if (state_ == State::Working) {
+    if (state_ == State::Working && Clock::now() >= used_at_ + idle_before_rest_) {
+        idle_before_rest_ = longer_than(idle_before_rest_);
         co_await move_to(State::Resting);
     }
 }
@@ -55,10 +73,11 @@ Task<> RfSwitch::release() {
 }
 
 Task<> RfSwitch::restore() {
+    in_doubt_from_ = {};
     if (state_ == State::FoundOn) {
         state_ = State::Unknown;
-    } else if (state_ != State::Unknown) {
-        co_await move_to(state_ == State::Working ? State::Resting : state_);
+    } else if (state_ == State::HeldOn || state_ == State::HeldOff) {
+        co_await move_to(state_);
     }
 }
 

@@ -4,8 +4,11 @@
 
 namespace rfidd::ex10 {
 
-/// The switch of 1.3.7. It cannot be read back, and the manual does not say whether "active" allows the reader to
-/// transmit or makes it. So it is left alone while the reader finds tags, and once moved, is off when nothing needs it.
+inline constexpr std::string_view rf_switch_command = "the RF switch";
+
+/// The switch of 1.3.7. It cannot be read back, and the manual says neither whether "active" allows the reader to
+/// transmit or makes it, nor whether it lives in flash like all else. So it is left alone while the reader finds tags.
+/// Once moved, it is switched off when idle and on again when in doubt, but ever more rarely.
 class RfSwitch {
 public:
     explicit RfSwitch(Exchange& exchange) : exchange_(exchange) {}
@@ -18,7 +21,7 @@ public:
     Task<bool> rule_out();
     /// The reader has shown that it transmits.
     void confirm();
-    /// Switches off if the driver switched on.
+    /// Switches off if the driver switched on, and it has been idle for long enough.
     Task<> rest();
     /// Switches off if anyone switched on.
     Task<> release();
@@ -32,7 +35,11 @@ private:
 
     Exchange& exchange_;
     State state_ = State::Unknown;
-    TimePoint moved_at_;
+    TimePoint used_at_;
+    Duration idle_before_rest_{};
+    /// From then on, an empty answer is a reason to say "on" again.
+    TimePoint in_doubt_from_;
+    Duration trusted_for_{};
 };
 
 }  // namespace rfidd::ex10

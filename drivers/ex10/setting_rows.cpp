@@ -104,8 +104,11 @@ SettingRow power_row() {
 }
 
 SettingRow power_list_row(const std::string& key, std::string_view what, Field (*field)(std::size_t)) {
-    return {{Param::integers(key, 0, highest_power, "0.01 dBm",
-                             fmt::format("{} of each antenna in turn; the last value also goes for the rest", what))},
+    return {{.param = Param::integers(
+                 key, 0, highest_power, "0.01 dBm",
+                 fmt::format("{} of each antenna in turn; the last value also goes for the rest", what)),
+             .is_power = true,
+             .units_per_dbm = steps_per_dbm},
             Section::Antennas,
             [=](ByteView block) {
                 std::vector<std::uint32_t> powers(entries_of(block));
@@ -176,12 +179,29 @@ SettingRow rf_mode_row() {
 
 }  // namespace
 
+std::optional<Value> SettingRow::allowed_value(ByteView block) const {
+    const std::optional<Value> value = get(block);
+    try {
+        return value ? std::optional(setting.param.check(*value)) : std::nullopt;
+    } catch (const Error&) {
+        return std::nullopt;
+    }
+}
+
+void SettingRow::change(Bytes& block, const Value& value) const {
+    // One power stands for those of all antennas, and shows only the highest.
+    if (setting.is_power || allowed_value(block) != value) {
+        set(block, value);
+    }
+}
+
 std::vector<SettingRow> setting_rows(std::span<const Antenna> present) {
     using enum Section;
     std::vector<SettingRow> rows{
         antennas_row(present),
         power_row(),
         power_list_row("ex10.tx-power", "Transmit power", antennas::tx_power),
+        // It has the same range, so it is most likely the power that is sent while tags are read.
         power_list_row("ex10.rx-power", "The manual's \"Rx power\"", antennas::rx_power),
 
         frequencies_row(),
@@ -229,10 +249,12 @@ std::vector<SettingRow> setting_rows(std::span<const Antenna> present) {
     return rows;
 }
 
-std::vector<Setting> all_settings(std::span<const Antenna> present) {
+std::vector<Setting> all_settings(std::span<const Antenna> present, const std::function<bool(Section)>& has) {
     std::vector<Setting> settings;
     for (SettingRow& row : setting_rows(present)) {
-        settings.push_back(std::move(row.setting));
+        if (has(row.section)) {
+            settings.push_back(std::move(row.setting));
+        }
     }
     settings.push_back(Setting::region({only_region}));
     settings.back().in_flash = true;

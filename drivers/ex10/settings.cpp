@@ -1,26 +1,89 @@
 #include "drivers/ex10/settings.h"
 
 #include "drivers/ex10/setting_rows.h"
+#include "drivers/ex10/wire/status.h"
 
 namespace rfidd::ex10 {
 namespace {
 
 constexpr auto flash_think = 2s;
 
+std::string section_name(Section section) {
+    return fmt::format("configuration section {}", std::to_underlying(section));
+}
+
+std::string reset_name(Section section) {
+    return "the reset of " + section_name(section);
+}
+
 }  // namespace
 
 Task<> Settings::load() {
     blocks_.clear();
-    antennas_ = AntennaMap(co_await block(Section::Antennas));
+    const auto bytes = co_await block(Section::Antennas);
+    antennas_ = bytes ? AntennaMap(*bytes) : AntennaMap();
 }
 
-Task<Bytes> Settings::block(Section section) {
-    if (!blocks_.contains(section)) {
-        Bytes bytes = (co_await exchange_.ask_verified(request::read_config(section))).value();
+bool Settings::has(Section section) const {
+    return !exchange_.observations().is_lacking(section_name(section));
+}
+
+bool Settings::can_reset(Section section) const {
+    return !exchange_.observations().is_lacking(reset_name(section));
+}
+
+std::vector<Setting> Settings::rows() const {
+    return all_settings(antennas_.all(), [this](Section section) { return has(section); });
+}
+
+Task<std::optional<Bytes>> Settings::fetch(Section section) {
+    const std::string name = section_name(section);
+    const auto reply = co_await exchange_.try_nice(request::read_config(section), name);
+    co_return reply ? std::optional(reply->data) : std::nullopt;
+}
+
+/// Takes a section that has been read twice.
+void Settings::keep(Section section, Bytes bytes) {
+    Observations& observations = exchange_.observations();
+    try {
         check_block(section, bytes);
-        blocks_[section] = std::move(bytes);
+    } catch (const Error& error) {
+        observations.lacks(section_name(section), error);
+        return;
     }
-    co_return blocks_.at(section);
+    if (section == Section::Antennas) {
+        observations.note(guess::first_antenna, std::to_string(antennas::port(0).get(bytes)));
+    } else if (section == Section::Gen2) {
+        observations.note(guess::rf_mode_coding,
+                          rf_mode_coding_of(static_cast<std::uint8_t>(gen2::rf_mode.get(bytes))));
+    } else if (section == Section::Channels) {
+        channels_reversed_ = are_reversed(bytes);
+        observations.note(guess::frequency_order, channels_reversed_ ? "little-endian" : "big-endian");
+        bytes = channels_reversed_ ? reverse_channels(bytes) : bytes;
+    }
+    blocks_[section] = std::move(bytes);
+}
+
+Task<std::optional<Bytes>> Settings::block(Section section) {
+    if (!blocks_.contains(section)) {
+        const auto first = co_await fetch(section);
+        const auto second = co_await fetch(section);
+        if (second && second != first) {
+            throw mismatch_error(Opcode::ReadConfig);
+        }
+        if (second) {
+            keep(section, *second);
+        }
+    }
+    co_return blocks_.contains(section) ? std::optional(blocks_.at(section)) : std::nullopt;
+}
+
+Task<Bytes> Settings::required_block(Section section) {
+    auto bytes = co_await block(section);
+    if (!bytes) {
+        throw exchange_.lack_of(section_name(section));
+    }
+    co_return *std::move(bytes);
 }
 
 bool Settings::reads_by_itself() const {
@@ -32,15 +95,15 @@ bool Settings::reads_by_itself() const {
 /// The two readings of a section are a part each, since one of the channels takes a third of a second.
 Task<bool> Settings::fetch_some() {
     for (const SettingRow& row : setting_rows(antennas_.all())) {
-        if (blocks_.contains(row.section)) {
+        if (blocks_.contains(row.section) || !has(row.section)) {
             continue;
         }
-        Bytes bytes = (co_await exchange_.ask(request::read_config(row.section))).value();
-        if (auto first = first_readings_.extract(row.section); !first) {
-            first_readings_[row.section] = std::move(bytes);
-        } else if (first.mapped() == bytes) {
-            check_block(row.section, bytes);
-            blocks_[row.section] = std::move(bytes);
+        const auto bytes = co_await fetch(row.section);
+        const auto first = first_readings_.extract(row.section);
+        if (bytes && !first) {
+            first_readings_[row.section] = *bytes;
+        } else if (bytes && first.mapped() == *bytes) {
+            keep(row.section, *bytes);
         } else {
             co_await block(row.section);
         }
@@ -50,10 +113,17 @@ Task<bool> Settings::fetch_some() {
 }
 
 Task<Values> Settings::get_settings() {
-    Values values{{"region", only_region}, {framing_key, exchange_.framing() == Framing::Bare ? "bare" : "envelope"}};
+    Values values{{"region", only_region}, {framing_key, name_of(exchange_.framing())}};
     for (const SettingRow& row : setting_rows(antennas_.all())) {
-        if (const auto value = row.get(co_await block(row.section))) {
-            values[row.setting.param.name] = row.setting.param.typed(*value);
+        const auto bytes = co_await block(row.section);
+        const Param& param = row.setting.param;
+        if (const auto value = bytes ? row.allowed_value(*bytes) : std::nullopt) {
+            values[param.name] = *value;
+        } else if (bytes) {
+            exchange_.observations().lacks(
+                "the present value of " + param.name,
+                Error(Errc::NotSupported, "it is none that the setting takes (request {}, answer {})",
+                      request::read_config(row.section).quoted(), to_hex(*bytes)));
         }
     }
     co_return values;
@@ -65,10 +135,10 @@ Task<> Settings::set_settings(const Values& values) {
     for (const SettingRow& row : setting_rows(antennas_.all())) {
         if (const Value* value = find(values, row.setting.param.name)) {
             if (!wanted.contains(row.section)) {
-                Bytes present = co_await block(row.section);
+                Bytes present = co_await required_block(row.section);
                 wanted[row.section] = std::move(present);
             }
-            row.set(wanted[row.section], *value);
+            row.change(wanted[row.section], *value);
         }
     }
     if (exchange_.framing() == Framing::Bare && wanted.contains(Section::General) &&
@@ -87,6 +157,9 @@ Task<> Settings::set_settings(const Values& values) {
 
 Task<> Settings::write(Section section, Bytes wanted) {
     const Bytes before = std::move(blocks_.extract(section).mapped());
+    if (section == Section::Channels && channels_reversed_) {
+        wanted = reverse_channels(wanted);
+    }
     Reply reply = co_await exchange_.ask(request::write_config(section, wanted), flash_think);
     if (reply.status == Status::Nak && section == Section::Gen2) {
         // The manual's RF mode codes may be decimal numbers that were given a 0x by mistake.
@@ -106,21 +179,22 @@ Task<> Settings::write_general(Bytes wanted) {
 }
 
 Task<> Settings::reset(Section section) {
-    if (section == Section::General) {
-        co_return co_await reset_general();
-    }
+    return section == Section::General ? reset_general() : send_reset(section);
+}
+
+Task<> Settings::send_reset(Section section) {
     blocks_.erase(section);
-    (co_await exchange_.ask(request::reset_config(section), flash_think)).value();
+    const std::string name = reset_name(section);
+    co_await exchange_.ask_nice(request::reset_config(section), name, flash_think);
 }
 
 Task<> Settings::reset_general() {
-    const Bytes before = co_await block(Section::General);
-    blocks_.erase(Section::General);
-    (co_await exchange_.ask(request::reset_config(Section::General), flash_think)).value();
+    const Bytes before = co_await required_block(Section::General);
+    co_await send_reset(Section::General);
 
     const Contact present = exchange_.contact();
     if (co_await exchange_.answers_at(present)) {
-        const Bytes after = co_await block(Section::General);
+        const Bytes after = co_await required_block(Section::General);
         co_return co_await follow(contact_after(before, after));
     }
     // The manual lists no defaults. These are the settings of the unit in 2.3.
@@ -145,12 +219,17 @@ Contact Settings::contact_after(ByteView before, ByteView after) const {
 /// reader is restarted now, so that no later power cut moves it unseen.
 Task<> Settings::follow(Contact next) {
     const Contact previous = exchange_.contact();
-    if (next == previous || co_await exchange_.answers_at(next)) {
+    if (next == previous) {
+        co_return;
+    }
+    if (co_await exchange_.answers_at(next)) {
+        exchange_.observations().note(guess::line_change, "at once");
         co_return;
     }
     if (!co_await exchange_.answers_at(previous)) {
         throw exchange_.no_reply();
     }
+    exchange_.observations().note(guess::line_change, "at the next start");
     co_await exchange_.restart(next);
 }
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "base/value.h"
+#include "drivers/common/contract/setting.h"
 #include "drivers/ex10/exchange.h"
 #include "drivers/ex10/wire/config.h"
 
@@ -16,8 +16,13 @@ public:
     /// Forgets every section, and reads the one that lists the antennas.
     Task<> load();
     const AntennaMap& antennas() const { return antennas_; }
-    /// Asks the reader only the first time.
-    Task<Bytes> block(Section section);
+    /// Asks the reader only the first time. Nothing if it lacks the section.
+    Task<std::optional<Bytes>> block(Section section);
+    /// False once the reader has refused it. No I/O.
+    bool has(Section section) const;
+    bool can_reset(Section section) const;
+    /// The settings of the sections that it has.
+    std::vector<Setting> rows() const;
     /// Whether continuous or spontaneous mode may be on. No I/O.
     bool reads_by_itself() const;
 
@@ -27,6 +32,10 @@ public:
     Task<> reset(Section section);
 
 private:
+    Task<std::optional<Bytes>> fetch(Section section);
+    void keep(Section section, Bytes bytes);
+    Task<Bytes> required_block(Section section);
+    Task<> send_reset(Section section);
     Task<> write(Section section, Bytes wanted);
     Task<> write_general(Bytes wanted);
     Task<> reset_general();
@@ -37,6 +46,7 @@ private:
     std::map<Section, Bytes> blocks_;
     std::map<Section, Bytes> first_readings_;
     AntennaMap antennas_;
+    bool channels_reversed_ = false;  ///< In the reader. The block here has the usual order.
 };
 
 }  // namespace rfidd::ex10

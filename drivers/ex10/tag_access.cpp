@@ -3,6 +3,7 @@
 #include <set>
 
 #include "drivers/common/contract/tag_reading.h"
+#include "drivers/ex10/wire/status.h"
 
 namespace rfidd::ex10 {
 namespace {
@@ -34,15 +35,12 @@ bool has_flags(Pc pc) {
     return (pc.with_epc_words(0).bits & ~Pc::user_memory_flag) != 0;
 }
 
-std::optional<Pc> pc_in(const Reply& reply) {
-    return reply.ok() ? std::optional(Pc{Cursor(reply.data).u16be()}) : std::nullopt;
-}
-
-Request pc_request(ByteView id) {
-    return request::read_tag(id, 0, Bank::Epc, pc_word, 1);
-}
-
 }  // namespace
+
+void TagAccess::forget() {
+    ignores_pc_.reset();
+    addresses_.forget();
+}
 
 Task<Findings> TagAccess::search(const TagSearch& search) {
     if (!search.known) {
@@ -186,13 +184,13 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
     for (unsigned round = 0; round < rounds && found.empty(); ++round) {
         for (const std::uint16_t bits : guesses) {
             // Nothing comes between these. A repeated reply could only say again what is already known.
-            const auto reply =
-                co_await exchange_.try_ask(pc_request(make_id(Pc{bits}, epc, inventory_.id_order())), access_think);
+            const auto reply = co_await exchange_.try_ask(
+                WordAddresses::pc_request(make_id(Pc{bits}, epc, inventory_.id_order())), access_think);
             if (!reply) {
                 throw exchange_.no_reply();
             }
             // On a reader that ignores the PC, a longer EPC may have answered.
-            if (const std::optional<Pc> pc = pc_in(*reply); pc && pc->epc_words() == epc.words()) {
+            if (const std::optional<Pc> pc = addresses_.pc_in(*reply, epc); pc && pc->epc_words() == epc.words()) {
                 found.push_back({.epc = epc, .pc = pc});
             }
         }
@@ -200,9 +198,9 @@ Task<std::vector<TagRead>> TagAccess::call_by_name(const Epc& epc, unsigned roun
     co_return found;
 }
 
-Task<std::optional<Pc>> TagAccess::ask_for_pc(Bytes id, unsigned tries) {
+Task<bool> TagAccess::answers_to(Bytes id, unsigned tries) {
     co_await rf_.require();
-    co_return pc_in(co_await exchange_.ask_until_answered(pc_request(id), access_think, tries));
+    co_return (co_await exchange_.ask_until_answered(WordAddresses::pc_request(id), access_think, tries)).ok();
 }
 
 /// Finds out, once, whether the tag answers to a wrong PC. Until that is settled, the worse is assumed.
@@ -211,12 +209,17 @@ Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     constexpr unsigned tries = 8;
     if (!ignores_pc_ && tag.pc) {
         const Pc wrong{static_cast<std::uint16_t>(tag.pc->bits ^ unheard_of_flags)};
-        if (co_await ask_for_pc(make_id(wrong, tag.epc, inventory_.id_order()), tries)) {
+        if (co_await answers_to(make_id(wrong, tag.epc, inventory_.id_order()), tries)) {
             ignores_pc_ = true;
-        } else if (co_await ask_for_pc(id_of(tag), tries)) {
+        } else if (co_await answers_to(id_of(tag), tries)) {
             ignores_pc_ = false;
         }
+        if (ignores_pc_) {
+            exchange_.observations().note(guess::id_match, *ignores_pc_ ? "only the EPC" : "the whole Id");
+        }
     }
+    // Now, since a fault in the middle of a write would leave its outcome in doubt.
+    co_await addresses_.learn(tag, id_of(tag), access_think);
     co_return std::vector{TagQuery{.epc = tag.epc, .longer_epcs = ignores_pc_.value_or(true)}};
 }
 
@@ -233,24 +236,69 @@ Bytes TagAccess::id_of(const TagRead& tag) {
     return id;
 }
 
+Task<std::uint32_t> TagAccess::address_of(const TagRead& tag, Bank bank, std::uint32_t word) {
+    if (bank == Bank::Epc || word != 0) {
+        if (const auto absence = co_await addresses_.learn(tag, id_of(tag), access_think)) {
+            throw status_error(*absence);
+        }
+    }
+    co_return addresses_.on_wire(bank, word);
+}
+
+/// A tag meets a wrong password with silence, which a reader may report as no tag.
+Task<Reply> TagAccess::command(Request request, Bytes id, Password password, Duration think) {
+    constexpr unsigned silences = 6;
+    for (unsigned tries = 1;; ++tries) {
+        const Reply reply = co_await exchange_.ask(request, think);
+        if (password == 0 || reply.status != Status::NoTag || !co_await answers_to(id, 1)) {
+            co_return reply;
+        }
+        if (tries == silences) {
+            exchange_.observations().note(guess::wrong_password, "01, no tag");
+            throw Error(Errc::TagFailed,
+                        "{}: the tag is there, but does not answer with this password; check it (request {}, answer "
+                        "EX10 status 01)",
+                        name_of(request.opcode), reply.request);
+        }
+    }
+}
+
 Task<Bytes> TagAccess::read(const Target& target, Words words) {
     co_await rf_.require();
-    const Request request = request::read_tag(id_of(target.tag), target.password, words.bank, words.first, words.count);
-    Bytes data = (co_await exchange_.ask_verified(request, access_think, tries_for_an_answer)).value();
+    const TagRead& tag = target.tag;
+    const Bytes id = id_of(tag);
+    const std::uint32_t address = co_await address_of(tag, words.bank, words.first);
+    if (words.bank == Bank::Epc && words.first < pc_word && addresses_.hides_crc()) {
+        Bytes data = make_id(tag.pc.value_or(Pc{}.with_epc_words(tag.epc.words())), tag.epc, IdOrder::CrcPcEpc);
+        data.resize(2);
+        const Words rest{Bank::Epc, pc_word, words.count - 1};
+        if (rest.count > 0) {
+            std::ranges::copy(co_await read(target, rest), std::back_inserter(data));
+        }
+        co_return data;
+    }
+    const Request request = request::read_tag(id, target.password, words.bank, address, words.count);
+    const Bytes data = (co_await command(request, id, target.password, access_think)).value();
+    // The bare framing has no check, and the envelope's is weak.
+    if (data != (co_await exchange_.ask_until_answered(request, access_think, tries_for_an_answer)).value()) {
+        throw mismatch_error(Opcode::ReadTag);
+    }
     if (data.size() != words.count * 2) {
-        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words", data.size(), words.count);
+        throw Error(Errc::Protocol, "the reader gave {} bytes for {} words (request {})", data.size(), words.count,
+                    request.quoted());
     }
     co_return data;
 }
 
 Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
     const Bytes id = id_of(target.tag);
-    const Reply reply =
-        co_await exchange_.ask(request::write_tag(id, target.password, bank, word, data), write_think(data.size()));
+    const std::uint32_t address = co_await address_of(target.tag, bank, word);
+    const Reply reply = co_await command(request::write_tag(id, target.password, bank, address, data), id,
+                                         target.password, write_think(data.size()));
     if (reply.status == Status::Failed && data.size() > 2) {
         // The status does not say how far the write got. Words are written in order, so the first one does.
-        const Reply first = co_await exchange_.ask_until_answered(request::read_tag(id, target.password, bank, word, 1),
-                                                                  access_think, tries_for_an_answer);
+        const Reply first = co_await exchange_.ask_until_answered(
+            request::read_tag(id, target.password, bank, address, 1), access_think, tries_for_an_answer);
         if (first.status == Status::NoTag || (first.ok() && std::ranges::equal(first.data, data.first(2)))) {
             throw partly_written(reply);
         }
@@ -260,20 +308,37 @@ Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, Byt
 
 /// The command for an EPC works out the PC by itself (1.3.10), and may drop its flags. A plain write keeps them.
 Task<> TagAccess::write_epc(const Target& target, Pc pc, const Epc& epc) {
+    constexpr std::string_view epc_command = "the command to write an EPC";
     const Bytes id = id_of(target.tag);
     const Bytes data = Builder().u16be(pc.bits).bytes(epc.bytes());
-    const Request request = has_flags(pc) ? request::write_tag(id, target.password, Bank::Epc, pc_word, data)
-                                          : request::write_epc(id, target.password, epc);
-    const Reply reply = co_await exchange_.ask(request, write_think(data.size()));
-    // A tag that still answers to its old Id is unchanged.
-    if (reply.status == Status::Failed && !co_await ask_for_pc(id, tries_for_an_answer)) {
-        throw partly_written(reply);
+    const Duration think = write_think(data.size());
+    std::optional<Reply> reply;
+    if (!has_flags(pc) && !exchange_.observations().is_lacking(epc_command)) {
+        reply = co_await command(request::write_epc(id, target.password, epc), id, target.password, think);
     }
-    reply.value();
+    if (!reply || reply->status == Status::Nak) {
+        const std::uint32_t address = co_await address_of(target.tag, Bank::Epc, pc_word);
+        const Reply plain = co_await command(request::write_tag(id, target.password, Bank::Epc, address, data), id,
+                                             target.password, think);
+        if (reply && plain.ok()) {
+            exchange_.observations().lacks(epc_command, status_error(*reply));
+        }
+        reply = plain;
+    }
+    // A tag that still answers to its old Id is unchanged.
+    if (reply->status == Status::Failed && !co_await answers_to(id, tries_for_an_answer)) {
+        throw partly_written(*reply);
+    }
+    reply->value();
 }
 
 Task<> TagAccess::kill(const Target& target, Password kill_password) {
-    (co_await exchange_.ask(request::kill_tag(id_of(target.tag), kill_password), access_think)).value();
+    const Bytes id = id_of(target.tag);
+    const Reply reply = co_await command(request::kill_tag(id, kill_password), id, kill_password, access_think);
+    if (reply.status == Status::Failed) {
+        exchange_.observations().note(guess::wrong_password, "02, failed");
+    }
+    reply.value();
 }
 
 }  // namespace rfidd::ex10

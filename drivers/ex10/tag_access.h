@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "drivers/ex10/inventory.h"
+#include "drivers/ex10/word_addresses.h"
 
 namespace rfidd::ex10 {
 
@@ -12,7 +13,7 @@ public:
     TagAccess(Exchange& exchange, RfSwitch& rf, Inventory& inventory)
         : exchange_(exchange), rf_(rf), inventory_(inventory) {}
 
-    void forget() { ignores_pc_.reset(); }
+    void forget();
 
     Task<Findings> search(const TagSearch& search);
     Task<std::vector<TagQuery>> reach(const TagRead& tag);
@@ -29,13 +30,16 @@ private:
     Task<unsigned> rounds_in_inventory();
     Task<bool> gives_two_tids(const TagRead& tag);
     Task<std::vector<TagRead>> call_by_name(const Epc& epc, unsigned rounds, std::optional<Pc> except);
-    Task<std::optional<Pc>> ask_for_pc(Bytes id, unsigned tries);
+    Task<bool> answers_to(Bytes id, unsigned tries);
+    Task<std::uint32_t> address_of(const TagRead& tag, Bank bank, std::uint32_t word);
+    Task<Reply> command(Request request, Bytes id, Password password, Duration think);
     Bytes id_of(const TagRead& tag);
     void remember(Inventory::Sighting sighting);
 
     Exchange& exchange_;
     RfSwitch& rf_;
     Inventory& inventory_;
+    WordAddresses addresses_{exchange_};
     /// Whether the reader selects on an Id's EPC alone, so that a longer EPC answers too. No source says.
     std::optional<bool> ignores_pc_;
     /// The latest Ids that cannot be guessed from their EPC: the PC has flags, or the CRC is wrong.

@@ -1,6 +1,7 @@
 // Detection with no hint, against simulators that are paced, and deaf at the wrong speed or parity.
 
 #include <list>
+#include <ranges>
 
 #include <fmt/core.h>
 
@@ -68,33 +69,101 @@ INSTANTIATE_TEST_SUITE_P(
                       Documented{"ex10", ex10_bauds, any_parity, {"--set", "framing=bare"}}),
     [](const auto& each) { return fmt::format("{}_{}", each.param.family, each.index); });
 
-class ForeignProbes : public SystemTest, public ::testing::WithParamInterface<std::string> {};
+class ForeignProbes : public SystemTest {
+protected:
+    /// A reader that hears a whole sweep, at the one speed that all families have, since its answers are lost.
+    struct Listener {
+        Listener(const std::string& family, const Strings& switches)
+            : name(family + ::testing::PrintToString(switches)),
+              simulator(family,
+                        Strings{"--no-pace", "--baud", "115200", "--parity", "none", "--tag", "1234"} + switches) {
+            simulator("fault drop out count=1000000");
+        }
 
-TEST_P(ForeignProbes, AlterNoReader) {
-    rig.start();
-    // At the one speed that all families have, so that it hears every byte.
-    Simulator simulator(GetParam(), {"--no-pace", "--baud", "115200", "--parity", "none", "--tag", "1234"});
-    const std::string config = simulator.status("config");
-    const Simulator::Fields tag = simulator("show 1234");
-    for (const char* prober : {"indy", "nur", "iur", "ex10"}) {
-        if (prober != GetParam()) {
-            const std::uint64_t heard = simulator.count("bytes-in");
-            const Values options{{"driver", prober}, {"baud", 115200}, {"parity", "none"}};
-            EXPECT_THAT(client.try_call(manager, "Manager.AddPort", {simulator.port(), options}),
-                        FailsWith("NoReader", prober));
-            client.call(manager, "Manager.RemovePort", {simulator.port()});
-            EXPECT_GT(simulator.count("bytes-in"), heard);
-            EXPECT_EQ(simulator.status("config"), config) << prober;
+        /// All that a probe could alter.
+        Simulator::Fields state() {
+            Simulator::Fields fields = simulator("show 1234");
+            for (const auto& [key, value] : simulator("status")) {
+                if (std::ranges::count(
+                        Strings{"config", "flash-writes", "reboots", "database-clears", "boot-loader", "rf-switch"},
+                        key) > 0) {
+                    fields[key] = value;
+                }
+            }
+            return fields;
+        }
+
+        std::string name;
+        Simulator simulator;
+        Simulator::Fields before;
+        Client::Pending added;
+    };
+
+    /// Every switch at its nth value, or else at its last.
+    static Strings turned(const std::string& family, std::size_t nth) {
+        Strings options;
+        for (const auto& [key, listed] : Simulator(family)("switches")) {
+            Strings values;
+            for (const auto& value : std::views::split(listed, '|')) {
+                values.emplace_back(value.begin(), value.end());
+            }
+            options = options + Strings{"--set", fmt::format("{}={}", key, values[std::min(nth, values.size() - 1)])};
+        }
+        return options;
+    }
+};
+
+TEST_F(ForeignProbes, AlterNoReaderInAWholeSweepWhateverItsSwitches) {
+    std::list<Listener> readers;
+    for (const std::string family : {"indy", "nur", "iur", "ex10"}) {
+        for (std::size_t nth = 0; nth < 4; ++nth) {
+            readers.emplace_back(family, turned(family, nth));
         }
     }
-    EXPECT_EQ(simulator("show 1234"), tag);
-    EXPECT_EQ(simulator.count("flash-writes") + simulator.count("reboots"), 0);
-    add(simulator.port());
-    EXPECT_EQ(property("Reader.Driver"), GetParam());
+    readers.emplace_back("ex10", Strings{"--set", "framing=bare", "--set", "surplus=ignored"});
+    // An Indy that wakes in mid-sweep may take any byte of a probe for the start of a frame.
+    for (std::size_t offset = 1; offset < 8; ++offset) {
+        readers.emplace_back("indy", Strings()).simulator("fault stale " + std::string(2 * offset, '0'));
+    }
+    rig.start();
+    for (Listener& each : readers) {
+        each.before = each.state();
+        each.added = client.begin(manager, "Manager.AddPort",
+                                  {each.simulator.port(), Values{{"baud", 115200}, {"parity", "none"}}});
+    }
+    for (Listener& each : readers) {
+        EXPECT_THAT(
+            client.finish(each.added),
+            FailsWith("NoReader", "indy at 115200 8N1, nur at 115200 8N1, iur at 115200 8N1, ex10 at 115200 8N1"));
+        EXPECT_GT(each.simulator.count("bytes-in"), 1000) << each.name;
+        EXPECT_EQ(each.state(), each.before) << each.name;
+    }
+    const auto is_written = [](Listener& each) {
+        return each.name == "indy{}" && each.simulator.count("register-writes") > 0;
+    };
+    for (Listener& each : readers | std::views::filter(is_written)) {
+        // The general block is read-only, and there is no block 0E (manual 4.4).
+        EXPECT_THAT(each.simulator.status("last-written"), ::testing::AnyOf("0034", "0E34"));
+    }
 }
 
-INSTANTIATE_TEST_SUITE_P(, ForeignProbes, ::testing::Values("indy", "nur", "iur", "ex10"),
-                         [](const auto& each) { return each.param; });
+class NamedFraming : public SystemTest {};
+
+TEST_F(NamedFraming, RulesOutTheOtherFramingAndFamiliesAndIsRemembered) {
+    Simulator bare("ex10", {"--no-pace", "--set", "framing=bare"});
+    Simulator enveloped("ex10", {"--no-pace", "--set", "resync=cr"});
+    write_file(rig.path("rfidd.toml"), fmt::format("[[reader]]\nport = '{}'\nframing = 'bare'\n", bare.port()));
+    add(enveloped.port(), {{"framing", "envelope"}, {"remember", true}});
+    EXPECT_EQ(rig.stop(), 0);
+    rig.start();
+    client.wait_for_readers(2);
+    for (Simulator* each : {&bare, &enveloped}) {
+        EXPECT_EQ(each->count("bad-frames") + each->count("bytes-unheard") + each->count("naks"), 0);
+    }
+    EXPECT_THAT(
+        client.try_call(manager, "Manager.AddPort", {"/dev/none", Values{{"driver", "nur"}, {"framing", "bare"}}}),
+        FailsWith("NotSupported", "nur readers have no framing 'bare'"));
+}
 
 }  // namespace
 }  // namespace rfidd::test

@@ -48,9 +48,25 @@ void Field::set(Bytes& block, std::uint64_t value) const {
 
 void check_block(Section section, ByteView block) {
     if (!has_every_field(section, block.size())) {
-        throw Error(Errc::Protocol, "the reader's configuration section {} cannot have {} bytes",
-                    std::to_underlying(section), block.size());
+        throw Error(Errc::Protocol, "a section cannot have {} bytes (request {}, answer {})", block.size(),
+                    request::read_config(section).quoted(), to_hex(block));
     }
+}
+
+bool are_reversed(ByteView channels_block) {
+    return is_reversed_frequency(channels::frequency(0).get(channels_block));
+}
+
+Bytes reverse_channels(Bytes block) {
+    const auto reverse = [&block](Field field) {
+        std::ranges::reverse(std::span(block).subspan(field.offset, field.size));
+    };
+    for (std::size_t slot = 0; slot < channels::most; ++slot) {
+        reverse(channels::frequency(slot));
+    }
+    reverse(channels::antenna_dwell);
+    reverse(channels::frequency_dwell);
+    return block;
 }
 
 LineSettings line_of(ByteView general_block) {
@@ -67,6 +83,15 @@ std::uint8_t rf_mode_of(std::uint8_t code) {
         return static_cast<std::uint8_t>(code - module_mode_base);
     }
     return code > hex_ten ? static_cast<std::uint8_t>(code - hex_ten + first_two_digit_mode) : code;
+}
+
+std::string_view rf_mode_coding_of(std::uint8_t code) {
+    if (code < first_two_digit_mode) {
+        return "as the manual has it, or in plain binary: the mode has one digit";
+    }
+    return code > module_mode_base ? "as 100 plus the number"
+           : code > hex_ten        ? "as the manual has it"
+                                   : "in plain binary";
 }
 
 std::uint8_t rf_mode_code(std::uint8_t mode, std::uint8_t present) {

@@ -80,11 +80,18 @@ inline constexpr LineSettings factory_line{.baud = 19200};
 /// Throws Protocol unless `block` has every field of its section.
 void check_block(Section section, ByteView block);
 
+/// Whether the block has its numbers with the least significant byte first. The manual gives no order for these.
+bool are_reversed(ByteView channels_block);
+/// The block in the other byte order.
+Bytes reverse_channels(Bytes block);
+
 LineSettings line_of(ByteView general_block);
 
 /// Impinj's number for an RF mode, from any of the three codings that a reader may use: the manual's, which reads the
 /// decimal digits as hex; plain binary; and 100 plus the number.
 std::uint8_t rf_mode_of(std::uint8_t code);
+/// Which of them the code shows.
+std::string_view rf_mode_coding_of(std::uint8_t code);
 /// In the coding that `present` shows, else in the manual's.
 std::uint8_t rf_mode_code(std::uint8_t mode, std::uint8_t present);
 

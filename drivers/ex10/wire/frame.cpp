@@ -87,6 +87,10 @@ std::optional<std::size_t> plausible_data_size(ByteView message) {
 
 }  // namespace
 
+std::string_view name_of(Framing framing) {
+    return framing == Framing::Bare ? "bare" : "envelope";
+}
+
 Bytes encode_bare(const Request& request) {
     Bytes frame = encode_message(request);
     if (request.printed_length) {
@@ -107,6 +111,24 @@ Bytes encode_envelope(const Request& request, std::uint8_t address) {
     frame.push_back(check_character(sum));
     frame.push_back(cr);
     return frame;
+}
+
+Bytes encode_fresh_envelope(const Request& request, std::uint8_t address) {
+    return Builder().u8(cr).bytes(encode_envelope(request, address));
+}
+
+Bytes encode_both(const Request& request, std::uint8_t address) {
+    // To a bare reader, the envelope is a message with the unknown command CR. To an Indy, the bare request for the
+    // version starts a register write, and this length makes that register 0E34, in a block that does not exist.
+    const Bytes envelope = encode_fresh_envelope(request, address);
+    return Builder().bytes(encode_bare(request)).u16le(envelope.size()).bytes(envelope);
+}
+
+Bytes bare_filler(std::size_t missing) {
+    // Spare zeros are empty messages, two by two. If one is left over, it makes a length of 256 with the 01 of the
+    // request that follows, and the zeros after that are just enough.
+    constexpr std::size_t rest_of_256 = 254;
+    return Builder().bytes(Bytes(missing, 0)).bytes(encode_bare({Opcode::Version})).bytes(Bytes(rest_of_256, 0));
 }
 
 Reply Decoder::reply() const {

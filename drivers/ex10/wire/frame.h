@@ -11,10 +11,18 @@ namespace rfidd::ex10 {
 
 enum class Framing { Envelope, Bare };
 
+std::string_view name_of(Framing framing);
+
 inline constexpr std::uint8_t factory_address = 0xFF;
 
 Bytes encode_bare(const Request& request);
 Bytes encode_envelope(const Request& request, std::uint8_t address);
+/// The same behind a CR, which ends a frame that the reader may have begun to collect.
+Bytes encode_fresh_envelope(const Request& request, std::uint8_t address);
+/// The request in both framings, such that either kind of reader finds it and is not left in mid-frame.
+Bytes encode_both(const Request& request, std::uint8_t address);
+/// Brings a bare reader back to the start of a message if it is waiting for up to `missing` bytes more.
+Bytes bare_filler(std::size_t missing);
 
 /// What one more byte has brought.
 enum class Decoded {

@@ -1,5 +1,6 @@
 #include "drivers/ex10/wire/messages.h"
 
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -18,6 +19,26 @@ Builder addressed_to(ByteView id, Password password) {
 }
 
 }  // namespace
+
+std::string Request::quoted() const {
+    constexpr std::size_t bank_address_and_count = 6;
+    const auto spaced = [](ByteView bytes) { return bytes.empty() ? "" : " " + to_hex(bytes, " "); };
+    std::string text = fmt::format("{:02X}", std::to_underlying(opcode));
+    Cursor in(data);
+    switch (opcode) {
+    case Opcode::ReadTag:
+    case Opcode::WriteTag:
+    case Opcode::WriteEpc:
+    case Opcode::KillTag:
+        text += spaced(in.take(1 + (std::size_t{data.at(0)} * 2))) + " (password)";
+        in.skip(sizeof(Password));
+        text += spaced(in.take(opcode == Opcode::ReadTag || opcode == Opcode::WriteTag ? bank_address_and_count : 0));
+        break;
+    default:
+        text += spaced(in.take(std::min<std::size_t>(in.remaining(), 2)));
+    }
+    return in.empty() ? text : text + " ...";
+}
 
 bool Reply::lacks_continuous_mode() const {
     return (opcode == Opcode::ReadDatabase || opcode == Opcode::CountDatabase || opcode == Opcode::ClearDatabase) &&
@@ -148,12 +169,18 @@ std::uint32_t parse_record_count(ByteView data) {
     return data.empty() ? 0 : Cursor(data).u32le();
 }
 
+bool is_reversed_frequency(std::uint32_t khz) {
+    const auto is_uhf = [](std::uint32_t value) { return value >= 840'000 && value <= 960'000; };
+    return !is_uhf(khz) && is_uhf(std::byteswap(khz));
+}
+
 VswrSweep parse_vswr(ByteView data) {
+    const bool reversed = data.size() >= 6 && is_reversed_frequency(Cursor(data.subspan(2)).u32be());
     Cursor in(data);
-    const auto ratio = [&in] { return in.u16be() / (1 / vswr_step); };
+    const auto ratio = [&] { return (reversed ? in.u16le() : in.u16be()) / (1 / vswr_step); };
     VswrSweep sweep{.average = ratio()};
     while (!in.empty()) {
-        sweep.frequencies_khz.push_back(in.u32be());
+        sweep.frequencies_khz.push_back(reversed ? in.u32le() : in.u32be());
         sweep.ratios.push_back(ratio());
     }
     return sweep;

@@ -53,12 +53,16 @@ struct Request {
     Bytes data;
     /// Gives the length as 2 although only the opcode follows, as 1.3.16 and 1.3.17 print it.
     bool printed_length = false;
+
+    /// In hex, for a message: without the password, and without the data that it writes.
+    std::string quoted() const;
 };
 
 struct Reply {
     Opcode opcode{};
     Status status{};
     Bytes data;
+    std::string request;  ///< Quoted, if it was asked for.
 
     bool ok() const { return status == Status::Ok; }
     bool lacks_continuous_mode() const;
@@ -99,6 +103,8 @@ struct VswrSweep {
     std::vector<double> ratios;
 };
 
+/// Whether a frequency in kHz, as read with the most significant byte first, makes sense only the other way round.
+bool is_reversed_frequency(std::uint32_t khz);
 VswrSweep parse_vswr(ByteView data);
 double return_loss_db(double vswr);
 

@@ -73,8 +73,8 @@ Meaning meaning_of(const Reply& reply) {
 
 Error status_error(const Reply& reply) {
     const Meaning meaning = meaning_of(reply);
-    return Error(meaning.cause, "{}: {} (EX10 status {:02X}{})", name_of(reply.opcode), meaning.text,
-                 std::to_underlying(reply.status), reply.lacks_continuous_mode() ? " 01" : "");
+    return Error(meaning.cause, "{}: {} (request {}, answer EX10 status {:02X}{})", name_of(reply.opcode), meaning.text,
+                 reply.request, std::to_underlying(reply.status), reply.lacks_continuous_mode() ? " 01" : "");
 }
 
 Error mismatch_error(Opcode opcode) {

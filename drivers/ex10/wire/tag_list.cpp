@@ -1,21 +1,36 @@
 #include "drivers/ex10/wire/tag_list.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace rfidd::ex10 {
 namespace {
 
-constexpr std::size_t crc_size = 2;
+constexpr std::size_t pc_and_crc_size = 4;
 constexpr std::size_t full_trailer = 2;
 constexpr std::uint8_t not_available = 0xFF;
 
-ByteView pc_and_epc_of(ByteView id, IdOrder order) {
-    return order == IdOrder::PcEpcCrc ? id.first(id.size() - crc_size) : id.subspan(crc_size);
-}
+struct IdParts {
+    IdParts(ByteView id, IdOrder order) {
+        Cursor in(id);
+        const auto word = [&] { return order == IdOrder::LittleEndian ? in.u16le() : in.u16be(); };
+        crc = order == IdOrder::CrcPcEpc ? word() : 0;
+        pc = Pc{word()};
+        epc = in.take(id.size() - pc_and_crc_size);
+        crc = in.empty() ? crc : word();
+    }
 
-ByteView crc_of(ByteView id, IdOrder order) {
-    return order == IdOrder::PcEpcCrc ? id.last(crc_size) : id.first(crc_size);
-}
+    bool is_sound() const {
+        std::array<std::uint8_t, 2 + Epc::max_size> checked{static_cast<std::uint8_t>(pc.bits >> 8U),
+                                                            static_cast<std::uint8_t>(pc.bits)};
+        std::ranges::copy(epc, checked.begin() + 2);
+        return gen2_crc(ByteView(checked).first(2 + epc.size())) == crc;
+    }
+
+    Pc pc;
+    ByteView epc;
+    std::uint16_t crc = 0;
+};
 
 bool is_all_verified(TagList list) {
     while (const auto record = list.next()) {
@@ -28,15 +43,24 @@ bool is_all_verified(TagList list) {
 
 }  // namespace
 
+std::string_view name_of(IdOrder order) {
+    static constexpr auto names = std::to_array<std::string_view>(
+        {"PC, EPC, CRC", "CRC, PC, EPC", "PC, EPC, CRC, with PC and CRC little-endian"});
+    return names.at(std::to_underlying(order));
+}
+
 Bytes make_id(Pc pc, const Epc& epc, IdOrder order) {
     const Bytes body = Builder().u16be(pc.bits).bytes(epc.bytes());
     const std::uint16_t crc = gen2_crc(body);
+    if (order == IdOrder::LittleEndian) {
+        return Builder().u16le(pc.bits).bytes(epc.bytes()).u16le(crc);
+    }
     return order == IdOrder::PcEpcCrc ? Builder().bytes(body).u16be(crc) : Builder().u16be(crc).bytes(body);
 }
 
 std::optional<IdOrder> Record::verified_order() const {
-    for (const IdOrder order : {IdOrder::PcEpcCrc, IdOrder::CrcPcEpc}) {
-        if (gen2_crc(pc_and_epc_of(id, order)) == Cursor(crc_of(id, order)).u16be()) {
+    for (const IdOrder order : {IdOrder::PcEpcCrc, IdOrder::CrcPcEpc, IdOrder::LittleEndian}) {
+        if (IdParts(id, order).is_sound()) {
             return order;
         }
     }
@@ -44,9 +68,8 @@ std::optional<IdOrder> Record::verified_order() const {
 }
 
 TagRead Record::read(IdOrder order) const {
-    Cursor in(pc_and_epc_of(id, order));
-    const Pc pc{in.u16be()};
-    TagRead read = TagRead::from_air(pc, in.rest()).value();  // is_id_length has seen to the size.
+    const IdParts parts(id, order);
+    TagRead read = TagRead::from_air(parts.pc, parts.epc).value();  // is_id_length has seen to the size.
     read.rssi = rssi;
     return read;
 }

@@ -11,8 +11,11 @@
 
 namespace rfidd::ex10 {
 
-/// The manual says that an Id holds the PC and the CRC, but not where. Related readers use the first order.
-enum class IdOrder { PcEpcCrc, CrcPcEpc };
+/// The manual says that an Id holds the PC and the CRC, but not where. Related readers use the first order. The
+/// last is the same with PC and CRC little-endian, as 1.2.3 has the PC.
+enum class IdOrder { PcEpcCrc, CrcPcEpc, LittleEndian };
+
+std::string_view name_of(IdOrder order);
 
 /// Whether an Id can have so many words: a PC, a CRC and up to 31 between them.
 constexpr bool is_id_length(std::size_t words) {
@@ -26,7 +29,7 @@ struct Record {
     std::optional<std::uint8_t> port;
     std::optional<Dbm> rssi;
 
-    /// Nothing if the tag's CRC holds in neither order.
+    /// Nothing if the tag's CRC holds in no order.
     std::optional<IdOrder> verified_order() const;
     /// Without the antenna, whose number depends on the reader's configuration.
     TagRead read(IdOrder order) const;

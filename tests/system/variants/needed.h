@@ -8,13 +8,15 @@ namespace rfidd::test {
 
 /// Of what rfidsim can refuse, that without which a reader cannot attach, scan, read or write. All else is optional.
 inline const std::map<std::string, std::set<std::string>> needed{
-    {"indy", {}},
+    {"indy",
+     {"0705", "0706", "0800", "0801", "0802", "0803", "0804", "0805", "0900", "0901", "0903", "0905", "0A02", "0A03",
+      "0A04", "0A09", "F000:0F", "F000:10", "F000:11"}},
     //
     {"nur", {"07", "22", "33", "34", "3B"}},
     //
     {"iur", {"6A", "B0", "B0:01", "B0:23", "B0:24"}},
     //
-    {"ex10", {}},
+    {"ex10", {"18", "19", "1A"}},
 };
 
 }  // namespace rfidd::test
