@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tools/rfidsim/fault_command.h"
 #include "tools/rfidsim/gen2/describe.h"

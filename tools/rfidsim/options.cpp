@@ -1,7 +1,7 @@
 #include "tools/rfidsim/options.h"
 
 #include <CLI/CLI.hpp>
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tools/rfidsim/families.h"
 

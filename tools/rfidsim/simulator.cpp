@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tools/rfidsim/gen2/describe.h"
 #include "tools/rfidsim/io/pty.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tests/system/sharing/watcher.h"
 #include "tests/system/sharing/worker.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace rfidd::test::sharing {
 

@@ -1,7 +1,7 @@
 #include <array>
 #include <set>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include "tests/tools/rfidsim/iur/host.h"
