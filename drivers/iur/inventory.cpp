@@ -84,11 +84,13 @@ Task<> Inventory::poll(const InventoryPlan& plan) {
             co_await device_.filter.apply(antenna, plan.masks);
         }
         const std::size_t reads_before = reads_;
+        const unsigned ways_given_up = device_.filter.ways_given_up();
         if (co_await round(antennas, !std::exchange(first, false)) == Status::RfWarning) {
             co_await diagnostics_.diagnose(antennas, reads_ > 0);
         }
         last_answer = reads_ > reads_before ? began : last_answer;
-        if (ends_pass) {
+        // A crowd that the filter has let through may have taken the time of the tags that were asked for.
+        if (ends_pass && device_.filter.ways_given_up() == ways_given_up) {
             had_lull = false;
             device_.listener().pass_complete();
             pass_end = Clock::now() + pass_time;

@@ -22,15 +22,16 @@ Task<Mode> mode_by_behaviour(Exchange& exchange, std::optional<Mode> configured)
             co_return Mode::Buffered;
         }
         if (has_buffer) {
-            const bool cannot_tell = exchange.last_status() == Status::UnknownCommand;
-            co_return cannot_tell&& configured == Mode::Buffered ? Mode::Buffered : Mode::Notification;
+            const bool may_buffer = configured == Mode::Buffered && exchange.last_status() == Status::UnknownCommand;
+            co_return may_buffer ? Mode::Buffered : Mode::Notification;
         }
     }
     const Reply on_no_antenna = co_await exchange.ask(request::inventory(0), empty_inventory_time);
     if (on_no_antenna.status != Status::NotAvailable) {
         co_return Mode::Host;
     }
-    co_return configured == Mode::Notification&& exchange.lacks(code_of(buffer_info)) ? Mode::Notification : Mode::Scan;
+    const bool may_notify = configured == Mode::Notification && exchange.lacks(code_of(buffer_info));
+    co_return may_notify ? Mode::Notification : Mode::Scan;
 }
 
 }  // namespace rfidd::iur
