@@ -51,7 +51,7 @@ TEST_P(ChoiceConformance, AnyFindsOutASecondTagThatMissesRounds) {
 }
 
 TEST_P(ChoiceConformance, TheTwinThatIsNamedByItsTidDies) {
-    if (!can("choose-by-tid")) {
+    if (!chooses_by_tid()) {
         GTEST_SKIP() << "it cannot tell twins apart";
     }
     for (const char* pick : {"first", "last"}) {
@@ -65,13 +65,14 @@ TEST_P(ChoiceConformance, TheTwinThatIsNamedByItsTidDies) {
         EXPECT_EQ(read(tag_a, "user", 0, 1, {{"tid", tid_two}}).text(), "2222");
         EXPECT_THAT(kill(tag_b, {{"tid", tid_one}}), FailsWith("NoTag", "has the EPC " + tag_a));
         EXPECT_EQ(changed(), "none");
-        EXPECT_THAT(kill(tag_a, {{"tid", tid_one}}), Succeeds());
-        EXPECT_EQ(changed(), "one");
+        const bool kills_by_epc = is_iur_with("lock-id", "epc");
+        EXPECT_EQ(kill(tag_a, {{"tid", tid_one}}).error, kills_by_epc ? "Ambiguous" : "");
+        EXPECT_EQ(changed(), kills_by_epc ? "none" : "one");
     }
 }
 
 TEST_P(ChoiceConformance, TheStartOfATidChoosesAmongTwinsButNeverAmongStrangers) {
-    if (!can("choose-by-tid")) {
+    if (!chooses_by_tid()) {
         GTEST_SKIP() << "it cannot tell twins apart";
     }
     simulator("generate 30");
@@ -90,8 +91,8 @@ TEST_P(ChoiceConformance, AChipWithAClonedTidIsNotAlteredInTheNamedOnesPlace) {
     simulator("set pick first");
     simulator("add " + tag_b + " name=clone kill=11112222 tid=" + tid_one);
     simulator("add " + tag_a + " name=it kill=11112222 tid=" + tid_one);
-    // These two address a tag by its EPC, alone or with the TID.
-    const bool is_reached = family_is("indy") || family_is("ex10");
+    // These address a tag by its EPC, alone or with the TID.
+    const bool is_reached = family_is("indy") || family_is("ex10") || is_bound_to_epcs();
     EXPECT_EQ(write(tag_a, "user", 0, "CAFE").error, is_reached ? "" : "Ambiguous");
     EXPECT_EQ(kill(tag_a).error, is_reached ? "" : "Ambiguous");
     EXPECT_EQ(changed(), is_reached ? "it" : "none");
@@ -114,7 +115,7 @@ TEST_P(ChoiceConformance, TwinsInACrowdAreRefused) {
 }
 
 TEST_P(ChoiceConformance, AWholeRollOfTwinsIsRefused) {
-    if (!can("choose-by-tid")) {
+    if (!chooses_by_tid()) {
         GTEST_SKIP() << "it cannot tell twins apart";
     }
     for (int i = 0; i < 500; ++i) {
@@ -141,6 +142,10 @@ TEST_P(ChoiceConformance, AUniqueTagIsWrittenInACrowd) {
     simulator("generate 250");
     simulator("set read-rate 100");
     simulator("add " + tag_a + " name=it");
+    if (is_iur_with("host-select", "sl") || is_iur_with("host-select", "ignored")) {
+        // Only a crowd that answers shows that Select has no effect.
+        ASSERT_THAT(read(tag_a, "user", 0, 1), Succeeds());
+    }
     const std::uint64_t reads = simulator.count("reads-sent");
     expect_writes(10);
     if (can("choose-by-tid")) {

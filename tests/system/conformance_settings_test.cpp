@@ -71,7 +71,9 @@ protected:
             EXPECT_THAT(reply.error, ::testing::AnyOf("", "InvalidArgument")) << reply;
             return reply.ok() && reply.values().at(key) == value;
         });
-        if (!others.empty()) {
+        if (is_iur_with("cfg4-write", "refused") && refusals.str().contains("request 81 04")) {
+            EXPECT_EQ(settings().at(key), before);
+        } else if (!others.empty()) {
             ASSERT_NE(taken, others.end()) << refusals.str();
             EXPECT_EQ(settings().at(key), *taken);
         }

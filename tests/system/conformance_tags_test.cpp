@@ -106,9 +106,21 @@ TEST_P(TagConformance, ALongerEpcWithTheSameStartIsNeverHit) {
     simulator("add " + tag_a + "0001 name=before user=0000 kill=11112222");
     simulator("add " + tag_a + " name=named user=0000 kill=11112222");
     simulator("add " + tag_a + "0002 name=after user=0000 kill=11112222");
+    // An IUR may match just the start of an EPC, so where it has to go by that, it can only refuse.
+    if (is_bound_to_epcs()) {
+        EXPECT_THAT(write(tag_a, "user", 0, "DEAD"), FailsWith("Ambiguous", "iur.identifier"));
+        EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "iur.identifier"));
+        EXPECT_EQ(changed(), "none");
+        return;
+    }
     ASSERT_THAT(write(tag_a, "user", 0, "BEEF"), Succeeds());
     EXPECT_EQ(simulator.tag("named", "user"), "BEEF");
     EXPECT_EQ(read(tag_a, "user", 0, 1).text(), "BEEF");
+    if (is_iur_with("lock-id", "epc")) {
+        EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "request B3 18"));
+        EXPECT_EQ(changed(), "named");
+        return;
+    }
     EXPECT_THAT(try_call("Tags.Kill", {tag_a, "11112222", no_options}), Succeeds());
     EXPECT_THAT(write(tag_a, "user", 0, "DEAD"), FailsWith("NoTag", tag_a));
     EXPECT_THAT(read(tag_a, "user", 0, 1), FailsWith("NoTag", tag_a));
@@ -132,7 +144,7 @@ TEST_P(TagConformance, LabelsThatShareAnEpcAreChosenByTid) {
     simulator("add " + tag_a + " name=one tid=E2801105200074CC11110001");
     simulator("add " + tag_a + " name=two tid=E2801105200074CC11110002");
     const Values by_tid{{"tid", "E2801105200074CC11110001"}};
-    if (!can("choose-by-tid")) {
+    if (!chooses_by_tid()) {
         EXPECT_THAT(write(tag_a, "user", 0, "DEAD", by_tid), FailsWith("NotSupported", "TID"));
         return;
     }
