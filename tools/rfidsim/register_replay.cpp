@@ -26,6 +26,7 @@ struct RegisterFrame {
     bool is_write() const { return kind == 0x0100; }
     bool is_command() const { return is_write() && address == command_register; }
     bool is_cancel() const { return kind == 0x4001; }
+    bool is_abort() const { return kind == 0x4003; }
     /// Eight FF.
     bool is_complaint() const { return kind == 0xFFFF && address == 0xFFFF && value == 0xFFFFFFFF; }
 
@@ -108,7 +109,8 @@ void RegisterReplay::learn(ByteView request, ByteView answer) {
         registers_.take(bytes);
         last_command_ = frame.is_command() ? exchanges_.size() : last_command_;
         frames_[bytes].add(exchanges_.size());
-        exchanges_.push_back({registers_, Bytes(own.begin(), own.end())});
+        const bool is_after_abort = frame.is_abort() || (!exchanges_.empty() && exchanges_.back().is_after_abort);
+        exchanges_.push_back({registers_, Bytes(own.begin(), own.end()), is_after_abort});
     }
 }
 
@@ -134,8 +136,9 @@ bool RegisterReplay::could_answer(const Exchange& exchange, ByteView frame) cons
 void RegisterReplay::play(const Bytes& frame) {
     registers_.take(frame);
     const auto fit = [&](std::size_t each) {
-        return std::pair(could_answer(exchanges_[each], frame),
-                         -exchanges_[each].registers.differences_from(registers_));
+        const Exchange& recorded = exchanges_[each];
+        return std::tuple(could_answer(recorded, frame), recorded.is_after_abort,
+                          -recorded.registers.differences_from(registers_));
     };
     const auto known = frames_.find(frame);
     const Exchange* exchange = known != frames_.end() ? &exchanges_[known->second.pick(fit)] : nullptr;

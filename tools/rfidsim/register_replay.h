@@ -40,6 +40,7 @@ private:
     struct Exchange {
         Written registers;
         Bytes answer;
+        bool is_after_abort = false;  ///< Before a host's first, a trace does not show what the registers hold.
     };
 
     void learn(ByteView request, ByteView answer);

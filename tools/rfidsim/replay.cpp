@@ -22,18 +22,27 @@ private:
     Board& board_;
 };
 
+bool is_iur_command(ByteView request, std::uint8_t command) {
+    constexpr std::size_t command_at = 4;
+    return request.size() > command_at && request[command_at] == command;
+}
+
+/// A block of the configuration says whether an inventory lists TIDs.
+bool is_iur_configuration(ByteView request) {
+    constexpr std::uint8_t write_configuration = 0x81;
+    return is_iur_command(request, write_configuration);
+}
+
 /// An IUR whose timer falls behind the host's is taken to have restarted, but one whose timer stands still is not. So
 /// only the first reading is kept.
 void stop_iur_timer(CaptureCase& trace) {
-    constexpr std::size_t command_at = 4;
     constexpr std::uint8_t get_system_timer = 0x86;
     unsigned readings = 0;
     bool is_dropped = false;
     std::vector<CaptureFrame> kept;
     for (CaptureFrame& frame : trace.frames) {
         if (frame.from_host) {
-            is_dropped =
-                frame.bytes.size() > command_at && frame.bytes[command_at] == get_system_timer && ++readings > 1;
+            is_dropped = is_iur_command(frame.bytes, get_system_timer) && ++readings > 1;
         }
         if (!is_dropped) {
             kept.push_back(std::move(frame));
@@ -50,22 +59,25 @@ std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_p
     }
     if (capture.front().name == "iur") {
         stop_iur_timer(capture.front());
+        return std::make_unique<Replay>(board, capture, std::move(fallback), is_iur_configuration);
     }
     return std::make_unique<Replay>(board, capture, std::move(fallback));
 }
 
-Replay::Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback)
+Replay::Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback, SetsMode sets_mode)
     : board_(board),
       has_fallback_(fallback != nullptr),
       fallback_(fallback ? std::move(fallback) : std::make_unique<MuteReader>(board)),
       patience_(board.clock) {
     Frames* answer = &greeting_;
+    const Occurrences* mode = nullptr;
     for (const CaptureCase& recorded : capture) {
         for (const CaptureFrame& frame : recorded.frames) {
             if (frame.from_host) {
                 Occurrences& request = requests_[std::string(frame.bytes.begin(), frame.bytes.end())];
                 request.add(exchanges_.size());
-                answer = &exchanges_.emplace_back(&request).answer;
+                mode = sets_mode != nullptr && sets_mode(frame.bytes) ? &request : mode;
+                answer = &exchanges_.emplace_back(&request, mode).answer;
                 request_sizes_.insert(frame.bytes.size());
             } else {
                 answer->push_back(frame.bytes);
@@ -134,8 +146,11 @@ bool Replay::answer_if_recorded() {
 }
 
 const Replay::Frames& Replay::answer_to(Occurrences& request) {
-    const std::size_t chosen =
-        request.pick([this](std::size_t each) { return has_fallback_ ? 0 : shared_history(each); });
+    const std::size_t chosen = request.pick([this](std::size_t each) {
+        return has_fallback_ ? std::pair<bool, std::size_t>()
+                             : std::pair(exchanges_[each].mode == mode_, shared_history(each));
+    });
+    mode_ = exchanges_[chosen].mode == &request ? &request : mode_;
     history_.push_front(&request);
     history_.resize(std::min(history_.size(), longest_history));
     return exchanges_[chosen].answer;

@@ -20,7 +20,10 @@ std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_p
 /// fallback is only a part of the dialog, and is played in its own order.
 class Replay : public Reader {
 public:
-    Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback);
+    /// Whether a request changes the answers to others until the next of its kind, however many come between.
+    using SetsMode = bool (*)(ByteView request);
+
+    Replay(Board& board, const Capture& capture, std::unique_ptr<Reader> fallback, SetsMode sets_mode = nullptr);
 
     void receive(ByteView bytes) override;
     void reboot() override;
@@ -42,6 +45,7 @@ private:
 
     struct Exchange {
         const Occurrences* request = nullptr;
+        const Occurrences* mode = nullptr;  ///< The last request to set one, this included.
         Frames answer;
     };
 
@@ -59,6 +63,7 @@ private:
     std::map<std::string, Occurrences, std::less<>> requests_;
     std::vector<Exchange> exchanges_;
     std::deque<const Occurrences*> history_;  ///< The latest first.
+    const Occurrences* mode_ = nullptr;
     std::set<std::size_t, std::greater<>> request_sizes_;
 
     /// The last bytes received, for as long as they could be the start of a recorded request.

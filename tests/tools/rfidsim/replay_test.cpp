@@ -72,6 +72,23 @@ TEST_F(Replaying, AnIursTimerStandsStill) {
     EXPECT_EQ(exchange(get_timer), "A1");
 }
 
+TEST_F(Replaying, AnIurAnswersByItsLastConfiguration) {
+    const std::string configure = "02 00 08 FF 81 04 00 00";
+    reader = make_replay(board, parse_capture("# iur: x\n> 0E\n> 0F\n< A1\n> " + configure + "\n> 0F\n< A2", "test"),
+                         nullptr);
+    EXPECT_EQ(exchange(configure + " 0E 0F"), "A2");
+}
+
+TEST_F(Replaying, AnIndysInventoryFromBeforeTheAttachIsPassedOver) {
+    const std::string inventory = "01 00 00 F0 0F 00 00 00";
+    reader = make_replay(
+        board,
+        parse_capture("# indy: x\n> " + inventory + "\n< A1\n> 40 03 00 00 00 00 00 00\n> " + inventory + "\n< A2",
+                      "test"),
+        nullptr);
+    EXPECT_EQ(exchange(inventory), "A2");
+}
+
 TEST_F(Replaying, AnIndysCommandIsAnsweredByItsRegistersHoweverTheyWereWritten) {
     reader = make_replay(board,
                          parse_capture(R"(# indy: x
