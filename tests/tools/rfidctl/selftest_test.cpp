@@ -193,8 +193,8 @@ TEST_F(Selftest, GoesOnAfterAFailureAndLeavesOffARadioThatWasSwitchedOff) {
 }
 
 TEST_F(Selftest, RestoresAnEpcHoweverOftenItIsInterrupted) {
-    Simulator& real = plug("ex10", "user=");
-    real("fault late 700 on=write");
+    Simulator& real = plug("nur", "user= tid=E2003412");
+    real("fault late 500 on=write");
     Process test = background({"selftest", file(), "--write-tag", sgtin});
     eventually("the write", [&] { return real.tag("box", "epc") != sgtin; });
     test.signal(SIGINT);

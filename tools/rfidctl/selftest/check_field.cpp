@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/params.h"
 #include "tools/rfidctl/prompt.h"
@@ -30,6 +31,8 @@ std::string read_tid_bank(Trial& trial, const Value& epc, const Values& options)
             throw Error(Errc::VerifyFailed, "the TID of {} was read as {}, and then as {}", epc.text(), bank, start);
         }
     }
+    // `rfidctl info` asks for the PC too.
+    trial.call("Tags.Read", {epc, Value("epc"), Value(pc_word), Value(1U), options});
     return bank;
 }
 

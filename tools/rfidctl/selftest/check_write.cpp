@@ -23,10 +23,8 @@ public:
     Spot(Trial& trial, const TagChoice& named) : trial_(trial), options_(named.options) {
         const Values tag = identify(named.epc);
         epc_ = tag.at("epc").text();
-        // By its serial number the tag is found again whatever has become of its EPC, and no other in its place.
-        by_tid_ = trial.can("choose-by-tid") && has_serial_number(Tid(tag.at("tid").bytes()));
-        if (by_tid_) {
-            options_["tid"] = tag.at("tid");
+        if (has_serial_number(Tid(tag.at("tid").bytes()))) {
+            try_to_go_by(tag.at("tid"));
         }
         try {
             original_ = read_user_word();
@@ -72,6 +70,19 @@ private:
 
     Values identify(const std::string& epc) const {
         return trial_.call("Tags.Apply", {address(epc), Value(Value::Rows()), options_}).values();
+    }
+
+    /// By its serial number the tag is found again whatever has become of its EPC, and no other in its place.
+    void try_to_go_by(const Value& tid) {
+        Values options = options_;
+        options["tid"] = tid;
+        try {
+            trial_.call("Tags.Apply", {Value(""), Value(Value::Rows()), options});
+        } catch (const Failure&) {
+            return;  // Not every reader can.
+        }
+        options_ = std::move(options);
+        by_tid_ = true;
     }
 
     bool answers(const std::string& epc) const {
