@@ -170,6 +170,7 @@ Task<Connection> detect(Link& link, std::span<const Attempt> attempts) {
         Connection connection{contact.family, &link, contact.family->create(link, contact.address)};
         if (!framing.empty()) {
             connection.driver->set_framing(framing);
+            connection.framing = framing;
         }
         try {
             if (co_await connection.driver->probe(patience)) {

@@ -13,6 +13,7 @@ struct Connection {
     Link* link = nullptr;
     std::unique_ptr<Driver> driver;
     Identity identity;
+    std::string_view framing;  ///< If the driver was kept to one of Family::framings.
 };
 
 }  // namespace rfidd

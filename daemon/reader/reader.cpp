@@ -287,10 +287,16 @@ Task<> Reader::reattach(bool afresh) {
         connection_.driver.reset();
         connection_.driver = family().create(link(), address_);
         driver().set_listener(reports_);
+        if (!connection_.framing.empty()) {
+            driver().set_framing(connection_.framing);
+        }
     }
     step_ = Step::Out;
-    co_await attach_if_it_answers(
-        Error(Errc::Timeout, "the reader does not answer a probe; check its power and cable"));
+    constexpr auto ample_patience = 1s;
+    if (!co_await driver().probe(ample_patience)) {
+        throw Error(Errc::Timeout, "the reader does not answer a probe; check its power and cable");
+    }
+    co_await attach_again();
 }
 
 Task<> Reader::restart(Task<> operation) {
