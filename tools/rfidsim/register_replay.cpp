@@ -135,14 +135,14 @@ bool RegisterReplay::could_answer(const Exchange& exchange, ByteView frame) cons
 
 void RegisterReplay::play(const Bytes& frame) {
     registers_.take(frame);
+    const RegisterFrame request(frame);
     const auto fit = [&](std::size_t each) {
         const Exchange& recorded = exchanges_[each];
-        return std::tuple(could_answer(recorded, frame), recorded.is_after_abort,
-                          -recorded.registers.differences_from(registers_));
+        const int distance = request.is_command() ? recorded.registers.differences_from(registers_) : 0;
+        return std::tuple(could_answer(recorded, frame), recorded.is_after_abort, -distance);
     };
     const auto known = frames_.find(frame);
     const Exchange* exchange = known != frames_.end() ? &exchanges_[known->second.pick(fit)] : nullptr;
-    const RegisterFrame request(frame);
     const auto written = request.is_read() ? registers_.at(request.address) : std::nullopt;
     Bytes answer;
     if (exchange != nullptr && could_answer(*exchange, frame)) {
