@@ -143,8 +143,8 @@ Task<> Exchange::follow(std::vector<Contact> candidates, Duration patience) {
     throw Error(Errc::Timeout, "the reader does not answer; check its power and its cable");
 }
 
-Task<> Exchange::await_reply(Duration think) {
-    const TimePoint give_up = Clock::now() + think;
+Task<> Exchange::await_reply(Duration patience) {
+    const TimePoint give_up = Clock::now() + patience;
     const auto answered = [this] { return reply_.has_value(); };
     bool quiet = false;
     do {
@@ -154,15 +154,18 @@ Task<> Exchange::await_reply(Duration think) {
             decoder_.flush();
         }
     } while (!answered() && !(quiet && damaged_) && Clock::now() < give_up);
-    // On a slow line, a reply that began in time can take seconds to end.
-    if (!answered() && !co_await link_.until(answered, 0s, decoder_.missing())) {
-        decoder_.flush();
-    }
 }
 
 Task<Reply> Exchange::ask_directly(Request request, Duration think) {
     co_await send(request);
     co_await await_reply(think);
+    // On a slow line, a reply that began in time can take seconds to end.
+    if (const auto line = link_.line(); !reply_ && line && decoder_.missing() > 0) {
+        co_await await_reply(2 * line->time_for(decoder_.missing()));
+    }
+    if (!reply_) {
+        decoder_.flush();
+    }
     if (!reply_) {
         const auto code = std::to_underlying(request.op);
         throw damaged_ ? Error(Errc::Protocol, "the reply to command 0x{:02X} was damaged; check the cable", code)

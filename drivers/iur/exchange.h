@@ -96,7 +96,7 @@ public:
 private:
     Task<bool> answers(Request request, Duration patience);
     Task<> send(const Request& request);
-    Task<> await_reply(Duration think);
+    Task<> await_reply(Duration patience);
     Error no_report(const Request& request, const Reply& reply);
     void on_frame(const Frame& frame);
     bool is_awaited(const Frame& frame) const;
