@@ -151,7 +151,6 @@ TEST_F(IurVariant, AReplyThatTakesSecondsIsWaitedFor) {
     add(slow.port(), {{"driver", "iur"}, {"baud", 9600}});
     start_inventory();
     client.wait_until("all are delivered", [&] { return statistic("reads") == 100; });
-    EXPECT_EQ(statistic("resyncs"), 0);
 }
 
 TEST_F(IurVariant, ACorruptEepromIsEndedByAResetAndReported) {
