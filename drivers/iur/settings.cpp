@@ -143,6 +143,9 @@ Task<> Settings::set_settings(const Values& values, bool store) {
     const bool changes_mode =
         ram.contains(Cfg::Interface) && field::mode.get(ram) != field::mode.get(device_.config.cached());
 
+    if (const Value* baud = find(values, "iur.baud")) {
+        device_.link.check_speed(baud->integer<std::uint32_t>());
+    }
     set_own_settings(values);
     if (values.contains("iur.input-poll-ms")) {
         pins_.watch_inputs();
