@@ -33,7 +33,13 @@ bool Settings::can_reset(Section section) const {
 }
 
 std::vector<Setting> Settings::rows() const {
-    return all_settings(antennas_.all(), [this](Section section) { return has(section); });
+    std::vector<Setting> rows = all_settings(antennas_.all(), [this](Section section) { return has(section); });
+    for (Setting& row : rows) {
+        if (row.param.name == "ex10.data-bits" && exchange_.framing() == Framing::Bare) {
+            row.param.min = row.param.max;  // Bare messages are binary.
+        }
+    }
+    return rows;
 }
 
 Task<std::optional<Bytes>> Settings::fetch(Section section) {
@@ -140,13 +146,6 @@ Task<> Settings::set_settings(const Values& values) {
             }
             row.change(wanted[row.section], *value);
         }
-    }
-    if (exchange_.framing() == Framing::Bare && wanted.contains(Section::General) &&
-        line_of(wanted[Section::General]).data_bits < 8) {
-        throw Error(Errc::InvalidArgument, "ex10.data-bits must stay 8: this reader's bare framing is binary");
-    }
-    if (const Value* baud = find(values, "ex10.baud")) {
-        exchange_.link().check_speed(baud->integer<std::uint32_t>());
     }
     for (const auto& [section, bytes] : wanted) {
         if (bytes != blocks_.at(section)) {
