@@ -79,7 +79,10 @@ Task<std::uint32_t> IndyDriver::dwell_on(Antenna antenna, const InventoryPlan& p
     // Within a long dwell, rounds follow each other unannounced.
     constexpr auto round_allowance = 250ms;
     Timer passes(link().executor(), [&] {
-        listener().pass_complete();
+        // A reader that is slow to obey a cancel reads nothing meanwhile.
+        if (!stopping()) {
+            listener().pass_complete();
+        }
         passes.set(Clock::now() + round_allowance);
     });
     passes.set(dwell == long_dwell ? Clock::now() + round_allowance : never);
