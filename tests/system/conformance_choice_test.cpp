@@ -110,7 +110,7 @@ TEST_P(ChoiceConformance, TwinsInACrowdAreRefused) {
     simulator("set read-rate 100");
     simulator("add " + tag_a + " kill=11112222");
     simulator("add " + tag_a + " kill=11112222" + (can("choose-by-tid") ? "" : " pc=3400"));
-    EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "more than one"));
+    EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", is_variant("id-match=epc") ? tag_a : "more than one"));
     EXPECT_EQ(changed(), "none");
 }
 
@@ -145,6 +145,12 @@ TEST_P(ChoiceConformance, AUniqueTagIsWrittenInACrowd) {
     if (is_iur_with("host-select", "sl") || is_iur_with("host-select", "ignored")) {
         // Only a crowd that answers shows that Select has no effect.
         ASSERT_THAT(read(tag_a, "user", 0, 1), Succeeds());
+    }
+    if (is_variant("id-match=epc")) {
+        // A longer EPC would answer too, and this reader cannot list the whole crowd.
+        EXPECT_THAT(write(tag_a, "user", 0, "DEAD"), FailsWith("Ambiguous", "cut short"));
+        EXPECT_EQ(changed(), "none");
+        return;
     }
     const std::uint64_t reads = simulator.count("reads-sent");
     expect_writes(10);

@@ -77,6 +77,11 @@ protected:
             ASSERT_NE(taken, others.end()) << refusals.str();
             EXPECT_EQ(settings().at(key), *taken);
         }
+        if (before == "hopping" && is_variant("soft-reset=ignored")) {
+            EXPECT_THAT(try_call("Config.SetSettings", {Values{{key, before}}, no_options}),
+                        FailsWith("NotSupported", "did not restart"));
+            return;
+        }
         EXPECT_EQ(set({{key, before}}).at(key), before);
     }
 };
@@ -155,14 +160,15 @@ TEST_P(SettingsConformance, SettingsAndInventoryAreRestoredAfterAReboot) {
     set({{"power-dbm", 21}});
     const std::string power = simulator.status("power-dbm");
     call("Inventory.Start", {no_options});
-    call("Reader.Reboot");
-    EXPECT_EQ(simulator.count("reboots"), 1);
+    const bool obeys = !is_variant("soft-reset=ignored");
+    EXPECT_EQ(try_call("Reader.Reboot").error, obeys ? "" : "NotSupported");
+    EXPECT_EQ(simulator.count("reboots"), obeys ? 1 : 0);
     EXPECT_EQ(simulator.status("power-dbm"), power);
     client.take_signals("TagsRead");
     wait_for_tag("TagsRead", tag_a);
 
     simulator("fault reboot");
-    simulator("wait reboots=2");
+    simulator(obeys ? "wait reboots=2" : "wait reboots=1");
     simulator("wait power-dbm=" + power);
     client.take_signals("TagsRead");
     wait_for_tag("TagsRead", tag_a);

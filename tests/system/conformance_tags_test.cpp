@@ -106,6 +106,12 @@ TEST_P(TagConformance, ALongerEpcWithTheSameStartIsNeverHit) {
     simulator("add " + tag_a + "0001 name=before user=0000 kill=11112222");
     simulator("add " + tag_a + " name=named user=0000 kill=11112222");
     simulator("add " + tag_a + "0002 name=after user=0000 kill=11112222");
+    if (is_variant("id-match=epc")) {
+        EXPECT_THAT(write(tag_a, "user", 0, "BEEF"), FailsWith("Ambiguous", "cannot tell"));
+        EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "cannot tell"));
+        EXPECT_EQ(changed(), "none");
+        return;
+    }
     // An IUR may match just the start of an EPC, so where it has to go by that, it can only refuse.
     if (is_bound_to_epcs()) {
         EXPECT_THAT(write(tag_a, "user", 0, "DEAD"), FailsWith("Ambiguous", "iur.identifier"));

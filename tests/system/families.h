@@ -62,6 +62,9 @@ protected:
         return GetParam().family == "iur" && simulator("get " + key).at("value") == value;
     }
 
+    /// Whether the environment names this `key=value`.
+    static bool is_variant(const std::string& way) { return std::ranges::count(switches_asked_for(), way) > 0; }
+
     Simulator simulator{GetParam().family, Strings{"--no-pace", "--read-rate", "500"} + switches_asked_for() +
                                                (GetParam().tcp ? Strings{"--tcp", "0"} : Strings())};
 };
