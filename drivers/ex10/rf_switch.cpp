@@ -3,11 +3,11 @@
 namespace rfidd::ex10 {
 namespace {
 
-constexpr auto first_trust = 1min;
+constexpr auto first_trust = 2s;
 
 /// That comes to a dozen moves on the first day, and then one a day.
 Duration longer_than(Duration interval) {
-    return std::clamp<Duration>(4 * interval, first_trust, 24h);
+    return std::clamp<Duration>(4 * interval, 1min, 24h);
 }
 
 }  // namespace
@@ -16,7 +16,7 @@ Task<> RfSwitch::move_to(State state) {
     // A refusal is let pass: if it matters, the next command fails too.
     co_await exchange_.try_nice(request::set_rf(state == State::Working || state == State::HeldOn), rf_switch_command);
     state_ = state;
-    in_doubt_from_ = Clock::now() + longer_than(trusted_for_);
+    in_doubt_from_ = Clock::now() + std::max<Duration>(trusted_for_, first_trust);
 }
 
 Task<> RfSwitch::hold(bool on) {

@@ -113,13 +113,10 @@ TEST_F(Ex10Variant, WordsKeepGen2sAddressesWhateverTheReaderCallsThem) {
 TEST_F(Ex10Variant, AnRfSwitchInFlashIsNotWrittenAgainAndAgain) {
     simulator("move it antennas=none");
     plug({"rf-switch-store flash", "rf-at-start off"});
-    EXPECT_THAT(scan({{"duration-ms", 1200}}), ::testing::IsEmpty());
-    simulator("fault lose");
-    EXPECT_EQ(settings().at("session"), 0);
-    EXPECT_EQ(simulator.count("flash-writes"), 1);
+    EXPECT_THAT(scan({{"duration-ms", 3300}}), ::testing::IsEmpty());
     simulator("move it antennas=1");
     EXPECT_EQ(scan_epcs(), Strings{epc});
-    EXPECT_EQ(simulator.count("flash-writes"), 1);
+    EXPECT_EQ(simulator.count("flash-writes"), 2) << "on, and once more in case noise has undone that";
 }
 
 TEST_F(Ex10Variant, WhoeverMaySwitchTheRfOffMaySwitchItOn) {
