@@ -110,7 +110,8 @@ TEST_P(ApplyConformance, LaterStepsNeverReachATagThatAlreadyHasTheNewEpc) {
         simulator("add " + tag_b + " name=other tid=" + (tid.size() > 8 ? "E2801105200074CC11110002" : tid));
         simulator(fmt::format("add {} name=it tid={}", tag_a, tid));
         const Message answer = apply(tag_a, {epc_step(tag_b), write_step("user", 1, "CAFE")});
-        const bool by_tid = chooses_by_tid() && tid.size() > 8;
+        // A NUR addresses by a serial number even if its firmware cannot search for one.
+        const bool by_tid = (chooses_by_tid() || family_is("nur")) && tid.size() > 8;
         EXPECT_EQ(answer.error, by_tid ? "" : "Ambiguous") << tid;
         EXPECT_EQ(changed(), by_tid ? "it" : "none");
     }

@@ -74,7 +74,12 @@ TEST_P(InventoryConformance, ScanFilters) {
     EXPECT_THAT(found({{"min-rssi", -50}}), ElementsAre(tag_a));
     EXPECT_THAT(found({{"masks", Strings{"user:0:CAFE"}}}), ElementsAre(tag_a));
     EXPECT_THAT(found({{"masks", Strings{"tid:8:0030/12", "epc:48:AAAA"}}}), ElementsAre(tag_b));
-    EXPECT_THAT(found({{"masks", Strings{"user:16:/0"}}}), ElementsAre(tag_a, tag_b));
+    const Values no_bits{{"masks", Strings{"user:16:/0"}}};
+    if (is_switched("empty-mask=refuse")) {
+        EXPECT_THAT(try_call("Inventory.Scan", {no_bits}), FailsWith("InvalidArgument", "and the answer"));
+    } else {
+        EXPECT_THAT(found(no_bits), ElementsAre(tag_a, tag_b));
+    }
 }
 
 TEST_P(InventoryConformance, ScanReadsTids) {

@@ -57,6 +57,13 @@ std::vector<Value> forbidden_by(const Values& row) {
 
 class SettingsConformance : public EveryReader {
 protected:
+    /// A power that the reader has, and that it does not start with.
+    double modest_dbm() {
+        const Value::Rows rows = call("Config.ListSettings").rows();
+        const auto power = std::ranges::find_if(rows, [](const Values& row) { return row.at("key") == "power-dbm"; });
+        return std::min(21.0, power->at("max").real() - 1);
+    }
+
     /// Tries the values that the row allows until one that differs from the present one is taken, and puts that back.
     void round_trip(const Values& row) {
         const std::string& key = row.at("key").text();
@@ -127,15 +134,16 @@ TEST_P(SettingsConformance, CommonSettingsHaveTheirTypes) {
 }
 
 TEST_P(SettingsConformance, PowerRoundsDownAndReachesTheRadio) {
-    const double taken = set({{"power-dbm", 20.079}}).at("power-dbm").real();
-    EXPECT_LE(taken, 20.079);
-    EXPECT_GT(taken, 19);
+    const double whole = modest_dbm() - 1;
+    const double taken = set({{"power-dbm", whole + 0.079}}).at("power-dbm").real();
+    EXPECT_LE(taken, whole + 0.079);
+    EXPECT_GT(taken, whole - 1);
     EXPECT_NEAR(std::stod(simulator.status("power-dbm")), taken, 0.11);
 }
 
 TEST_P(SettingsConformance, NothingIsAppliedUnlessAllIsRight) {
     const std::string before = simulator.status("config");
-    EXPECT_THAT(try_call("Config.SetSettings", {Values{{"power-dbm", 21}, {"session", 4}}, no_options}),
+    EXPECT_THAT(try_call("Config.SetSettings", {Values{{"power-dbm", modest_dbm()}, {"session", 4}}, no_options}),
                 FailsWith("InvalidArgument", "session"));
     EXPECT_THAT(try_call("Config.SetSettings", {Values{{"power-dbn", 21}}, no_options}),
                 FailsWith("InvalidArgument", "did you mean 'power-dbm'"));
@@ -143,7 +151,7 @@ TEST_P(SettingsConformance, NothingIsAppliedUnlessAllIsRight) {
 }
 
 TEST_P(SettingsConformance, FlashIsWrittenOnlyForAChange) {
-    const Client::Arguments arguments{Values{{"power-dbm", 21}}, Values{{"store", true}}};
+    const Client::Arguments arguments{Values{{"power-dbm", modest_dbm()}}, Values{{"store", true}}};
     if (!can("store")) {
         EXPECT_THAT(try_call("Config.SetSettings", arguments), FailsWith("NotSupported", "flash"));
         return;
@@ -157,7 +165,7 @@ TEST_P(SettingsConformance, FlashIsWrittenOnlyForAChange) {
 
 TEST_P(SettingsConformance, SettingsAndInventoryAreRestoredAfterAReboot) {
     simulator("add " + tag_a);
-    set({{"power-dbm", 21}});
+    set({{"power-dbm", modest_dbm()}});
     const std::string power = simulator.status("power-dbm");
     call("Inventory.Start", {no_options});
     const bool obeys = !is_variant("soft-reset=ignored");
@@ -176,7 +184,7 @@ TEST_P(SettingsConformance, SettingsAndInventoryAreRestoredAfterAReboot) {
 
 TEST_P(SettingsConformance, FactoryResetForgetsWhatClientsHaveSet) {
     const Values initial = settings();
-    set({{"power-dbm", 21}, {"min-rssi", -30}});
+    set({{"power-dbm", modest_dbm()}, {"min-rssi", -30}});
     const Message reset = try_call("Config.FactoryReset", {no_options});
     if (!can("factory-reset")) {
         EXPECT_THAT(reset, FailsWith("NotSupported", "factory reset"));

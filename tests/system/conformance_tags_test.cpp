@@ -203,7 +203,7 @@ TEST_P(TagConformance, Locks) {
     EXPECT_EQ(simulator.tag(tag_a, "locks"), "kill:permaunlock,access:unlock,epc:permalock,tid:permalock,user:lock");
     EXPECT_THAT(try_call("Tags.Lock", {tag_a, Actions{{"user", "unlock"}}, password}), Succeeds());
     EXPECT_THAT(write(tag_a, "user", 0, "BEEF"), Succeeds());
-    EXPECT_THAT(try_call("Tags.Lock", {tag_a, Actions{{"epc", "unlock"}}, password}), FailsWith("MemoryLocked", ""));
+    EXPECT_THAT(try_call("Tags.Lock", {tag_a, Actions{{"epc", "unlock"}}, password}), refused_with("MemoryLocked"));
     EXPECT_EQ(simulator.tag(tag_b, "lock-commands"), "0");
 }
 

@@ -45,6 +45,11 @@ inline Strings switches_asked_for() {
     return options;
 }
 
+/// Whether that variant has a switch in this position, such as "bare-errors=1".
+inline bool is_switched(const std::string& position) {
+    return std::ranges::count(switches_asked_for(), position) > 0;
+}
+
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
 class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
 protected:

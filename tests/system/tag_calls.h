@@ -23,9 +23,9 @@ protected:
     Message kill(const std::string& epc, const Values& options = {}) {
         return try_call("Tags.Kill", {epc, "11112222", options});
     }
-    /// A reader that cannot say why a tag refused, which is also the one with no lock, gives TagFailed.
+    /// A reader that cannot say why a tag refused gives TagFailed: the one with no lock, or with bare errors.
     auto refused_with(const std::string& error) {
-        return FailsWith(can("lock") ? error : std::string("TagFailed"), "");
+        return FailsWith(can("lock") && !is_switched("bare-errors=1") ? error : std::string("TagFailed"), "");
     }
 
     /// An IUR that keeps its identifier mode shows that only in its first search, so it has the capability all the
