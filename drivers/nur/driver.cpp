@@ -197,10 +197,7 @@ private:
 
     void answered(Op op, Status status) override {
         health_.take_status(op, status, op == Op::ExtendedInventory, listener());
-        if (op == Op::Read &&
-            (status == Status::NoTag || status == Status::SelectFailed || status == Status::ReadFailed)) {
-            observations().note(guess::access_errors, fmt::format("status {:02X}", std::to_underlying(status)));
-        }
+        tags_.answered(op, status);
         if (status == Status::UnknownCommand && module_.hardware().mode == Mode::Application && attached_) {
             module_.repertoire().drop(op, status_error(op, status));
         }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "drivers/common/contract/tag_reading.h"
+#include "drivers/nur/guesses.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
@@ -147,8 +148,42 @@ Task<Bytes> TagAccess::call(const Target& target, Request request, Duration air_
     co_return co_await module_.call_on(antennas, std::move(request), {tag_patience.think + air_time});
 }
 
+void TagAccess::answered(Op op, Status status) {
+    read_status_ = op == Op::Read ? status : read_status_;
+    if (op == Op::Read && (status == Status::NoTag || status == Status::SelectFailed)) {
+        note_no_tag_status(status);
+    }
+}
+
+void TagAccess::note_no_tag_status(Status status) {
+    no_tag_status_ = status;
+    module_.observations().note(guess::access_errors, fmt::format("status {:02X}", std::to_underlying(status)));
+}
+
+/// Firmware may have one status for a tag that is not there and one that fails. A read of no tag at all shows that.
+Task<bool> TagAccess::may_have_missed_tag() {
+    if (read_status_ != Status::ReadFailed) {
+        co_return false;
+    }
+    if (!no_tag_status_) {
+        const Mask no_tag = Mask::whole_bytes(Bank::Tid, 0, Bytes(2 * usual_tid_words, 0x5A));  // No such class.
+        const Reply reply = co_await module_.exchange().ask(read_words({no_tag}, {Bank::Tid, 0}, 1), tag_patience);
+        if (reply.status == Status::ReadFailed) {
+            note_no_tag_status(reply.status);
+        }
+    }
+    co_return no_tag_status_ == Status::ReadFailed;
+}
+
 Task<Bytes> TagAccess::read(const Target& target, Request request, std::size_t words) {
-    Bytes data = co_await call(target, std::move(request));
+    Bytes data;
+    read_status_ = Status::Ok;
+    if (const auto error = co_await attempt(keep_result(call(target, std::move(request)), data))) {
+        if (error->code() == Errc::TagFailed && co_await may_have_missed_tag()) {
+            throw Error(Errc::NoTag, "{}", error->what());
+        }
+        throw Error(*error);
+    }
     // The reader passes a short answer on as a success (8.11.1).
     if (data.size() != 2 * words) {
         throw Error(Errc::TagFailed, "the tag gave {} bytes in place of {}; try fewer words", data.size(), 2 * words);

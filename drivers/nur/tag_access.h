@@ -24,7 +24,12 @@ public:
     Task<Bytes> read(const Target& target, Request request, std::size_t words);
     Task<> write(const Target& target, Request request, std::size_t words);
 
+    /// Gets the status of every reply.
+    void answered(Op op, Status status);
+
 private:
+    Task<bool> may_have_missed_tag();
+    void note_no_tag_status(Status status);
     Task<> search_here(const TagSearch& search, Findings& findings);
     Task<unsigned> complete_rounds(const TagSearch& search, const SearchResult& result);
     Task<std::optional<TagRead>> take_short_cut(const TagQuery& query);
@@ -32,6 +37,8 @@ private:
     Task<Tid> fetch_tid(TagQuery query);
 
     Module& module_;
+    Status read_status_ = Status::Ok;      ///< Of the latest read.
+    std::optional<Status> no_tag_status_;  ///< Of a read that no tag answers.
 };
 
 }  // namespace rfidd::nur

@@ -140,6 +140,13 @@ TEST_F(NurModules, TheInventoryStartsAndStopsWithoutItsUsualCommands) {
     EXPECT_EQ(statistic("resyncs"), 0);
 }
 
+TEST_F(NurModules, AMissingTagIsNoTagEvenIfTheReaderOnlySaysThatTheReadFailed) {
+    plug({"access-errors=general"});
+    const Values absent{{"tid", "E2801105200074CC11110009"}};
+    EXPECT_THAT(try_call("Tags.Read", {"", "user", 0U, 1U, absent}), FailsWith("NoTag", ""));
+    EXPECT_EQ(observed("access-errors"), "status 30");
+}
+
 TEST_F(NurModules, AMaskOfNoBitsIsSent) {
     const Values magnus{{"masks", Value::Texts{"user:224:/0"}}, {"duration-ms", 10}};
     Simulator& simulator = plug({}, crate + " user=" + std::string(64, '0'));
