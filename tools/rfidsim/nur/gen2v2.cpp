@@ -52,7 +52,7 @@ Reply untraceable(const Station& station, const Addressee& addressee, Cursor in)
 Bytes pack_bits(std::string_view bits) {
     Bytes packed(mask_bytes(bits.size()));
     for (std::size_t index = 0; index < bits.size(); ++index) {
-        packed[index / 8] |= bits[index] == '1' ? 0x80U >> index % 8 : 0;
+        packed[index / 8] |= static_cast<std::uint8_t>(bits[index] == '1' ? 0x80U >> index % 8 : 0);
     }
     return packed;
 }
