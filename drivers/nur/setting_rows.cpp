@@ -358,7 +358,11 @@ std::vector<Setting> all_settings() {
         config.setup.set(Field{field}, 0);
     }
     const Parts parts{Part::Setup, Part::Pins, Part::Sensors, Part::HopTable, Part::BaudRate, Part::Fetch};
-    return settings_of(setting_rows(widest, parts, config));
+    std::vector<Setting> settings = settings_of(setting_rows(widest, parts, config));
+    // A configuration that the first release took must still load, so that only the reader that it concerns fails.
+    const auto is_channel_time = [](const Setting& row) { return row.param.name == "nur.hop-channel-ms"; };
+    std::ranges::find_if(settings, is_channel_time)->param.max = 60'000;
+    return settings;
 }
 
 std::vector<Setting> settings_of(const std::vector<SettingRow>& rows) {

@@ -52,6 +52,7 @@ TEST(Config, AMistakeIsGivenWithItsLineAndCause) {
         {"[default.settings]", "x.toml:1: unknown key 'default'; did you mean 'defaults'?"},
         {"[defaults.settings]\npower-dbm = 99", "x.toml:2: power-dbm takes a number from"},
         {"[defaults.settings]\npower-dbm = 2026-01-01", "x.toml:2: 'power-dbm' must be a boolean, a number"},
+        {"[defaults]\nmax-power-dbm = 500", "x.toml:2: max-power-dbm takes a number from 0 to 40 dBm"},
         {"[[reader]]\nname = 'a'", "x.toml:1: a [[reader]] needs a port or a serial"},
         {"[[reader]]\nport = 'COM3'", "x.toml:1: the port 'COM3' is neither a path"},
         {"[[reader]]\nserial = 'K1'\nbaud = 9600", "x.toml:1: line settings and an address need a port"},
@@ -65,6 +66,12 @@ TEST(Config, AMistakeIsGivenWithItsLineAndCause) {
     for (const auto& [text, complaint] : cases) {
         EXPECT_THAT(complaint_about(text), ::testing::StartsWith(complaint));
     }
+}
+
+TEST(Config, AValueThatTheFirstReleaseTookStillLoads) {
+    Config config;
+    config.merge("defaults.settings.nur.hop-channel-ms = 60000", "x.toml");
+    EXPECT_EQ(config.defaults.settings.at("nur.hop-channel-ms"), 60000);
 }
 
 TEST(Config, ASectionWinsOverTheDefaultsAndOtherFamiliesDefaultsDoNotApply) {
