@@ -65,7 +65,7 @@ TEST_P(ChoiceConformance, TheTwinThatIsNamedByItsTidDies) {
         EXPECT_EQ(read(tag_a, "user", 0, 1, {{"tid", tid_two}}).text(), "2222");
         EXPECT_THAT(kill(tag_b, {{"tid", tid_one}}), FailsWith("NoTag", "has the EPC " + tag_a));
         EXPECT_EQ(changed(), "none");
-        const bool kills_by_epc = is_iur_with("lock-id", "epc");
+        const bool kills_by_epc = is_switched("lock-id=epc");
         EXPECT_EQ(kill(tag_a, {{"tid", tid_one}}).error, kills_by_epc ? "Ambiguous" : "");
         EXPECT_EQ(changed(), kills_by_epc ? "none" : "one");
     }
@@ -110,7 +110,7 @@ TEST_P(ChoiceConformance, TwinsInACrowdAreRefused) {
     simulator("set read-rate 100");
     simulator("add " + tag_a + " kill=11112222");
     simulator("add " + tag_a + " kill=11112222" + (can("choose-by-tid") ? "" : " pc=3400"));
-    EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", is_variant("id-match=epc") ? tag_a : "more than one"));
+    EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", is_switched("id-match=epc") ? tag_a : "more than one"));
     EXPECT_EQ(changed(), "none");
 }
 
@@ -142,11 +142,11 @@ TEST_P(ChoiceConformance, AUniqueTagIsWrittenInACrowd) {
     simulator("generate 250");
     simulator("set read-rate 100");
     simulator("add " + tag_a + " name=it");
-    if (is_iur_with("host-select", "sl") || is_iur_with("host-select", "ignored")) {
+    if (is_switched("host-select=sl") || is_switched("host-select=ignored")) {
         // Only a crowd that answers shows that Select has no effect.
         ASSERT_THAT(read(tag_a, "user", 0, 1), Succeeds());
     }
-    if (is_variant("id-match=epc")) {
+    if (is_switched("id-match=epc")) {
         // A longer EPC would answer too, and this reader cannot list the whole crowd.
         EXPECT_THAT(write(tag_a, "user", 0, "DEAD"), FailsWith("Ambiguous", "cut short"));
         EXPECT_EQ(changed(), "none");

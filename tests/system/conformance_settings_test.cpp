@@ -78,13 +78,13 @@ protected:
             EXPECT_THAT(reply.error, ::testing::AnyOf("", "InvalidArgument")) << reply;
             return reply.ok() && reply.values().at(key) == value;
         });
-        if (is_iur_with("cfg4-write", "refused") && refusals.str().contains("request 81 04")) {
+        if (is_switched("cfg4-write=refused") && refusals.str().contains("request 81 04")) {
             EXPECT_EQ(settings().at(key), before);
         } else if (!others.empty()) {
             ASSERT_NE(taken, others.end()) << refusals.str();
             EXPECT_EQ(settings().at(key), *taken);
         }
-        if (before == "hopping" && is_variant("soft-reset=ignored")) {
+        if (before == "hopping" && is_switched("soft-reset=ignored")) {
             EXPECT_THAT(try_call("Config.SetSettings", {Values{{key, before}}, no_options}),
                         FailsWith("NotSupported", "did not restart"));
             return;
@@ -168,7 +168,7 @@ TEST_P(SettingsConformance, SettingsAndInventoryAreRestoredAfterAReboot) {
     set({{"power-dbm", modest_dbm()}});
     const std::string power = simulator.status("power-dbm");
     call("Inventory.Start", {no_options});
-    const bool obeys = !is_variant("soft-reset=ignored");
+    const bool obeys = !is_switched("soft-reset=ignored");
     EXPECT_EQ(try_call("Reader.Reboot").error, obeys ? "" : "NotSupported");
     EXPECT_EQ(simulator.count("reboots"), obeys ? 1 : 0);
     EXPECT_EQ(simulator.status("power-dbm"), power);

@@ -106,7 +106,7 @@ TEST_P(TagConformance, ALongerEpcWithTheSameStartIsNeverHit) {
     simulator("add " + tag_a + "0001 name=before user=0000 kill=11112222");
     simulator("add " + tag_a + " name=named user=0000 kill=11112222");
     simulator("add " + tag_a + "0002 name=after user=0000 kill=11112222");
-    if (is_variant("id-match=epc")) {
+    if (is_switched("id-match=epc")) {
         EXPECT_THAT(write(tag_a, "user", 0, "BEEF"), FailsWith("Ambiguous", "cannot tell"));
         EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "cannot tell"));
         EXPECT_EQ(changed(), "none");
@@ -122,7 +122,7 @@ TEST_P(TagConformance, ALongerEpcWithTheSameStartIsNeverHit) {
     ASSERT_THAT(write(tag_a, "user", 0, "BEEF"), Succeeds());
     EXPECT_EQ(simulator.tag("named", "user"), "BEEF");
     EXPECT_EQ(read(tag_a, "user", 0, 1).text(), "BEEF");
-    if (is_iur_with("lock-id", "epc")) {
+    if (is_switched("lock-id=epc")) {
         EXPECT_THAT(kill(tag_a), FailsWith("Ambiguous", "request B3 18"));
         EXPECT_EQ(changed(), "named");
         return;

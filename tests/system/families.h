@@ -62,14 +62,6 @@ protected:
         return std::ranges::count(property("Reader.Capabilities").texts(), capability) > 0;
     }
 
-    /// Whether this is an IUR with the simulator's switch `key` at `value`.
-    bool is_iur_with(const std::string& key, const std::string& value) {
-        return GetParam().family == "iur" && simulator("get " + key).at("value") == value;
-    }
-
-    /// Whether the environment names this `key=value`.
-    static bool is_variant(const std::string& way) { return std::ranges::count(switches_asked_for(), way) > 0; }
-
     Simulator simulator{GetParam().family, Strings{"--no-pace", "--read-rate", "500"} + switches_asked_for() +
                                                (GetParam().tcp ? Strings{"--tcp", "0"} : Strings())};
 };
