@@ -125,6 +125,12 @@ void add_power_rows(SetupTable& table, const Features& features, std::size_t ant
                                     : static_cast<std::uint8_t>(features.level_for(value.integer<int>()));
             });
     }
+
+    if (features.has(Feature::PowerOffset)) {
+        Setting offset = managed(Param::integer("nur.power-offset-db", -1, 1, "dB", "Added to every antenna's power"));
+        offset.may_raise_power = [](const Value& value) { return value.integer() > 0; };
+        table.number({Field::PowerOffset, 0, 1}, offset);
+    }
 }
 
 void add_inventory_rows(SetupTable& table, const Hardware& hardware) {

@@ -114,6 +114,12 @@ TEST_F(NurModules, ThePowerLimitHoldsForAnAntennasOwnPowerAndForTuning) {
     EXPECT_THAT(try_set({{"nur.antenna2-power-dbm", 21}}), FailsWith("InvalidArgument", "20"));
     EXPECT_THAT(try_call("Vendor.RunCommand", {"tune-antenna", no_options}),
                 FailsWith("InvalidArgument", "max-power-dbm"));
+
+    Simulator& offset = plug({"power-offsets=1,0,0,0"});
+    EXPECT_THAT(try_call("Inventory.Scan", {no_options}), FailsWith("ReaderFault", "nur.power-offset-db"));
+    set({{"nur.power-offset-db", 0}});
+    EXPECT_EQ(property("Reader.State"), "ready");
+    EXPECT_EQ(std::stod(offset.status("power-dbm")), 20);
 }
 
 TEST_F(NurModules, WithoutItsCapabilitiesAModulesNameGivesItsPower) {
