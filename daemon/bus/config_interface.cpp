@@ -17,7 +17,7 @@ private:
         dbus::Rows rows;
         const auto& limit = reader().settings().power_limit();
         for (const Setting& row : reader().settings().rows()) {
-            rows.push_back((limit ? limit->narrowed(row) : row).describe());
+            rows.push_back(limit ? limit->describe(row) : row.describe());
         }
         co_return rows;
     }

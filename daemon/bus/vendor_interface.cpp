@@ -74,7 +74,9 @@ private:
         if (!row.needs_force.empty() && !value_or(checked, "force", false).flag()) {
             throw Error(Errc::InvalidArgument, "{} runs only with the option 'force': {}", name, row.needs_force);
         }
-        const Reader::Job job{{Reach::Change}, row.on_tag ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
+        // Any command may transmit, and a reader that has refused its settings may be above its limit.
+        const bool needs_radio = row.on_tag || reader().settings().power_limit();
+        const Reader::Job job{{Reach::Change}, needs_radio ? Reader::Needs::Radio : Reader::Needs::Application, 5s};
         Values result;
         co_await reader().run(turn, job, execute(row, checked, request, result));
         co_return result;

@@ -14,11 +14,14 @@ double PowerLimit::most_for(const Setting& row) const {
     return row.param.kind == Param::Kind::Real ? most : std::floor(most + rounding);
 }
 
-Setting PowerLimit::narrowed(Setting row) const {
-    if (row.is_power) {
-        row.param.max = std::clamp(most_for(row), row.param.min, row.param.max);
+Values PowerLimit::describe(Setting row) const {
+    if (!row.is_power) {
+        return row.describe();
     }
-    return row;
+    row.param.max = std::clamp(most_for(row), row.param.min, row.param.max);
+    Values described = row.describe();
+    described[param().name] = most_;
+    return described;
 }
 
 Value PowerLimit::lowered(const Setting& row, const Value& value) const {
@@ -78,6 +81,12 @@ Task<> PowerLimit::impose(Driver& driver, std::span<const Setting> rows) const {
     const Values present = co_await driver.get_settings();
     if (!present.contains("power-dbm")) {
         throw Error(Errc::NotSupported, "max-power-dbm is {}, but this reader does not tell its power", most_);
+    }
+    // One that cannot go low enough may be reading by itself, so it first goes as low as it can.
+    const auto power = std::ranges::find_if(rows, [](const Setting& row) { return row.param.name == "power-dbm"; });
+    if (power != rows.end() && most_ < power->param.min) {
+        const PowerLimit lowest(power->param.min);
+        co_await lowest.impose(driver, rows);
     }
     const Values allowed = lowered(rows, present);
     if (allowed == present) {

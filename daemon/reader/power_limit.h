@@ -14,7 +14,7 @@ public:
     explicit PowerLimit(Dbm most) : most_(most) {}
 
     /// The row as clients see it, with no more than the limit as its maximum.
-    Setting narrowed(Setting row) const;
+    Values describe(Setting row) const;
     /// These throw InvalidArgument if what a client asks for could exceed the limit. The values have been checked.
     void check(std::span<const Setting> rows, const Values& values) const;
     void check(const Command& command, const Values& arguments) const;

@@ -19,6 +19,7 @@
       | `writable` | b | |
       | `permission` | s | `none`, `manage`, `destroy` or `manage,destroy` |
       | `flash` | b | Whether a change always writes the reader's flash |
+      | `max-power-dbm` | d | On a transmit power, if the configuration limits it |
       | `secret` | b | Present if it can be set but is never shown |
     -->
     <method name="ListSettings">

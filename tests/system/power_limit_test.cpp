@@ -64,14 +64,18 @@ TEST_F(PowerLimitOfOneFamily, AnAntennaWithLessKeepsIt) {
     const Values now = settings();
     EXPECT_EQ(now.at("iur.antenna1-power-dbm"), 22.0);
     EXPECT_EQ(now.at("iur.antenna2-power-dbm"), 21.0);
+    EXPECT_THAT(run({program("rfidctl"), "--session", "config", "export"}, {rig.environment()}).output,
+                ::testing::HasSubstr("\nmax-power-dbm = 22"));
 }
 
 TEST_F(PowerLimitOfOneFamily, AReaderThatCannotGoLowEnoughDoesNotTransmit) {
-    const Simulator simulator("nur");
+    Simulator simulator("nur");
     rig.configure("defaults.max-power-dbm = 5");
     add(simulator.port(), {{"driver", "nur"}});
     EXPECT_EQ(property("Reader.State"), "failed");
     EXPECT_THAT(try_call("Inventory.Scan", {no_options}), FailsWith("ReaderFault", "sends at least 8 dBm"));
+    EXPECT_THAT(try_call("Vendor.RunCommand", {"scan-single", no_options}), FailsWith("ReaderFault", "max-power-dbm"));
+    EXPECT_EQ(simulator.status("power-dbm"), "8");
     call("Config.SetSettings", {Values{{"session", 1}}, no_options});
     EXPECT_EQ(property("Reader.State"), "failed");
 }

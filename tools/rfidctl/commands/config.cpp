@@ -79,7 +79,7 @@ void reset_settings(Context& context) {
 
 void export_settings(Context& context) {
     const ReaderInfo& reader = context.reader();
-    const Values section{{"name", reader.id()}, {"port", reader.text("Port")}, {"driver", reader.text("Driver")}};
+    Values section{{"name", reader.id()}, {"port", reader.text("Port")}, {"driver", reader.text("Driver")}};
     const Message current = context.call("Config.GetSettings");
     Values settings;
     // JSON spells these strings, numbers and lists as TOML does.
@@ -87,6 +87,12 @@ void export_settings(Context& context) {
         fmt::format("# {}, firmware {}", reader.text("Model"), reader.text("FirmwareVersion")), "[[reader]]"};
     for (const char* key : {"name", "port", "driver"}) {
         lines.push_back(fmt::format("{} = {}", key, to_json(section.at(key))));
+    }
+    const Value::Rows rows = context.call("Config.ListSettings").rows();
+    if (const Values* power = find_row(rows, "key", "power-dbm");
+        power != nullptr && power->contains("max-power-dbm")) {
+        section["max-power-dbm"] = power->at("max-power-dbm");
+        lines.push_back("max-power-dbm = " + to_json(section.at("max-power-dbm")));
     }
     lines.insert(lines.end(), {"", "[reader.settings]"});
     for (const Values& row : chosen_settings(context)) {
