@@ -22,6 +22,13 @@ private:
     Board& board_;
 };
 
+/// It says what the records of later inventories hold.
+bool is_nur_inventory_read(ByteView request) {
+    constexpr std::size_t command_at = 6;
+    constexpr std::uint8_t inventory_read = 0x41;
+    return request.size() > command_at && request[command_at] == inventory_read;
+}
+
 bool is_iur_command(ByteView request, std::uint8_t command) {
     constexpr std::size_t command_at = 4;
     return request.size() > command_at && request[command_at] == command;
@@ -56,6 +63,9 @@ void stop_iur_timer(CaptureCase& trace) {
 std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_ptr<Reader> fallback) {
     if (capture.front().name == "indy" && !fallback) {
         return std::make_unique<RegisterReplay>(board, capture);
+    }
+    if (capture.front().name == "nur") {
+        return std::make_unique<Replay>(board, capture, std::move(fallback), is_nur_inventory_read);
     }
     if (capture.front().name == "iur") {
         stop_iur_timer(capture.front());

@@ -79,6 +79,13 @@ TEST_F(Replaying, AnIurAnswersByItsLastConfiguration) {
     EXPECT_EQ(exchange(configure + " 0E 0F"), "A2");
 }
 
+TEST_F(Replaying, ANurAnswersByWhatItsInventoriesWereLastToldToRead) {
+    const std::string read_too = "A5 04 00 00 00 5E 41 01 00 00";
+    reader = make_replay(board, parse_capture("# nur: x\n> 0E\n> 0F\n< A1\n> " + read_too + "\n> 0F\n< A2", "test"),
+                         nullptr);
+    EXPECT_EQ(exchange(read_too + " 0E 0F"), "A2");
+}
+
 TEST_F(Replaying, AnIndysInventoryFromBeforeTheAttachIsPassedOver) {
     const std::string inventory = "01 00 00 F0 0F 00 00 00";
     reader = make_replay(
