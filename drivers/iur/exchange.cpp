@@ -197,7 +197,7 @@ Task<Bytes> Exchange::demand(Request request, Duration think) {
 
 Error Exchange::no_report(const Request& request, const Reply& reply) {
     const bool is_odd = reply.status == Status::Ok;
-    const Error error = is_odd ? reply.oddity() : reply.error();
+    Error error = is_odd ? reply.oddity() : reply.error();
     if (!is_odd && !is_refusal(reply.status)) {
         return error;
     }

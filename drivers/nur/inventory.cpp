@@ -237,7 +237,7 @@ bool Inventory::take(const Frame& frame) {
     if (origin == Stream::Origin::Stranger || origin == Stream::Origin::Straggler) {
         return origin == Stream::Origin::Straggler;
     }
-    const bool counts = origin == Stream::Origin::Round && !(is_partial_ && passes_ > 0);
+    const bool counts = origin == Stream::Origin::Round && (!is_partial_ || passes_ == 0);
     TagRecords records(report.records, frame.has_tag_data());
     std::size_t named_antennas = 0;
     while (records.next(read_)) {

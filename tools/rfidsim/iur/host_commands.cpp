@@ -156,12 +156,10 @@ std::size_t HostCommands::collect(std::optional<std::uint8_t> antennas) {
         }
     }
 
-    if (rf_faulty(board_)) {
+    if (rf_faulty(board_) || (variant_.noise && sweep.complete)) {
         last_page_status_ = Status::RfWarning;
     } else if (!sweep.complete) {
         last_page_status_ = Status::RfCommunicationError;
-    } else if (variant_.noise) {
-        last_page_status_ = Status::RfWarning;
     } else if (records_.empty()) {
         last_page_status_ = sweep.sightings.empty() ? Status::NoTransponder : Status::AuthentError;
     } else {
