@@ -11,6 +11,8 @@ constexpr std::size_t most_masks = 8;
 /// A tag that has left costs a reader's whole time-out for each.
 constexpr unsigned tries_for_each_tag = 3;
 constexpr std::size_t longest_prefix_on_air = 24;
+/// Few EPCs are longer than this and start alike.
+constexpr std::size_t usual_epc_words = 6;
 
 /// Nothing if the tag has left, cannot be told from another, or has no such memory.
 template <typename T>
@@ -70,9 +72,11 @@ bool starts_another(std::span<const Sighting> found, std::size_t index) {
 /// Checks, tag by tag, the masks that the reader could not apply on the air. One that fails gets a count of 0.
 Task<> keep_matching(Reader& reader, std::vector<Sighting>& found, std::span<const Mask> masks) {
     for (std::size_t i = 0; i < found.size(); ++i) {
+        // A mask that went out on the air may have hidden the tag with the longer EPC.
+        const bool may_start_another = found[i].tag.epc.words() < usual_epc_words || starts_another(found, i);
         for (const Mask& mask : masks) {
             if (found[i].count > 0 &&
-                co_await unless_refused(matches(reader, found[i].tag, starts_another(found, i), mask)) != true) {
+                co_await unless_refused(matches(reader, found[i].tag, may_start_another, mask)) != true) {
                 found[i].count = 0;
             }
         }
