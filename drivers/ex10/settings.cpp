@@ -136,6 +136,9 @@ Task<Values> Settings::get_settings() {
 }
 
 Task<> Settings::set_settings(const Values& values) {
+    if (const Value* baud = find(values, "ex10.baud")) {
+        exchange_.link().check_speed(baud->integer<std::uint32_t>());
+    }
     // In falling order, which leaves the section that may move the reader for last.
     std::map<Section, Bytes, std::greater<>> wanted;
     for (const SettingRow& row : setting_rows(antennas_.all())) {
