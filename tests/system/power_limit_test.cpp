@@ -19,34 +19,34 @@ protected:
 };
 
 TEST_P(PowerLimit, NeitherTheReaderNorAClientNorTheConfigurationExceedsIt) {
-    ASSERT_GT(radiated(), 24);
-    limit_to(24);
+    ASSERT_GT(radiated(), 23);
+    limit_to(23);
     add(simulator.port(), {{"driver", GetParam().family}});
-    EXPECT_LE(radiated(), 24);
-    EXPECT_THAT(try_set({{"power-dbm", 25}}), FailsWith("InvalidArgument", "max-power-dbm"));
+    EXPECT_LE(radiated(), 23);
+    EXPECT_THAT(try_set({{"power-dbm", 24}}), FailsWith("InvalidArgument", "max-power-dbm"));
 
     // Each of the family's own powers is held too, whatever its unit.
     for (const Values& row : call("Config.ListSettings").rows()) {
         const std::string& key = row.at("key").text();
         if (key.ends_with("power-dbm") || key.ends_with("tx-power")) {
-            const int most = row.at("unit") == "dBm" ? 24 : 2400;
+            const int most = row.at("unit") == "dBm" ? 23 : 2300;
             EXPECT_EQ(row.at("max").real(), most) << key;
             const Value more = row.at("type").text().starts_with('a') ? Value(std::vector{most + 1}) : most + 1;
             EXPECT_THAT(try_set({{key, more}}), FailsWith("InvalidArgument", "max-power-dbm")) << key;
         }
     }
     call("Reader.Reboot");
-    EXPECT_LE(radiated(), 24);
+    EXPECT_LE(radiated(), 23);
 
     // A reader's own limit wins over the default, and over what a client had set.
     set({{"power-dbm", 23}});
     const std::string section = fmt::format("[[reader]]\nport = '{}'\nmax-power-dbm = ", simulator.port());
-    limit_to(24, section + "22");
+    limit_to(23, section + "20");
     rig.reload();
-    simulator("wait power-dbm=22");
-    limit_to(24, section + "25\nsettings.power-dbm = 26");
+    simulator("wait power-dbm=20");
+    limit_to(23, section + "26\nsettings.power-dbm = 27");
     rig.reload();
-    simulator("wait power-dbm=25");
+    simulator("wait power-dbm=26");
     EXPECT_THAT(rig.log(), ::testing::HasSubstr("power-dbm is lowered to max-power-dbm"));
     EXPECT_EQ(property("Reader.State"), "ready");
 }
@@ -58,14 +58,14 @@ class PowerLimitOfOneFamily : public SystemTest {};
 TEST_F(PowerLimitOfOneFamily, AnAntennaWithLessKeepsIt) {
     const Simulator simulator("iur");
     add(simulator.port(), {{"driver", "iur"}});
-    set({{"iur.antenna2-power-dbm", 21}});
-    rig.configure("defaults.max-power-dbm = 22");
+    set({{"iur.antenna2-power-dbm", 23}});
+    rig.configure("defaults.max-power-dbm = 26");
     rig.reload();
     const Values now = settings();
-    EXPECT_EQ(now.at("iur.antenna1-power-dbm"), 22.0);
-    EXPECT_EQ(now.at("iur.antenna2-power-dbm"), 21.0);
+    EXPECT_EQ(now.at("iur.antenna1-power-dbm"), 26.0);
+    EXPECT_EQ(now.at("iur.antenna2-power-dbm"), 23.0);
     EXPECT_THAT(run({program("rfidctl"), "--session", "config", "export"}, {rig.environment()}).output,
-                ::testing::HasSubstr("\nmax-power-dbm = 22"));
+                ::testing::HasSubstr("\nmax-power-dbm = 26"));
 }
 
 TEST_F(PowerLimitOfOneFamily, AReaderThatCannotGoLowEnoughDoesNotTransmit) {
