@@ -1,4 +1,4 @@
-add_library(rfidd_base STATIC bytes.cpp error.cpp text.cpp text_file.cpp)
+add_library(rfidd_base STATIC bytes.cpp error.cpp files.cpp text.cpp text_file.cpp)
 target_link_libraries(rfidd_base PUBLIC fmt::fmt Boost::headers)
 
 # The part that needs Asio.

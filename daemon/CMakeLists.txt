@@ -15,7 +15,6 @@ add_library(rfidd_daemon STATIC
   config/reader_id.cpp
   config/state.cpp
   config/state_file.cpp
-  config/toml_table.cpp
   daemon.cpp
   inventory/feed.cpp
   inventory/filter.cpp
@@ -46,7 +45,7 @@ add_library(rfidd_daemon STATIC
   tags/write.cpp
 )
 target_link_libraries(rfidd_daemon PUBLIC rfidd_dbus rfidd_drivers rfidd_systemd rfidd_udev
-                                   PRIVATE tomlplusplus::tomlplusplus)
+                                   PRIVATE rfidd_toml)
 target_compile_definitions(rfidd_daemon PUBLIC RFIDD_VERSION="${PROJECT_VERSION}")
 
 add_executable(rfidd main.cpp)

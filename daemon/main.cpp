@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "base/files.h"
 #include "base/text.h"
 #include "daemon/daemon.h"
 #include "systemd/log.h"
@@ -12,22 +13,14 @@ namespace {
 
 constexpr int usage_error = 2;
 
-std::string xdg_directory(const char* variable, std::string_view in_home) {
-    const char* set = std::getenv(variable);
-    const char* home = std::getenv("HOME");
-    return set != nullptr && *set == '/' ? fmt::format("{}/rfidd", set)
-                                         : fmt::format("{}/{}/rfidd", home != nullptr ? home : "", in_home);
-}
-
 /// On a session bus rfidd belongs to one user, and leaves the system's files alone.
 void fill_in_defaults(Options& options) {
     options.config_must_exist = !options.config_file.empty();
     if (options.config_file.empty()) {
-        options.config_file =
-            (options.session ? xdg_directory("XDG_CONFIG_HOME", ".config") : RFIDD_CONFIG_DIR) + "/rfidd.toml";
+        options.config_file = (options.session ? user_config_home() + "/rfidd" : RFIDD_CONFIG_DIR) + "/rfidd.toml";
     }
     if (options.state_directory.empty()) {
-        options.state_directory = options.session ? xdg_directory("XDG_STATE_HOME", ".local/state") : RFIDD_STATE_DIR;
+        options.state_directory = options.session ? user_state_home() + "/rfidd" : RFIDD_STATE_DIR;
     }
 }
 

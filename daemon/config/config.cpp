@@ -4,8 +4,8 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
-#include "daemon/config/toml_table.h"
 #include "drivers/families.h"
+#include "toml/table.h"
 
 namespace rfidd {
 namespace {

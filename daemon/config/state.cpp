@@ -1,7 +1,7 @@
 #include "daemon/config/state.h"
 
 #include "base/text.h"
-#include "daemon/config/toml_table.h"
+#include "toml/table.h"
 
 namespace rfidd {
 namespace {

@@ -1,41 +1,12 @@
 #include "daemon/config/state_file.h"
 
-#include <fcntl.h>
-
-#include <filesystem>
-
-#include "base/descriptor.h"
+#include "base/files.h"
 #include "base/text_file.h"
 
 namespace rfidd {
 namespace {
 
 constexpr auto save_retry_interval = 3s;
-
-/// Gives 0, or the errno.
-int replace_file(const std::string& path, std::string_view text) {
-    const std::filesystem::path parent = std::filesystem::path(path).parent_path();
-    if (std::error_code problem; !std::filesystem::create_directories(parent, problem) && problem) {
-        return problem.value();
-    }
-    const std::string temporary = path + ".new";
-    const Descriptor file(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));
-    errno = file ? ENOSPC : errno;  // A short write sets none.
-    if (!file || ::write(file.get(), text.data(), text.size()) != std::ssize(text) || ::fsync(file.get()) != 0 ||
-        ::rename(temporary.c_str(), path.c_str()) != 0) {
-        return errno;
-    }
-    const Descriptor directory(::open(parent.c_str(), O_RDONLY | O_CLOEXEC));
-    return directory && ::fsync(directory.get()) == 0 ? 0 : errno;
-}
-
-std::string unused_name(const std::string& stem) {
-    std::string name = stem;
-    for (int number = 2; ::access(name.c_str(), F_OK) == 0; ++number) {
-        name = fmt::format("{}.{}", stem, number);
-    }
-    return name;
-}
 
 }  // namespace
 
@@ -46,10 +17,8 @@ StateFile::StateFile(Executor executor, const std::string& directory)
             state_ = State::parse(*text, path_);
         }
     } catch (const Error& error) {
-        const std::string aside = unused_name(path_ + ".damaged");
-        const bool moved = ::rename(path_.c_str(), aside.c_str()) == 0;
         Log().error("the state file is damaged, so remembered ports must be added again: {}. {}", error.what(),
-                    moved ? "It is kept as " + aside : "It cannot be set aside: " + describe_errno(errno));
+                    set_aside(path_));
     }
     saved_ = state_.format();
 }

@@ -1,4 +1,4 @@
-#include "daemon/config/toml_table.h"
+#include "toml/table.h"
 
 #include <sstream>
 
