@@ -19,6 +19,7 @@ constexpr auto repeat_window = 10min;
 constexpr unsigned most_repeats = 3;
 constexpr std::size_t most_distinct_messages = 30;
 
+const char* program_name = "rfidd";
 bool verbose_logging = false;
 
 bool stderr_is_journal() {
@@ -29,6 +30,10 @@ bool stderr_is_journal() {
 }
 
 }  // namespace
+
+void Log::set_program(const char* name) {
+    program_name = name;
+}
 
 void Log::set_verbose(bool verbose) {
     verbose_logging = verbose;
@@ -63,7 +68,7 @@ void Log::put(Level level, const std::string& message) const {
     const std::string& subject = reader_.empty() ? port_ : reader_;
     const std::string line = printable(subject.empty() ? message : subject + ": " + message);
     if (!to_journal) {
-        const std::string text = "rfidd: " + line + "\n";
+        const std::string text = fmt::format("{}: {}\n", program_name, line);
         std::ignore = ::write(STDERR_FILENO, text.data(), text.size());
         return;
     }

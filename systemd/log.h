@@ -18,6 +18,8 @@ public:
 
     explicit Log(std::string port = {}, std::string reader = {}) : port_(std::move(port)), reader_(std::move(reader)) {}
 
+    /// What each line on standard error begins with, if not "rfidd".
+    static void set_program(const char* name);
     static void set_verbose(bool verbose);
     void set_port(std::string port) { port_ = std::move(port); }
 

@@ -8,26 +8,38 @@ is_debian_12() {
     grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release
 }
 
+# as_root COMMAND...
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    else
+        sudo "$@"
+    fi
+}
+
 # Installs those of the given Debian packages that are missing, through sudo when not root.
 need() {
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian, so install the equivalents of these yourself: $*" >&2
         return
     fi
-    local package missing=() as_root=()
+    local package missing=()
     for package; do
         [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    ((EUID == 0)) || as_root=(sudo)
     echo "Installing ${missing[*]}" >&2
     # One unreachable package source must not stop an installation that does not need it.
-    "${as_root[@]}" apt-get update -qq >&2 || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    as_root apt-get update -qq >&2 || true
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    # Its package starts a broker for the whole machine, which nobody has asked for: the tests start their own.
+    if [[ " ${missing[*]} " == *" mosquitto "* ]]; then
+        as_root invoke-rc.d --quiet mosquitto stop >&2
+        as_root update-rc.d mosquitto disable >&2
+    fi
 }
 
-# What building the three programs takes, and the given packages besides.
+# What building the programs takes, the MQTT bridge aside, and the given packages besides.
 need_to_build() {
     local toolchain=(g++ libboost-dev)
     if is_debian_12; then
@@ -44,7 +56,7 @@ need_to_test() {
         sanitizers=(libclang-rt-19-dev llvm-19)
     fi
     need_to_build "${sanitizers[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev libpugixml-dev dbus-daemon \
-        dbus-bin systemd jq python3-gi "$@"
+        dbus-bin systemd jq python3-gi libmosquitto-dev mosquitto openssl "$@"
 }
 
 # configure DIRECTORY [cmake option...]. One translation unit for each target parses Asio a few times, not a hundred.

@@ -3,15 +3,6 @@
 
 cache=${RFIDD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rfidd}
 
-# as_root COMMAND...
-as_root() {
-    if ((EUID == 0)); then
-        "$@"
-    else
-        sudo "$@"
-    fi
-}
-
 # hold_cache NAME: waits until no other run uses that part of the cache, and keeps it until this script ends.
 hold_cache() {
     local lock
