@@ -75,6 +75,7 @@ struct Watch::State : std::enable_shared_from_this<State> {
     Stream stream;
     std::function<void()> on_readable;
     std::function<void()> on_writable;
+    std::function<void()> on_hung_up;
 };
 
 Watch::Watch(const Executor& executor, Descriptor descriptor)
@@ -97,6 +98,10 @@ void Watch::when_readable(std::function<void()> callback) {
 
 void Watch::when_writable(std::function<void()> callback) {
     state().wait(State::Stream::wait_write, &State::on_writable, std::move(callback));
+}
+
+void Watch::when_hung_up(std::function<void()> callback) {
+    state().wait(State::Stream::wait_error, &State::on_hung_up, std::move(callback));
 }
 
 void Watch::look_away() {

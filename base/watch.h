@@ -40,6 +40,7 @@ public:
     /// Each calls back once. While one callback is waiting, another of the same kind is ignored.
     void when_readable(std::function<void()> callback);
     void when_writable(std::function<void()> callback);
+    void when_hung_up(std::function<void()> callback);
     /// Drops the waiting callbacks. Until the next is set, the descriptor does not even wake the loop.
     void look_away();
     /// Ends the watch, and leaves the closing to the caller.

@@ -1,6 +1,7 @@
 add_library(rfidd_daemon STATIC
   bus/config_interface.cpp
   bus/diagnostics_interface.cpp
+  bus/events_interface.cpp
   bus/firmware_interface.cpp
   bus/gpio_interface.cpp
   bus/image.cpp
@@ -8,6 +9,7 @@ add_library(rfidd_daemon STATIC
   bus/manager_interface.cpp
   bus/reader_interface.cpp
   bus/reader_object.cpp
+  bus/tag_signals.cpp
   bus/tags_interface.cpp
   bus/vendor_interface.cpp
   config/config.cpp
@@ -16,6 +18,16 @@ add_library(rfidd_daemon STATIC
   config/state.cpp
   config/state_file.cpp
   daemon.cpp
+  events/event_line.cpp
+  events/hub.cpp
+  events/interest.cpp
+  events/outbox.cpp
+  events/subscriber.cpp
+  history/archive.cpp
+  history/database.cpp
+  history/history.cpp
+  history/position.cpp
+  history/sqlite.cpp
   inventory/feed.cpp
   inventory/filter.cpp
   inventory/presence.cpp
@@ -45,7 +57,7 @@ add_library(rfidd_daemon STATIC
   tags/write.cpp
 )
 target_link_libraries(rfidd_daemon PUBLIC rfidd_dbus rfidd_drivers rfidd_systemd rfidd_udev
-                                   PRIVATE rfidd_toml)
+                                   PRIVATE rfidd_toml PkgConfig::SQLITE)
 target_compile_definitions(rfidd_daemon PUBLIC RFIDD_VERSION="${PROJECT_VERSION}")
 
 add_executable(rfidd main.cpp)

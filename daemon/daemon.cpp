@@ -5,6 +5,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/signal_set.hpp>
 
+#include "daemon/bus/events_interface.h"
 #include "daemon/bus/manager_interface.h"
 #include "daemon/bus/reader_object.h"
 #include "systemd/service.h"
@@ -28,14 +29,14 @@ public:
         // runs.
         bus_.own(std::string(dbus::service_name), std::string(dbus::root_path));
         state_.emplace(loop.get_executor(), options.state_directory);
-        ports_.emplace(loop.get_executor(), std::move(config), *state_,
-                       PortManager::Outlet{
-                           .publish = [this](const auto& reader) { objects_.try_emplace(reader.get(), bus_, reader); },
-                           .withdraw = [this](const Reader& reader) { objects_.erase(&reader); },
-                           .congested = [this] { return bus_.congested(); },
-                       });
+        hub_.emplace(loop.get_executor(), options.state_directory, config.history);
+        ports_.emplace(
+            loop.get_executor(), std::move(config), *state_,
+            PortManager::Outlet{std::bind_front(&Daemon::publish, this), std::bind_front(&Daemon::withdraw, this)});
         manager_ = std::make_shared<ManagerInterface>(bus_, *ports_);
         manager_->publish(std::string(dbus::root_path));
+        events_ = std::make_shared<EventsInterface>(bus_, *hub_);
+        events_->publish(std::string(dbus::root_path));
         await_signal();
         Log().info("version {} is ready", RFIDD_VERSION);
         Service::ready();
@@ -44,6 +45,16 @@ public:
     int status() const { return status_.value_or(EXIT_FAILURE); }
 
 private:
+    void publish(const std::shared_ptr<Reader>& reader) {
+        objects_.try_emplace(reader.get(), bus_, reader);
+        hub_->add(*reader);
+    }
+
+    void withdraw(Reader& reader, const std::string& reason) {
+        hub_->remove(reader, reason);
+        objects_.erase(&reader);
+    }
+
     void await_signal() {
         signals_.async_wait([this](boost::system::error_code cancelled, int number) {
             if (!cancelled && !status_) {
@@ -56,7 +67,9 @@ private:
     void reload() {
         Service::reloading();
         try {
-            ports_->reconfigure(options_.load_config());
+            Config config = options_.load_config();
+            hub_->history().configure(config.history);
+            ports_->reconfigure(std::move(config));
             Log().info("the configuration is reloaded");
         } catch (const Error& error) {
             Log().error("the running configuration stays: {}", error.what());
@@ -75,7 +88,8 @@ private:
     Task<> shut_down() {
         co_await ports_->shut_down();
         co_await attempt(state_->flush(never));  // It logs its own failure.
-        // Calls that were cut short are on their way to an answer.
+        co_await hub_->history().close();
+        // Calls that were cut short are on their way to an answer, and the last events to their subscribers.
         co_await sleep_for(10ms);
         loop_.stop();
     }
@@ -87,8 +101,10 @@ private:
     dbus::Bus bus_;
     std::map<const Reader*, ReaderObject> objects_;
     std::optional<StateFile> state_;
+    std::optional<EventHub> hub_;
     std::optional<PortManager> ports_;
     std::shared_ptr<ManagerInterface> manager_;
+    std::shared_ptr<EventsInterface> events_;
     std::optional<int> status_;
 };
 

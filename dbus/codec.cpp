@@ -2,13 +2,10 @@
 
 #include <fcntl.h>
 
-#include <array>
-
 #include <sdbus-c++/Error.h>
 
 #include "base/text.h"
 #include "dbus/compat.h"
-#include "drivers/common/gen2/gs1.h"
 
 namespace rfidd::dbus {
 namespace {
@@ -40,57 +37,37 @@ void read_from(Message& message, Read read) {
     as_sdbus([&] { read(reader); });
 }
 
-template <typename T>
-void put_number(MessageWriter& writer, const char* key, T number) {
-    static_assert(signature<T> != nullptr);
-    writer.put_entry(key, signature<T>, &number);
-}
-
-void put_number(MessageWriter& writer, const char* key, double number) {
-    writer.put_entry(key, "d", &number);
-}
-
-template <typename T>
-void put_number(MessageWriter& writer, const char* key, std::optional<T> number) {
-    if (number) {
-        put_number(writer, key, *number);
-    }
-}
-
-template <typename Meaning>
-void put_hex(MessageWriter& writer, const char* key, const Identifier<Meaning>& identifier) {
-    std::array<char, (2 * Identifier<Meaning>::max_size) + 1> hex;
-    write_hex(identifier.bytes(), hex);
-    writer.put_entry(key, "s", hex.data());
-}
-
 /// Writing straight into the message costs a quarter of building a dictionary first.
-void put_sighting(MessageWriter& writer, const Sighting& sighting) {
-    const TagRead& tag = sighting.tag;
-    const auto since_epoch = std::chrono::duration_cast<std::chrono::microseconds>(sighting.time.time_since_epoch());
-    writer.open_array("{sv}");
-    put_hex(writer, "epc", tag.epc);
-    put_number(writer, "time", static_cast<std::uint64_t>(since_epoch.count()));
-    if (tag.pc) {
-        put_number(writer, "pc", tag.pc->bits);
+struct EntryWriter {
+    MessageWriter& writer;
+
+    template <std::integral T>
+    void operator()(const char* key, T number) const {
+        static_assert(signature<T> != nullptr);
+        writer.put_entry(key, signature<T>, &number);
     }
-    put_number(writer, "antenna", tag.antenna);
-    put_number(writer, "rssi", tag.rssi);
-    put_number(writer, "frequency", tag.frequency_khz);
-    put_number(writer, "phase", tag.phase_degrees);
-    if (!tag.tid.empty()) {
-        put_hex(writer, "tid", tag.tid);
-    }
-    if (!tag.data.empty()) {
-        writer.put_entry("data", "s", to_hex(tag.data).c_str());
-    }
-    if (sighting.count > 0) {
-        put_number(writer, "count", sighting.count);
-        if (const auto uri = gs1_uri(tag.epc, tag.pc)) {
-            writer.put_entry("uri", "s", uri->c_str());
+    void operator()(const char* key, double number) const { writer.put_entry(key, "d", &number); }
+    void operator()(const char* key, const char* text) const { writer.put_entry(key, "s", text); }
+    template <typename T>
+    void operator()(const char* key, std::optional<T> number) const {
+        if (number) {
+            (*this)(key, *number);
         }
     }
-    writer.close();
+};
+
+template <typename Tag>
+void put_tags(Message& message, std::span<const Tag> tags) {
+    MessageWriter writer = writer_for(message);
+    as_sdbus([&] {
+        writer.open_array("a{sv}");
+        for (const Tag& tag : tags) {
+            writer.open_array("{sv}");
+            for_each_key(tag, EntryWriter{writer});
+            writer.close();
+        }
+        writer.close();
+    });
 }
 
 /// A basic value, which in a list from a dynamic language comes inside a variant of its own.
@@ -249,14 +226,11 @@ void put(Message& message, const Rows& value) {
 }
 
 void put(Message& message, std::span<const Sighting> value) {
-    MessageWriter writer = writer_for(message);
-    as_sdbus([&] {
-        writer.open_array("a{sv}");
-        for (const Sighting& sighting : value) {
-            put_sighting(writer, sighting);
-        }
-        writer.close();
-    });
+    put_tags(message, value);
+}
+
+void put(Message& message, std::span<const Departure> value) {
+    put_tags(message, value);
 }
 
 void get(Message& message, bool& value) {

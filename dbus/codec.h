@@ -42,6 +42,7 @@ template <> inline constexpr const char* signature<Values> = "a{sv}";
 template <> inline constexpr const char* signature<Rows> = "aa{sv}";
 template <> inline constexpr const char* signature<std::vector<Sighting>> = "aa{sv}";
 template <> inline constexpr const char* signature<std::span<const Sighting>> = "aa{sv}";
+template <> inline constexpr const char* signature<std::span<const Departure>> = "aa{sv}";
 // clang-format on
 
 void put(Message& message, bool value);
@@ -58,6 +59,7 @@ void put(Message& message, const Levels& value);
 void put(Message& message, const Values& value);
 void put(Message& message, const Rows& value);
 void put(Message& message, std::span<const Sighting> value);
+void put(Message& message, std::span<const Departure> value);
 
 /// Several results of one method.
 template <typename... T>

@@ -1,4 +1,5 @@
 #include "daemon/bus/reader_part.h"
+#include "daemon/bus/tag_signals.h"
 #include "daemon/tags/scan.h"
 
 namespace rfidd {
@@ -6,19 +7,19 @@ namespace {
 
 class InventoryInterface final : public ReaderPart {
 public:
-    InventoryInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner) : ReaderPart(bus, "Inventory", std::move(owner)) {
+    InventoryInterface(dbus::Bus& bus, std::shared_ptr<Reader> owner)
+        : ReaderPart(bus, "Inventory", std::move(owner)),
+          signals_(bus, reader(),
+                   {signal<std::uint64_t, std::span<const Sighting>>("TagsRead", {"sequence", "reads"}),
+                    signal<std::uint64_t, std::span<const Sighting>>("TagsArrived", {"sequence", "tags"}),
+                    signal<std::uint64_t, std::span<const Departure>>("TagsDeparted", {"sequence", "tags"}),
+                    signal<std::uint64_t, std::string>("ReadsLost", {"count", "reason"})}) {
         property("Running", [this] { return reader().inventory_running(); });
         method("Scan", &InventoryInterface::scan_once, {"options"}, {"tags"});
         method("Start", &InventoryInterface::start, {"options"});
         method("Stop", &InventoryInterface::stop);
         method("StopDetached", &InventoryInterface::stop_detached);
         method("GetPresent", &InventoryInterface::get_present, {}, {"sequence", "tags"});
-        using Reads = std::span<const Sighting>;
-        ReaderEvents& events = reader().events();
-        events.tags_read.connect(signal<std::uint64_t, Reads>("TagsRead", {"sequence", "reads"}));
-        events.tags_arrived.connect(signal<std::uint64_t, Reads>("TagsArrived", {"sequence", "tags"}));
-        events.tags_departed.connect(signal<std::uint64_t, Reads>("TagsDeparted", {"sequence", "tags"}));
-        events.reads_lost.connect(signal<std::uint64_t, std::string>("ReadsLost", {"count", "reason"}));
     }
 
 private:
@@ -53,6 +54,8 @@ private:
     Task<std::tuple<std::uint64_t, std::vector<Sighting>>> get_present(const Caller& /*caller*/) {
         co_return std::tuple(reader().feed().presence_sequence(), reader().feed().present());
     }
+
+    TagSignals signals_;
 };
 
 }  // namespace

@@ -85,6 +85,19 @@ ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> 
     return reader;
 }
 
+HistorySettings read_history(const TomlTable& table, HistorySettings settings) {
+    const Values values =
+        table.values(std::array{Param::flag("store", "Keep the history on disk"),
+                                Param::integer("max-events", 1, 1'000'000'000, "", "The most events to keep"),
+                                Param::real("max-hours", 0.0001, 1'000'000, "hours", "How long to keep an event")});
+    settings.store = value_or(values, "store", settings.store).flag();
+    settings.max_events = value_or(values, "max-events", settings.max_events).integer();
+    if (const Value* hours = find(values, "max-hours")) {
+        settings.max_age = std::chrono::round<std::chrono::milliseconds>(hours->real() * 1h);
+    }
+    return settings;
+}
+
 std::vector<std::string> drop_in_files(const std::filesystem::path& directory) {
     std::vector<std::string> files;
     std::error_code problem;
@@ -126,7 +139,10 @@ Config Config::load(const std::string& file, bool must_exist) {
 
 void Config::merge(std::string_view text, const std::string& file) {
     const TomlTable top = TomlTable::parse(text, file);
-    const Values values = top.values(std::array{probe_param()}, std::vector<std::string>{"defaults", "reader"});
+    const Values values = top.values(std::array{probe_param(), Param::flag("broadcast-reads", "Send TagsRead signals")},
+                                     std::vector<std::string>{"defaults", "history", "reader"});
+    broadcast_reads = value_or(values, "broadcast-reads", broadcast_reads).flag();
+    history = read_history(top.table("history"), history);
     if (const Value* mode = find(values, "probe")) {
         probe = to_probe_mode(mode->text());
     }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "daemon/config/port_request.h"
+#include "daemon/history/record.h"
 #include "daemon/reader/settings.h"
 
 namespace rfidd {
@@ -25,6 +26,8 @@ struct ReaderConfig {
 
 struct Config {
     ProbeMode probe = ProbeMode::Known;
+    bool broadcast_reads = true;
+    HistorySettings history;
     Profile defaults;
     std::vector<ReaderConfig> readers;
 

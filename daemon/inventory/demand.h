@@ -11,7 +11,7 @@ class Demand {
 public:
     explicit Demand(std::function<void()> on_change) : on_change_(std::move(on_change)) {}
 
-    bool any() const { return configured_ || detached_ || !clients_.empty(); }
+    bool any() const { return configured_ || subscribed_ || detached_ || !clients_.empty(); }
     bool is_detached() const { return detached_; }
 
     void add(const dbus::Caller& caller) {
@@ -31,12 +31,18 @@ public:
         configured_ = wanted;
         on_change_();
     }
+    void set_subscribed(bool wanted) {
+        if (std::exchange(subscribed_, wanted) != wanted) {
+            on_change_();
+        }
+    }
 
 private:
     std::function<void()> on_change_;
     std::map<std::string, dbus::Lease> clients_;
     bool detached_ = false;
     bool configured_ = false;
+    bool subscribed_ = false;
 };
 
 }  // namespace rfidd

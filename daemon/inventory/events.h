@@ -3,36 +3,35 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "base/value.h"
 #include "drivers/common/gen2/sighting.h"
 
 namespace rfidd {
 
-/// A callback that does nothing until it is connected.
+/// Calls those who have connected to it, in that order.
 template <typename... Args>
 class Event {
 public:
-    void connect(std::function<void(const Args&...)> handler) { handler_ = std::move(handler); }
+    void connect(std::function<void(const Args&...)> handler) { handlers_.push_back(std::move(handler)); }
     void operator()(const Args&... args) const {
-        if (handler_) {
-            handler_(args...);
+        for (const auto& handler : handlers_) {
+            handler(args...);
         }
     }
 
 private:
-    std::function<void(const Args&...)> handler_;
+    std::vector<std::function<void(const Args&...)>> handlers_;
 };
 
-/// What a reader has to tell. The bus side connects to these.
+/// What a reader has to tell. The event hub and the bus side connect to these, and neither can hold the reader up.
 struct ReaderEvents {
-    using Reads = Event<std::uint64_t, std::span<const Sighting>>;
-
     Event<> changed;          ///< Its state, identity, port, inventory or firmware progress.
     Event<> contact_changed;  ///< Its line settings or address.
-    Reads tags_read;
-    Reads tags_arrived;
-    Reads tags_departed;
+    Event<std::span<const Sighting>> tags_read;
+    Event<std::uint64_t, std::span<const Sighting>> tags_arrived;  ///< With its sequence number.
+    Event<std::uint64_t, std::span<const Departure>> tags_departed;
     Event<std::uint64_t, std::string> reads_lost;
     Event<std::string, std::string> fault;
     Event<std::string, bool> pin_changed;

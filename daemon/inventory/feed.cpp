@@ -7,18 +7,13 @@ namespace {
 constexpr auto batch_interval = 10ms;
 /// Batches leave on this grid, so that busy readers share their wake-ups.
 using BatchTick = std::chrono::duration<Duration::rep, std::ratio<2, 1000>>;
-constexpr auto congestion_retry = 50ms;
 constexpr std::size_t most_pending = 10'000;
 static_assert(most_pending < TagTable::capacity, "no tag may arrive and be crowded out in one batch");
 
 }  // namespace
 
-Feed::Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics,
-           std::function<bool()> congested)
-    : events_(events),
-      statistics_(statistics),
-      congested_(std::move(congested)),
-      timer_(executor, [this] { flush(); }) {}
+Feed::Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics)
+    : events_(events), statistics_(statistics), timer_(executor, [this] { flush(); }) {}
 
 void Feed::configure(ReadFilter filter, Duration depart_after) {
     filter_ = std::move(filter);
@@ -29,16 +24,8 @@ void Feed::add(const TagRead& tag) {
     if (!filter_.passes(tag)) {
         return;
     }
-    if (is_full()) {
-        lose(1, "the bus did not take reads as fast as they came");
-        return;
-    }
     pending_.push_back({tag, std::chrono::system_clock::now()});
-    schedule();
-}
-
-bool Feed::is_full() const {
-    return pending_.size() == most_pending;
+    pending_.size() < most_pending ? schedule() : send();
 }
 
 void Feed::pass_complete() {
@@ -65,7 +52,7 @@ void Feed::set_looking(bool looking) {
 
 void Feed::end() {
     ending_ = true;
-    flush();
+    send();
 }
 
 void Feed::schedule() {
@@ -78,26 +65,25 @@ void Feed::schedule() {
 void Feed::advance_clock() {
     if (looking_since_) {
         const TimePoint now = Clock::now();
-        const Duration looked = now - std::exchange(*looking_since_, now);
-        // While reads are being dropped, a tag's absence means nothing.
-        presence_.advance(is_full() ? Duration() : looked);
+        presence_.advance(now - std::exchange(*looking_since_, now));
     }
 }
 
 bool Feed::flush() {
-    advance_clock();
-    if (congested_()) {
-        timer_.set(Clock::now() + congestion_retry);
-        return pending_.empty();
-    }
-    if (!pending_.empty() && !ending_ && Clock::now() < last_sent_ + batch_interval / 2) {
+    if (!pending_.empty() && Clock::now() < last_sent_ + batch_interval / 2) {
         schedule();
         return false;
     }
+    send();
+    return true;
+}
+
+void Feed::send() {
+    advance_clock();
     Presence::Changes changes;
     if (!pending_.empty()) {
         last_sent_ = Clock::now();
-        events_.tags_read(++read_sequence_, pending_);
+        events_.tags_read(pending_);
         for (const Sighting& read : pending_) {
             presence_.saw(read, changes);
         }
@@ -109,7 +95,6 @@ bool Feed::flush() {
     for (const auto& [reason, count] : std::exchange(losses_, {})) {
         events_.reads_lost(count, reason);
     }
-    return true;
 }
 
 void Feed::announce(Presence::Changes& changes) {

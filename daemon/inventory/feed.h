@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "base/watch.h"
 #include "daemon/inventory/events.h"
 #include "daemon/inventory/filter.h"
@@ -9,24 +7,21 @@
 
 namespace rfidd {
 
-/// Turns the reads of a running inventory into signals: filtered, batched and numbered, with arrivals and departures.
-/// Presence changes only as its signals go out, so that a snapshot always matches a sequence number.
+/// Turns the reads of a running inventory into events: filtered, batched and numbered, with arrivals and departures.
+/// Presence changes only as its events go out, so that a snapshot always matches a sequence number.
 class Feed {
 public:
     static constexpr auto default_depart_after = 2000ms;
 
-    /// While `congested` holds, reads wait, up to a limit.
-    Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics, std::function<bool()> congested);
+    Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics);
 
     const ReadFilter& filter() const { return filter_; }
     void configure(ReadFilter filter, Duration depart_after);
 
     void add(const TagRead& tag);
-    /// Whether further reads would be dropped.
-    bool is_full() const;
     void pass_complete();
     void lose(std::uint64_t count, std::string_view reason);
-    /// Sends what waits, if it can, and gives whether nothing is left.
+    /// Sends what waits, unless it has just sent, and gives whether nothing is left.
     bool flush();
 
     /// Whether the reader is looking for tags at this moment.
@@ -40,12 +35,12 @@ public:
 
 private:
     void schedule();
+    void send();
     void advance_clock();
     void announce(Presence::Changes& changes);
 
     const ReaderEvents& events_;
     Statistics& statistics_;
-    std::function<bool()> congested_;
     Timer timer_;
     ReadFilter filter_;
     Duration depart_after_ = default_depart_after;
@@ -56,7 +51,6 @@ private:
     std::optional<TimePoint> looking_since_;
     bool ending_ = false;
     TimePoint last_sent_;
-    std::uint64_t read_sequence_ = 0;
     std::uint64_t presence_sequence_ = 0;
 };
 

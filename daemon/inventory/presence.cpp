@@ -7,7 +7,8 @@ namespace rfidd {
 void Presence::saw(const Sighting& read, Changes& changes) {
     TagTable::Entry& entry = table_.touch(read.tag);
     const std::uint32_t earlier = entry.sighting.count;
-    entry = {read, now_, pass_};
+    entry = {read, entry.visit, now_, pass_};
+    entry.visit.add(read);
     entry.sighting.count = std::min(earlier, std::numeric_limits<std::uint32_t>::max() - 1) + 1;
     if (earlier == 0) {
         changes.arrived.push_back(entry.sighting);

@@ -10,7 +10,7 @@ class Presence {
 public:
     struct Changes {
         std::vector<Sighting> arrived;
-        std::vector<Sighting> departed;
+        std::vector<Departure> departed;
         std::uint64_t crowded_out = 0;  ///< Of the departed, how many went because the table was full.
     };
 

@@ -34,7 +34,7 @@ void Reports::tag_read(const TagRead& read) {
         overhear(read);
     } else if (feeding_) {
         own_tid_words_ = read.tid.words();
-        feed(read);
+        feed_.add(read);
         if (feed_.filter().cannot_judge(read)) {
             fault(FaultKind::Hardware, "the reader gives no signal strength, so the setting min-rssi has no effect");
         }
@@ -46,16 +46,12 @@ void Reports::overhear(TagRead read) {
     read.tid = own_tid_words_ == 0 ? Tid() : read.tid;
     if (feeding_ && read.tid.words() == own_tid_words_ && own_antennas_.passes(read) &&
         !feed_.filter().cannot_judge(read)) {
-        feed(read);
+        feed_.add(read);
     }
 }
 
-void Reports::feed(const TagRead& read) {
-    feed_.add(read);
-    // ReadsLost has to wait for the bus, so meanwhile only the log can tell.
-    if (!std::exchange(feed_was_full_, feed_.is_full()) && feed_was_full_) {
-        log_.warning("the bus takes no more signals, so reads are being dropped");
-    }
+bool Reports::publish_reads() {
+    return feed_.flush() && (!is_safe_ || is_safe_());
 }
 
 void Reports::pass_complete() {

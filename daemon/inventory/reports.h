@@ -27,10 +27,12 @@ public:
     void set_scan(Listener* scan) { scan_ = scan; }
     /// Gives the inventory a read that was made for a call, as if it had made it itself.
     void overhear(TagRead read);
+    /// `is_safe` tells whether the reader's events so far are stored, where they are to be.
+    void set_safekeeping(std::function<bool()> is_safe) { is_safe_ = std::move(is_safe); }
 
     void tag_read(const TagRead& read) override;
     void pass_complete() override;
-    bool publish_reads() override { return feed_.flush(); }
+    bool publish_reads() override;
     void reads_lost(std::uint64_t count, std::string_view reason) override;
     void bad_frame() override;
     void fault(FaultKind kind, std::string_view message) override;
@@ -40,16 +42,14 @@ public:
     void event(std::string_view name, const Values& values) override { events_.vendor(std::string(name), values); }
 
 private:
-    void feed(const TagRead& read);
-
     Feed& feed_;
     const ReaderEvents& events_;
     Statistics& statistics_;
     Log& log_;
     Hooks hooks_;
+    std::function<bool()> is_safe_;
     bool feeding_ = false;
     TimePoint paused_since_ = never;
-    bool feed_was_full_ = false;
     Listener* scan_ = nullptr;
     ReadFilter own_antennas_;
     std::size_t own_tid_words_ = 0;

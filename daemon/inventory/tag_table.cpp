@@ -20,11 +20,11 @@ TagTable::Entry& TagTable::touch(const TagRead& tag) {
     return order_.back();
 }
 
-Sighting TagTable::pop_oldest() {
+Departure TagTable::pop_oldest() {
     index_.erase(order_.begin());
-    Sighting sighting = std::move(order_.front().sighting);
+    Departure departure{std::move(order_.front().sighting), order_.front().visit};
     order_.pop_front();
-    return sighting;
+    return departure;
 }
 
 std::vector<Sighting> TagTable::sightings() const {

@@ -18,6 +18,7 @@ public:
 
     struct Entry {
         Sighting sighting;
+        Visit visit;
         Duration seen_at{};
         std::uint64_t seen_in_pass = 0;
     };
@@ -28,7 +29,7 @@ public:
     bool empty() const { return order_.empty(); }
     bool overfull() const { return order_.size() > capacity; }
     const Entry& oldest() const { return order_.front(); }
-    Sighting pop_oldest();
+    Departure pop_oldest();
     std::vector<Sighting> sightings() const;
 
 private:

@@ -56,6 +56,11 @@ PortManager::PortManager(const Executor& executor, Config config, StateFile& sta
 
 void PortManager::reconfigure(Config config) {
     config_ = std::move(config);
+    for (const auto& [key, port] : ports_) {
+        if (port->reader()) {
+            port->reader()->set_broadcasts_reads(config_.broadcast_reads);
+        }
+    }
     reconcile();
 }
 
@@ -284,17 +289,18 @@ std::shared_ptr<Reader> PortManager::make_reader(const Port& port, const Connect
     const PortPlan& plan = port.plan();
     const Identity& identity = connection.identity;
     const std::string id = names_.assign(plan, *connection.family, identity);
-    auto reader = std::make_shared<Reader>(executor_, id, plan.name, outlet_.congested);
+    auto reader = std::make_shared<Reader>(executor_, id, plan.name);
+    reader->set_broadcasts_reads(config_.broadcast_reads);
     reader->restore(absentees_.take(who_is(id, plan, *connection.family, identity), Clock::now()));
     reader->set_profile(config_.profile_for(*connection.family, section_for(config_, plan, identity)));
     return reader;
 }
 
-void PortManager::withdraw(const Port& port) {
-    const Reader& reader = *port.reader();
+void PortManager::withdraw(const Port& port, const std::string& reason) {
+    Reader& reader = *port.reader();
     absentees_.keep(who_is(reader.id(), port.plan(), reader.family(), reader.identity()), port.plan(), reader.wishes(),
                     Clock::now());
-    outlet_.withdraw(reader);
+    outlet_.withdraw(reader, reason);
     names_.release(reader.id());
 }
 

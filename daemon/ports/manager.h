@@ -12,11 +12,10 @@ namespace rfidd {
 /// Keeps the ports that are open in line with what is plugged in, configured, added and inhibited.
 class PortManager final : private PortHost {
 public:
-    /// The way to the bus.
+    /// The way to the clients.
     struct Outlet {
         std::function<void(const std::shared_ptr<Reader>&)> publish;
-        std::function<void(const Reader&)> withdraw;
-        std::function<bool()> congested;
+        std::function<void(Reader&, const std::string& reason)> withdraw;
     };
 
     struct Listing {
@@ -42,7 +41,7 @@ public:
 private:
     std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) override;
     void publish(const std::shared_ptr<Reader>& reader) override { outlet_.publish(reader); }
-    void withdraw(const Port& port) override;
+    void withdraw(const Port& port, const std::string& reason) override;
     void port_changed() override;
 
     void reconcile();

@@ -193,7 +193,7 @@ void Port::drop_reader(const std::string& reason) {
     if (std::exchange(published_, false)) {
         reader_->log().info("removed: {}", reason);
     }
-    host_.withdraw(*this);
+    host_.withdraw(*this, reason);
     reader_.reset();
     host_.port_changed();
 }

@@ -22,7 +22,7 @@ public:
     virtual std::shared_ptr<Reader> make_reader(const Port& port, const Connection& connection) = 0;
     virtual void publish(const std::shared_ptr<Reader>& reader) = 0;
     /// The end of the port's reader, whether or not it was published.
-    virtual void withdraw(const Port& port) = 0;
+    virtual void withdraw(const Port& port, const std::string& reason) = 0;
     virtual void port_changed() = 0;
 };
 

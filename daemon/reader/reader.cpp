@@ -13,11 +13,11 @@ std::string_view name_of(Reader::State state) {
     return names.at(std::to_underlying(state));
 }
 
-Reader::Reader(const Executor& executor, std::string id, std::string port, std::function<bool()> bus_congested)
+Reader::Reader(const Executor& executor, std::string id, std::string port)
     : id_(std::move(id)),
       port_(std::move(port)),
       log_(port_, id_),
-      feed_(executor, events_, statistics_, std::move(bus_congested)),
+      feed_(executor, events_, statistics_),
       reports_(feed_, events_, statistics_, log_,
                {.rebooted =
                     [this] {

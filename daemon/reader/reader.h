@@ -41,7 +41,7 @@ public:
         bool detached = false;
     };
 
-    Reader(const Executor& executor, std::string id, std::string port, std::function<bool()> bus_congested);
+    Reader(const Executor& executor, std::string id, std::string port);
 
     // For its port.
 
@@ -56,6 +56,7 @@ public:
     bool is_same(const Family& family, const Identity& identity) const;
     void set_profile(Profile profile);
     void set_port(std::string port);
+    void set_broadcasts_reads(bool broadcasts) { broadcasts_reads_ = broadcasts; }
     Wishes wishes() const { return {settings_.profile(), settings_.chosen(), demand_.is_detached()}; }
     /// Before `set_profile`.
     void restore(Wishes wishes);
@@ -136,11 +137,12 @@ public:
     const Observations& observations() const { return observations_; }
     State state() const { return state_; }
     const std::string& state_reason() const { return state_reason_; }
+    bool broadcasts_reads() const { return broadcasts_reads_; }
     bool is_restarting() const { return restarting_; }
     bool inventory_running() const { return demand_.any() && !settings_.refusal() && !identity().in_bootloader; }
 
     ReaderEvents& events() { return events_; }
-    const Statistics& statistics() const { return statistics_; }
+    Statistics& statistics() { return statistics_; }
     KeptSettings& settings() { return settings_; }
     Turns& turns() { return turns_; }
     Pulses& pulses() { return pulses_; }
@@ -206,6 +208,7 @@ private:
     bool restarting_ = false;
     bool retiring_ = false;
     bool driver_is_dear_ = false;
+    bool broadcasts_reads_ = true;
 
     struct Setbacks {
         unsigned count = 0;  ///< Since the inventory's last pass.

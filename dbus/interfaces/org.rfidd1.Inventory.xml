@@ -8,11 +8,12 @@
     |-|-|-|
     | `epc` | s | Without PC and CRC |
     | `time` | t | When rfidd received it, in microseconds since the epoch |
-    | `pc`, `antenna` | q | These and the next five only where the reader gives them |
+    | `pc`, `antenna` | q | Only where the reader gives them, as are `rssi`, `tid`, `data`, `frequency` and `phase` |
     | `rssi` | d | dBm |
     | `tid`, `data` | s | Tag memory |
     | `frequency` | u | kHz |
     | `phase` | d | Degrees |
+    | `reader-time` | t | For a read that the reader has buffered: when it was made, by the reader's own clock, in the unit of `time` |
     | `count` | u | From `Scan` and the presence calls: how many reads the entry sums up |
     | `uri` | s | From the same: the GS1 pure-identity URI, if the EPC has one |
   -->
@@ -68,7 +69,7 @@
 
     <!--
       Every read of the inventory: at once after a quiet spell, and in batches under load, at most 200 signals a
-      second. `sequence` rises by one a signal.
+      second. `sequence` rises by one a signal. There are none with `broadcast-reads = false`.
     -->
     <signal name="TagsRead">
       <arg name="sequence" type="t"/>
@@ -84,6 +85,8 @@
     <!--
       Once at the end of each visit, when the reader has looked in vain for `depart-after-ms` and on every antenna.
       Time in which the inventory is paused does not count, except for a `Scan` with no option but its duration.
+      A tag has the keys of its last read, and `first-time` t, `peak-time` t, `peak-rssi` d and `peak-antenna` q: when
+      it was first read, and its strongest read.
     -->
     <signal name="TagsDeparted">
       <arg name="sequence" type="t"/>

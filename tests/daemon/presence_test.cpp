@@ -26,7 +26,7 @@ TEST(Presence, ATagDepartsOnlyAfterTheTimeAndAWholePassWithoutIt) {
     EXPECT_TRUE(changes.departed.empty());
     presence.expire(2s, changes);
     ASSERT_EQ(changes.departed.size(), 1);
-    EXPECT_EQ(changes.departed[0].count, 2);
+    EXPECT_EQ(changes.departed[0].last.count, 2);
 }
 
 TEST(Presence, BeyondItsLimitTheTagUnseenForLongestGoes) {
@@ -40,7 +40,7 @@ TEST(Presence, BeyondItsLimitTheTagUnseenForLongestGoes) {
     presence.saw(numbered(50'000), changes);
     EXPECT_EQ(changes.crowded_out, 1);
     ASSERT_EQ(changes.departed.size(), 1);
-    EXPECT_EQ(changes.departed[0].tag.epc.hex(), "00000001");
+    EXPECT_EQ(changes.departed[0].last.tag.epc.hex(), "00000001");
     EXPECT_EQ(presence.present().size(), 50'000);
 }
 

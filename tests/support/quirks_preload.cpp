@@ -7,6 +7,8 @@
 //   slow-name         Looking up slow.test blocks.
 //   monotonic-step    Seconds that are added to that clock.
 //   wall-step         The same.
+//   held-sync         Syncing the history's file blocks.
+//   full-disk         Writing to the history's file fails with ENOSPC.
 //   flushing-sdbus    sdbus-c++ flushes after each send, as 1.3 to 2.0 do.
 //
 // No name reaches a real resolver: dual.test is ::1 and 127.0.0.1, any other under .test is 127.0.0.1, and the rest are
@@ -25,6 +27,7 @@
 #include <charconv>
 #include <climits>
 #include <cstdint>
+#include <cstdio>
 #include <cstdlib>
 #include <ctime>
 #include <string_view>
@@ -68,6 +71,14 @@ void block_while(const char* name) {
 template <typename Function>
 Function* original(Function& /*replacement*/, const char* name) {
     return reinterpret_cast<Function*>(::dlsym(RTLD_NEXT, name));
+}
+
+bool is_history(int fd) {
+    std::array<char, 32> link{};
+    std::array<char, PATH_MAX> path{};
+    std::snprintf(link.data(), link.size(), "/proc/self/fd/%d", fd);
+    return ::readlink(link.data(), path.data(), path.size() - 1) > 0 &&
+           std::string_view(path.data()).contains("/history.db");
 }
 
 void flush_for_sdbus(const void* caller, sd_bus_message* message) {
@@ -122,6 +133,21 @@ int clock_gettime(clockid_t clock, timespec* time) noexcept {
         time->tv_sec += quirk(clock == CLOCK_MONOTONIC ? "monotonic-step" : "wall-step");
     }
     return result;
+}
+
+int fdatasync(int fd) {
+    if (is_history(fd)) {
+        block_while("held-sync");
+    }
+    return static_cast<int>(::syscall(SYS_fdatasync, fd));
+}
+
+ssize_t pwrite64(int fd, const void* bytes, std::size_t size, off64_t offset) {
+    if (quirk("full-disk") != 0 && is_history(fd)) {
+        errno = ENOSPC;
+        return -1;
+    }
+    return original(pwrite64, "pwrite64")(fd, bytes, size, offset);
 }
 
 int sd_bus_send(sd_bus* bus, sd_bus_message* message, std::uint64_t* cookie) {

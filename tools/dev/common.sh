@@ -46,7 +46,7 @@ need_to_build() {
         toolchain=(clang-19 libboost1.81-dev)
     fi
     need "${toolchain[@]}" cmake ninja-build pkgconf libsdbus-c++-dev libsystemd-dev libudev-dev libfmt-dev \
-        libtomlplusplus-dev libcli11-dev nlohmann-json3-dev libssl-dev "$@"
+        libtomlplusplus-dev libcli11-dev nlohmann-json3-dev libssl-dev libsqlite3-dev "$@"
 }
 
 # What building and running the tests takes.

@@ -1,6 +1,7 @@
 # Runs the real programs on a private bus, for the tests and the benchmark.
-add_library(rfidd_rig STATIC EXCLUDE_FROM_ALL client.cpp process.cpp rig.cpp)
-target_link_libraries(rfidd_rig PUBLIC rfidd_vocabulary PRIVATE PkgConfig::SYSTEMD)
+add_library(rfidd_rig STATIC EXCLUDE_FROM_ALL client.cpp process.cpp rig.cpp subscription.cpp)
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(rfidd_rig PUBLIC rfidd_vocabulary nlohmann_json::nlohmann_json PRIVATE PkgConfig::SYSTEMD)
 target_compile_definitions(rfidd_rig PRIVATE RFIDD_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 if(RFIDD_MQTT)

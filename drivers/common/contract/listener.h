@@ -19,8 +19,8 @@ public:
     /// Every antenna has had its turn. A tag departs only after it has missed a whole pass, however slow the reader.
     /// A reader that sends by itself, with no passes, calls this at least once a second.
     virtual void pass_complete() {}
-    /// Puts the reads so far on the bus now: for a driver that is about to delete them in the reader. False if the bus
-    /// cannot take them yet; the daemon then keeps them, so wait and ask again without fetching them again.
+    /// Hands on the reads so far: for a driver that is about to delete them in the reader. False until their events are
+    /// safe, which may take a disk's time; the daemon keeps them, so wait and ask again without fetching them again.
     virtual bool publish_reads() { return true; }
     /// `count` is 0 if unknown.
     virtual void reads_lost(std::uint64_t /*count*/, std::string_view /*reason*/) {}

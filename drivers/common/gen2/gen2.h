@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/error.h"
 
 namespace rfidd {
@@ -90,8 +91,9 @@ struct TagRead {
     std::optional<Dbm> rssi;
     std::optional<std::uint32_t> frequency_khz;
     std::optional<double> phase_degrees;
-    Tid tid;     ///< Empty if not known.
-    Bytes data;  ///< Memory that the reader was set to fetch with each tag.
+    Tid tid;                              ///< Empty if not known.
+    Bytes data;                           ///< Memory that the reader was set to fetch with each tag.
+    std::optional<WallTime> reader_time;  ///< By the reader's own clock, for a read that it has buffered.
 
     /// From what a tag backscatters. Drops the XPC words that may lead `body`, and takes them out of the PC's length.
     /// Nothing if `body` cannot be an EPC.
