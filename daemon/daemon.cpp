@@ -20,11 +20,13 @@ public:
           options_(options),
           signals_(loop, SIGTERM, SIGINT, SIGHUP),
           service_(loop.get_executor()),
-          bus_(loop.get_executor(), options.session ? dbus::Bus::Kind::Session : dbus::Bus::Kind::System,
-               [this](const std::string& cause) {
-                   Log().error("the bus is lost: {}", cause);
-                   stop(EXIT_FAILURE);
-               }) {
+          bus_(
+              loop.get_executor(), options.session ? dbus::Bus::Kind::Session : dbus::Bus::Kind::System,
+              [this](const std::string& cause) {
+                  Log().error("the bus is lost: {}", cause);
+                  stop(EXIT_FAILURE);
+              },
+              [log = Log()](const std::string& news) mutable { log.warning("{}", news); }) {
         // The name comes first, so that a second rfidd touches no port and no file. No call is served before the loop
         // runs.
         bus_.own(std::string(dbus::service_name), std::string(dbus::root_path));

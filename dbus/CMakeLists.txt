@@ -2,7 +2,8 @@
 add_library(rfidd_marshal STATIC marshal.cpp)
 target_link_libraries(rfidd_marshal PUBLIC rfidd_base PRIVATE PkgConfig::SYSTEMD)
 
-add_library(rfidd_dbus STATIC authority.cpp bus.cpp client.cpp codec.cpp interface.cpp lifeline.cpp name.cpp)
+add_library(rfidd_dbus STATIC authority.cpp bus.cpp client.cpp codec.cpp connection.cpp interface.cpp lifeline.cpp
+  name.cpp)
 target_link_libraries(rfidd_dbus PUBLIC rfidd_contract rfidd_marshal PRIVATE rfidd_sdbus_compat PkgConfig::SYSTEMD)
 
 add_library(rfidd_sdbus_compat STATIC compat.cpp)

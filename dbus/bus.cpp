@@ -1,12 +1,11 @@
 #include "dbus/bus.h"
 
 #include <fcntl.h>
-#include <sys/socket.h>
 
 #include <sdbus-c++/sdbus-c++.h>
 #include <systemd/sd-bus.h>
 
-#include "dbus/name.h"
+#include "base/errand.h"
 
 namespace rfidd::dbus {
 namespace {
@@ -14,22 +13,7 @@ namespace {
 /// So that a client that floods the bus cannot keep the loop from the ports.
 constexpr int messages_per_turn = 16;
 constexpr std::size_t longest_backlog = 10'000;
-
-const std::string from_the_bus = "type='signal',sender='org.freedesktop.DBus',interface='org.freedesktop.DBus'";
-
-/// Any client can send a signal straight to us, and sd-bus cannot match on a well-known sender by itself.
-bool is_from_the_bus(const sdbus::Message& signal) {
-    return std::string(signal.getSender()) == "org.freedesktop.DBus";
-}
-
-std::unique_ptr<sdbus::IConnection> connect_to(Bus::Kind kind) {
-    try {
-        return kind == Bus::Kind::System ? sdbus::createSystemBusConnection() : sdbus::createSessionBusConnection();
-    } catch (const sdbus::Error& error) {
-        throw Error(Errc::Gone, "cannot connect to the {} bus: {}", kind == Bus::Kind::System ? "system" : "session",
-                    error.getMessage());
-    }
-}
+constexpr auto connection_interval = 500ms;
 
 void check_sent(int result) {
     if (result < 0) {
@@ -40,8 +24,8 @@ void check_sent(int result) {
 /// What has become of a call to another service.
 struct Answer {
     const Bus::Marshal& get_results;
+    Condition& changed;
     std::optional<std::string> failure;  ///< Empty on success.
-    Condition changed;
 
     static int receive(sd_bus_message* reply, void* context, sd_bus_error* /*error*/) {
         Answer& answer = *static_cast<Answer*>(context);
@@ -55,99 +39,165 @@ struct Answer {
     }
 };
 
+/// What a thread brings back that has tried to open a connection.
+struct Successor {
+    std::shared_ptr<Connection> connection;
+    std::set<std::string> names;
+    std::optional<Error> failure;
+};
+
 }  // namespace
 
-Bus::Bus(const Executor& executor, Kind kind, std::function<void(const std::string&)> on_lost)
+Bus::Bus(const Executor& executor, Kind kind, Report on_lost, Report on_news)
     : executor_(executor),
       kind_(kind),
       on_lost_(std::move(on_lost)),
-      connection_(connect_to(kind)),
-      handle_(compat::handle_of(*connection_)),
-      socket_(executor, Descriptor(::fcntl(compat::poll_state(*connection_).fd, F_DUPFD_CLOEXEC, 0))),
-      timer_(executor, [this] { process(); }),
-      lifeline_(*this, socket_.fd(), [this] {
-          lose("it takes nothing more from rfidd; a client that does not read its signals has used up rfidd's quota");
-      }) {
-    compat::add_match(*connection_, from_the_bus + ",member='NameOwnerChanged',arg2=''",
-                      [this](sdbus::Message& message) { name_owner_changed(message); });
-    watch();
-}
-
-Bus::~Bus() {
-    // Closing a connection flushes it, which would wait for ever on a stalled bus.
-    if (congested()) {
-        ::shutdown(socket_.fd(), SHUT_RDWR);
-    }
-}
+      on_news_(std::move(on_news)),
+      connection_(std::make_shared<Connection>(kind)),
+      timer_(executor, [this] { process(); }) {}
 
 void Bus::own(const std::string& name, const std::string& object_manager_path) {
-    compat::add_object_manager(*connection_, object_manager_path);
-    try {
-        claim_name(*connection_, name);
-    } catch (const sdbus::Error& error) {
-        throw Error(Errc::NotAuthorized, "cannot own the bus name {}: {}. Is the bus policy installed?", name,
-                    error.getMessage());
-    }
-    compat::add_match(*connection_, from_the_bus + ",member='NameLost'", [this](sdbus::Message& message) {
-        if (is_from_the_bus(message)) {
-            lose("another rfidd has taken its name, because this one did not answer");
-        }
+    role_ = {
+        .name = name,
+        .object_manager_path = object_manager_path,
+        .on_client_left = [this](const std::string& unique_name) { client_left(unique_name); },
+        .on_name_lost = [this] { lose("another rfidd has taken its name, because this one did not answer"); },
+    };
+    connection_->assume(role_);
+    attach();
+}
+
+void Bus::attach() {
+    socket_.emplace(executor_, Descriptor(::fcntl(sd_bus_get_fd(connection_->handle()), F_DUPFD_CLOEXEC, 0)));
+    lifeline_.emplace(executor_, socket_->fd(), [this] {
+        abandon("it takes nothing more from rfidd; a client that does not read its signals has used up rfidd's quota");
     });
+    state_ = State::Connected;
     watch();
 }
 
 void Bus::process() {
+    if (state_ != State::Connected) {
+        return;
+    }
+    lifeline_->before_writing();
     try {
-        for (int count = 0; count < messages_per_turn && !lost_ && compat::process_one(*connection_); ++count) {
+        for (int count = 0;
+             count < messages_per_turn && state_ == State::Connected && compat::process_one(connection_->library());
+             ++count) {
         }
     } catch (const sdbus::Error& error) {
-        lose(error.getMessage());
+        abandon(error.getMessage());
     }
     watch();
 }
 
 void Bus::watch() {
-    if (lost_) {
+    if (state_ != State::Connected) {
         return;
     }
-    compat::PollState state;
+    compat::PollState poll;
     try {
-        state = compat::poll_state(*connection_);
+        poll = compat::poll_state(connection_->library());
     } catch (const sdbus::Error& error) {
-        lose(error.getMessage());
+        abandon(error.getMessage());
         return;
     }
-    socket_.when_readable([this] { process(); });
-    if (state.wants_to_write) {
-        socket_.when_writable([this] { process(); });
+    lifeline_->after_writing();
+    socket_->when_readable([this] { process(); });
+    if (poll.wants_to_write) {
+        socket_->when_writable([this] { process(); });
     }
-    backlog_ = state.wants_to_write ? std::max<std::size_t>(backlog_, 1) : 0;
-    timer_.set(state.timeout_ms < 0 ? never : Clock::now() + std::chrono::milliseconds(state.timeout_ms));
+    backlog_ = poll.wants_to_write ? std::max<std::size_t>(backlog_, 1) : 0;
+    timer_.set(poll.timeout_ms < 0 ? never : Clock::now() + std::chrono::milliseconds(poll.timeout_ms));
+}
+
+void Bus::abandon(const std::string& cause) {
+    if (state_ == State::Connected) {
+        state_ = State::Returning;
+        spawn(executor_, come_back(cause));
+    }
+}
+
+Task<> Bus::come_back(std::string cause) {
+    on_news_("connecting to the bus again: " + cause);
+    // It is closed before its name is taken, since telling it so is how dbus-daemon notices, and frees it.
+    lifeline_.reset();
+    socket_.reset();
+    connection_->close();
+    backlog_ = 0;
+    calls_changed_.notify();
+    while (const auto error = co_await attempt(reconnect())) {
+        if (error->code() != Errc::Protocol) {
+            lose(error->what());
+            co_return;
+        }
+        on_news_(fmt::format("{}; trying again", error->what()));
+    }
+    on_news_("back on the bus");
+}
+
+Task<> Bus::reconnect() {
+    co_await sleep_for(std::max(next_connection_ - Clock::now(), Duration()));
+    next_connection_ = Clock::now() + connection_interval;
+    // sdbus-c++ has no way to connect without waiting for the bus.
+    const auto successor = std::make_shared<Successor>();
+    const auto open = [successor, kind = kind_, role = role_, predecessor = connection_->identity()] {
+        try {
+            auto connection = std::make_shared<Connection>(kind);
+            successor->names = connection->succeed(predecessor, role);
+            successor->connection = std::move(connection);
+        } catch (const Error& error) {
+            successor->failure = error;
+        }
+    };
+    Condition finished;
+    const Errand errand(executor_, open, [&] { finished.notify(); });
+    co_await finished.wait([&] { return errand.done(); });
+    if (successor->failure) {
+        throw Error(*successor->failure);
+    }
+    // The old one must outlive its objects.
+    const auto old = std::exchange(connection_, std::move(successor->connection));
+    for (const auto& [key, register_objects] : registrars_) {
+        register_objects();
+    }
+    attach();
+    for (const auto& [name, client] : std::map(clients_)) {
+        if (!successor->names.contains(name)) {
+            client_left(name);
+        }
+    }
 }
 
 void Bus::lose(const std::string& cause) {
-    if (!std::exchange(lost_, true)) {
+    if (std::exchange(state_, State::Lost) != State::Lost) {
         defer(executor_, [on_lost = on_lost_, cause] { on_lost(cause); });
+        calls_changed_.notify();
     }
 }
 
+void Bus::on_new_connection(const void* key, std::function<void()> register_objects) {
+    registrars_[key] = std::move(register_objects);
+}
+
 void Bus::send(const std::function<void()>& send) {
-    if (lost_) {
+    if (state_ != State::Connected) {
         return;
     }
     backlog_ += congested() ? 1 : 0;
+    lifeline_->before_writing();
     try {
         send();
     } catch (const sdbus::Error&) {
         ++dropped_signals_;  // If the connection is the cause, `watch` or `process` is about to find out.
     }
-    lifeline_.expect_progress();
     // A message that does not fit the socket is queued, and only the poll state tells.
     watch();
 }
 
 void Bus::broadcast(const std::function<void()>& send) {
-    if (backlog_ >= longest_backlog) {
+    if (state_ != State::Connected || backlog_ >= longest_backlog) {
         ++dropped_signals_;
         return;
     }
@@ -156,7 +206,7 @@ void Bus::broadcast(const std::function<void()>& send) {
 
 std::shared_ptr<sd_bus_message> Bus::compose(const Method& method, const Marshal& put_arguments) const {
     sd_bus_message* raw = nullptr;
-    check_sent(sd_bus_message_new_method_call(handle_, &raw, method.service.c_str(), method.path.c_str(),
+    check_sent(sd_bus_message_new_method_call(connection_->handle(), &raw, method.service.c_str(), method.path.c_str(),
                                               method.interface.c_str(), method.name.c_str()));
     std::shared_ptr<sd_bus_message> call(raw, sd_bus_message_unref);
     check_sent(put_arguments ? put_arguments(raw) : 0);
@@ -165,25 +215,27 @@ std::shared_ptr<sd_bus_message> Bus::compose(const Method& method, const Marshal
 
 Task<> Bus::call(const Method& method, Marshal put_arguments, Marshal get_results, TimePoint deadline,
                  std::shared_ptr<Client> for_client) {
-    Answer answer{get_results};
+    Answer answer{get_results, calls_changed_};
     std::optional<Lease> lease;
     if (for_client) {
         lease.emplace(for_client, [&] { answer.changed.notify(); });
     }
+    const std::shared_ptr<Connection> connection = connection_;
+    const auto is_cut_off = [&] { return state_ != State::Connected || connection != connection_; };
     std::shared_ptr<sd_bus_slot> slot;
     send([&] {
         constexpr std::uint64_t no_time_out = UINT64_MAX;
         sd_bus_slot* raw = nullptr;
-        check_sent(sd_bus_call_async(handle_, &raw, compose(method, put_arguments).get(), Answer::receive, &answer,
-                                     no_time_out));
+        check_sent(sd_bus_call_async(connection_->handle(), &raw, compose(method, put_arguments).get(), Answer::receive,
+                                     &answer, no_time_out));
         slot.reset(raw, sd_bus_slot_unref);
     });
-    if (!co_await answer.changed.wait([&] { return answer.failure || (for_client && for_client->has_left()); },
-                                      deadline)) {
+    const auto is_over = [&] { return answer.failure || is_cut_off() || (for_client && for_client->has_left()); };
+    if (!co_await answer.changed.wait(is_over, deadline)) {
         throw Error(Errc::Timeout, "{} did not answer in time", method.service);
     }
     if (!answer.failure) {
-        throw Error(Errc::Gone, "the caller has left the bus");
+        throw Error(Errc::Gone, "{} has left the bus", is_cut_off() ? "rfidd" : "the caller");
     }
     if (!answer.failure->empty()) {
         throw Error(Errc::NotSupported, "{}", *answer.failure);
@@ -191,7 +243,7 @@ Task<> Bus::call(const Method& method, Marshal put_arguments, Marshal get_result
 }
 
 void Bus::tell(const Method& method, const Marshal& put_arguments) {
-    send([&] { check_sent(sd_bus_send(handle_, compose(method, put_arguments).get(), nullptr)); });
+    send([&] { check_sent(sd_bus_send(connection_->handle(), compose(method, put_arguments).get(), nullptr)); });
 }
 
 std::shared_ptr<Client> Bus::client(const std::string& unique_name) {
@@ -202,14 +254,9 @@ std::shared_ptr<Client> Bus::client(const std::string& unique_name) {
     return known;
 }
 
-void Bus::name_owner_changed(sdbus::Message& message) {
-    if (!is_from_the_bus(message)) {
-        return;
-    }
-    std::string name;
-    message >> name;
+void Bus::client_left(const std::string& unique_name) {
     // The bus delivers a client's calls before the news that it has left, so no entry is made after this.
-    if (const auto entry = clients_.extract(name)) {
+    if (const auto entry = clients_.extract(unique_name)) {
         entry.mapped()->leave();
     }
 }

@@ -9,7 +9,7 @@ namespace rfidd::dbus::compat {
 
 PollState poll_state(sdbus::IConnection& connection) {
     const auto data = connection.getEventLoopPollData();
-    return {data.fd, (data.events & POLLOUT) != 0, data.getPollTimeout()};
+    return {(data.events & POLLOUT) != 0, data.getPollTimeout()};
 }
 
 sd_bus_message* handle_of(sdbus::Message& message) {

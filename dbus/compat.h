@@ -51,7 +51,6 @@ struct Members {
 };
 
 struct PollState {
-    int fd = -1;
     bool wants_to_write = false;
     int timeout_ms = -1;  ///< -1 for none.
 };

@@ -30,7 +30,10 @@ sdbus::Error current_error() {
 /// A call that has not been answered yet.
 struct Interface::Pending {
     Pending(std::shared_ptr<Interface> callee, sdbus::MethodCall message, std::shared_ptr<Client> sender)
-        : interface(std::move(callee)), call(std::move(message)), client(std::move(sender)) {
+        : interface(std::move(callee)),
+          connection(interface->bus_.connection()),
+          call(std::move(message)),
+          client(std::move(sender)) {
         if (client->open_calls >= most_calls_per_client) {
             throw Error(Errc::Busy, "{} calls of this client are waiting already", most_calls_per_client);
         }
@@ -39,19 +42,27 @@ struct Interface::Pending {
     ~Pending() { --client->open_calls; }
 
     std::shared_ptr<Interface> interface;
+    std::shared_ptr<Connection> connection;  ///< The only one on which the bus accepts the reply.
     sdbus::MethodCall call;
     std::shared_ptr<Client> client;
 };
 
 Interface::Interface(Bus& bus, std::string_view name) : bus_(bus), name_(fmt::format("{}.{}", service_name, name)) {}
 
-Interface::~Interface() = default;
+Interface::~Interface() {
+    withdraw();
+}
 
 void Interface::publish(const std::string& path) {
-    object_ = compat::create_object(bus_.connection(), path, name_, std::exchange(members_, {}));
+    const auto register_object = [this, path] {
+        object_ = compat::create_object(bus_.connection()->library(), path, name_, members_);
+    };
+    register_object();
+    bus_.on_new_connection(this, register_object);
 }
 
 void Interface::withdraw() {
+    bus_.forget(this);
     object_.reset();
 }
 
@@ -90,10 +101,11 @@ Task<> Interface::answer(std::unique_ptr<Pending> pending, Task<Writer> work) {
         failure = named(Errc::Gone, "the reader is gone");
     }
     const sdbus::MethodCall& call = pending->call;
-    if (call.doesntExpectReply() || pending->client->has_left()) {
+    Bus& bus = pending->interface->bus_;
+    if (call.doesntExpectReply() || pending->client->has_left() || pending->connection != bus.connection()) {
         co_return;
     }
-    pending->interface->bus_.send([&] {
+    bus.send([&] {
         sdbus::MethodReply reply = failure ? call.createErrorReply(*failure) : call.createReply();
         if (!failure) {
             write(reply);

@@ -24,6 +24,7 @@ public:
     virtual ~Interface();
 
     const std::string& name() const { return name_; }
+    /// It stays published when the bus gets a new connection.
     void publish(const std::string& path);
     void withdraw();
     /// Sends PropertiesChanged for the properties whose value is not what it was.

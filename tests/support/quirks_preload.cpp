@@ -10,6 +10,7 @@
 //   held-sync         Syncing the history's file blocks.
 //   full-disk         Writing to the history's file fails with ENOSPC.
 //   flushing-sdbus    sdbus-c++ flushes after each send, as 1.3 to 2.0 do.
+//   small-sockets     A socket's send buffer keeps its size, where sd-bus as root would get 16 MiB.
 //
 // No name reaches a real resolver: dual.test is ::1 and 127.0.0.1, any other under .test is 127.0.0.1, and the rest are
 // unknown.
@@ -18,6 +19,7 @@
 #include <fcntl.h>
 #include <netdb.h>
 #include <sys/file.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <termios.h>
 #include <unistd.h>
@@ -125,6 +127,13 @@ int getaddrinfo(const char* host, const char* service, const addrinfo* hints, ad
         block_while("slow-name");
     }
     return parse("127.0.0.1", name == "dual.test" && parse("::1", found) == 0 ? &(*found)->ai_next : found);
+}
+
+int setsockopt(int fd, int level, int option, const void* value, socklen_t size) noexcept {
+    if (level == SOL_SOCKET && (option == SO_SNDBUF || option == SO_SNDBUFFORCE) && quirk("small-sockets") != 0) {
+        return 0;
+    }
+    return static_cast<int>(::syscall(SYS_setsockopt, fd, level, option, value, size));
 }
 
 int clock_gettime(clockid_t clock, timespec* time) noexcept {
