@@ -1,10 +1,11 @@
 // What the docs show has to work, so it is run against the demo.
 
+#include <csignal>
 #include <sstream>
 
-#include <gmock/gmock.h>
+#include <fmt/core.h>
 
-#include "tools/rig/rig.h"
+#include "tests/support/system_test.h"
 
 namespace rfidd::test {
 namespace {
@@ -15,13 +16,47 @@ Outcome demo(const Strings& arguments, std::string_view input = {}) {
     return run(Strings{RFIDD_SOURCE "/tools/demo"} + arguments, {{"RFIDD_BIN=" RFIDD_BIN}}, input);
 }
 
-/// The first lines of a program that runs until it is stopped.
-std::string first_lines(const std::string& command, int count) {
-    const Outcome outcome = demo(
-        {"--", "bash", "-c",
-         "coproc { exec " + command + "; }; head -n " + std::to_string(count) + " <&${COPROC[0]}; kill $COPROC_PID"});
-    return outcome.output + outcome.errors;
-}
+/// A reader that rfidd finds again after a replug or a restart, and a history on disk.
+class StreamingClient : public SystemTest {
+protected:
+    void SetUp() override {
+        rig.configure(
+            fmt::format("broadcast-reads = false\n[history]\nstore = true\n[[reader]]\nname = 'dock'\ndriver = "
+                        "'nur'\nport = '{}'\n",
+                        rig.path("link")));
+        plug(0);
+        rig.start();
+    }
+
+    static std::string epc(int number) { return fmt::format("3074257BF7194E4000001A8{}", number); }
+
+    void plug(int tag) {
+        simulator.emplace("nur",
+                          Strings{"--no-pace", "--read-rate", "100", "--link", rig.path("link"), "--tag", epc(tag)});
+    }
+
+    /// Shows tag 1 after a replug, 2 after a restart and 3 after a crash. `hear` returns when the client has the tag.
+    void disturb(const std::function<void(const std::string& epc)>& hear) {
+        hear(epc(0));
+        simulator->unplug();
+        client.wait_for_readers(0);
+        plug(1);
+        hear(epc(1));
+        for (const int tag : {2, 3}) {
+            if (tag == 2) {
+                EXPECT_EQ(rig.stop(), 0);
+            } else {
+                rig.crash();
+            }
+            (*simulator)("clear");
+            (*simulator)("add " + epc(tag));
+            rig.start();
+            hear(epc(tag));
+        }
+    }
+
+    std::optional<Simulator> simulator;
+};
 
 TEST(Docs, TheDemoShowsEveryFamilyAndAWrittenTagAndThenGivesAShell) {
     const Outcome outcome = demo({"--shell"}, "rfidctl --reader ex10 read 3174257BF4499602D2000000 epc 2 2\n");
@@ -51,13 +86,53 @@ TEST(Docs, TheShellExampleReadsEachTag) {
                 HasSubstr("E28011700000020F12345678 s \"00000000\""));
 }
 
-TEST(Docs, ThePythonExampleHearsTagsArrive) {
-    EXPECT_THAT(first_lines("examples/arrivals.py nur", 3),
-                HasSubstr("3174257BF4499602D2000000 urn:epc:id:sscc:0614141.1234567890\n"));
+TEST_F(StreamingClient, TheExamplesCarryOnAcrossAReplugARestartAndACrash) {
+    Process arrivals({RFIDD_SOURCE "/examples/arrivals.py", "dock"}, {rig.environment()});
+    Process reads({program("example_reads"), "dock"}, {rig.environment()});
+    std::string previous;
+    disturb([&](const std::string& tag) {
+        EXPECT_THAT(arrivals.read_line(), ::testing::StartsWith(tag + " urn:epc:id:sgtin:0614141.812345."));
+        for (std::string line; (line = reads.read_line()) != tag;) {
+            ASSERT_EQ(line, previous);
+        }
+        previous = tag;
+    });
 }
 
-TEST(Docs, TheCppExampleHearsReads) {
-    EXPECT_THAT(first_lines(program("example_reads") + " indy", 3), ::testing::MatchesRegex("([0-9A-F]{24}\n){3}"));
+TEST_F(StreamingClient, TheOneInTheReadmeLosesAndRepeatsNoEvent) {
+    const std::string readme = read_file(RFIDD_SOURCE "/README.md");
+    constexpr std::string_view fence = "```python\n";
+    const std::size_t start = readme.find(fence) + fence.size();
+    Process python({"/usr/bin/python3", "-c", readme.substr(start, readme.find("```", start) - start)},
+                   {rig.environment()});
+    std::string printed;
+    const auto hear = [&](const std::string& tag) {
+        while (!printed.ends_with("dock arrived " + tag + "\n")) {
+            printed += python.read_line() + "\n";
+        }
+    };
+    disturb(hear);
+
+    // A tag comes and goes before the client is back.
+    python.signal(SIGSTOP);
+    EXPECT_EQ(rig.stop(), 0);
+    (*simulator)("clear");
+    (*simulator)("add " + epc(4));
+    rig.start();
+    client.call(reader = client.wait_for_readers(1).at(0), "Inventory.Start", {no_options});
+    wait_for_tag("TagsArrived", epc(4));
+    (*simulator)("clear");
+    wait_for_tag("TagsDeparted", epc(4));
+    python.signal(SIGCONT);
+    (*simulator)("add " + epc(5));
+    hear(epc(5));
+
+    const Outcome history =
+        run({"sh", "-c", R"sh("$0" --json events --no-follow | jq -r '"\(.reader) \(.event) \(.epc // "")"')sh",
+             program("rfidctl")},
+            {rig.environment()});
+    EXPECT_EQ(printed, history.output);
+    EXPECT_THAT(printed, HasSubstr("dock arrived " + epc(4) + "\ndock departed " + epc(4)));
 }
 
 TEST(Docs, TheReferencePagesAreUpToDate) {

@@ -7,6 +7,7 @@ add_executable(rfidctl
   command_line.cpp
   commands/antenna.cpp
   commands/config.cpp
+  commands/events.cpp
   commands/firmware.cpp
   commands/gpio.cpp
   commands/info.cpp
@@ -20,8 +21,10 @@ add_executable(rfidctl
   commands/vendor.cpp
   commands/watch.cpp
   context.cpp
+  cursor_file.cpp
   interrupt.cpp
   json.cpp
+  limit.cpp
   live_table.cpp
   main.cpp
   overview.cpp
@@ -34,6 +37,7 @@ add_executable(rfidctl
   selftest/report.cpp
   selftest/trial.cpp
   stream.cpp
+  subscription.cpp
   table.cpp
   tag_choice.cpp
   terminal.cpp

@@ -71,7 +71,11 @@ Failure explain(const sd_bus_error& error, bool session) {
 
 }  // namespace
 
-Bus::Bus(bool session) : session_(session) {
+std::string Message::sender() const {
+    return sd_bus_message_get_sender(source.get());
+}
+
+Bus::Bus(bool session, Activation activation) : session_(session), activation_(activation) {
     sd_bus* bus = nullptr;
     const int result = session ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus);
     if (result < 0) {
@@ -93,6 +97,7 @@ Message Bus::call(const std::string& path, std::string_view member, const std::v
         throw no_daemon(session_, "the connection to the bus is lost");
     }
     const auto request = own(created);
+    sd_bus_message_set_auto_start(created, activation_ == Activation::Allowed ? 1 : 0);
     dbus::MessageWriter writer(created, dbus::MessageWriter::Strings::Verbatim);
     for (const Argument& argument : arguments) {
         std::visit([&writer](const auto& content) { writer.put(content); }, argument);

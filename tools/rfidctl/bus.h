@@ -28,6 +28,8 @@ struct Message {
     std::vector<Value> arguments;            ///< A descriptor is there as its number.
     std::shared_ptr<sd_bus_message> source;  ///< Keeps the descriptors open.
 
+    /// The unique name, which differs from one run of rfidd to the next.
+    std::string sender() const;
     const std::string& text(std::size_t index = 0) const { return arguments.at(index).text(); }
     std::int64_t integer(std::size_t index = 0) const { return arguments.at(index).integer(); }
     const Values& values(std::size_t index = 0) const { return values_of(arguments.at(index)); }
@@ -37,7 +39,10 @@ struct Message {
 /// The connection to rfidd. Members are named with their interface: "Tags.Read".
 class Bus {
 public:
-    explicit Bus(bool session);
+    /// Whether a call may start rfidd. A client that only waits for it must not undo `systemctl stop`.
+    enum class Activation { Allowed, Never };
+
+    explicit Bus(bool session, Activation activation = Activation::Allowed);
     Bus(const Bus&) = delete;
     Bus& operator=(const Bus&) = delete;
     ~Bus() = default;
@@ -57,6 +62,7 @@ private:
     void add_match(const std::string& rule);
 
     bool session_;
+    Activation activation_;
     bool watches_daemon_ = false;
     std::shared_ptr<sd_bus> bus_;
     std::deque<std::shared_ptr<sd_bus_message>> signals_;

@@ -36,6 +36,7 @@ Commands info_commands();
 Commands port_commands();
 Commands inventory_commands();
 Commands watch_commands();
+Commands event_commands();
 Commands tag_commands();
 Commands config_commands();
 Commands gpio_commands();

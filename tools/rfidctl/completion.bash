@@ -3,7 +3,7 @@
 
 _rfidctl_subcommands() {
     case $1 in
-    '') echo list info port scan inventory watch read write write-epc lock kill config gpio antenna health \
+    '') echo list info port scan inventory watch events read write write-epc lock kill config gpio antenna health \
         statistics reboot revoke firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
@@ -21,6 +21,8 @@ _rfidctl_flags() {
     'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --framing= --no-remember ;;
     scan) echo --duration= --antennas= --epc-prefix= --min-rssi= --mask= --tid --csv ;;
     watch) echo --count= --duration= --presence --csv ;;
+    events) echo --after= --cursor-file= --no-follow --events= --inventory --antennas= --epc-prefix= --min-rssi= \
+        --count= --duration= ;;
     info | read) echo "$tag" ;;
     write | write-epc) echo "$tag" --no-verify --block ;;
     lock) echo "$tag" --yes ;;
@@ -84,6 +86,7 @@ _rfidctl() {
     case $flag:$current:$command in
     --reader:*) offers=$(_rfidctl_ask Id list) ;;
     --parity:*) offers='none even odd' ;;
+    --events:*) offers='read arrived departed pin fault reader lost' ;;
     --write-tag:*) offers=$(_rfidctl_ask epc inventory status) ;;
     :-*) offers=$(_rfidctl_flags "$command" | tr -d =) ;;
     --*-file:* | :*:firmware | :*:trace | :*:selftest | :*:'port add') compopt -o default 2>/dev/null ;;

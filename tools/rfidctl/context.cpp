@@ -44,7 +44,7 @@ const ReaderInfo& Context::reader() {
     }
     const std::string wanted = arguments_.text("--reader");
     for (const ReaderInfo& each : all) {
-        if (each.id() == wanted || each.text("Port") == wanted) {
+        if (each.is_called(wanted)) {
             return reader_.emplace(each);
         }
     }

@@ -12,6 +12,7 @@ struct ReaderInfo {
 
     const std::string& text(const std::string& property) const { return properties.at(property).text(); }
     const std::string& id() const { return text("Id"); }
+    bool is_called(std::string_view name) const { return id() == name || text("Port") == name; }
 };
 
 /// What a command works with. It connects to the bus only when asked, so usage errors need no daemon.

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.h"
 #include "dbus/marshal.h"
 
 namespace rfidd::ctl {
@@ -42,6 +43,16 @@ std::string one_line(const Json& json) {
     return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+Value as_value(const Json& json) {
+    if (json.is_boolean()) {
+        return json.get<bool>();
+    }
+    if (json.is_number()) {
+        return json.is_number_float() ? Value(json.get<double>()) : Value(json.get<std::int64_t>());
+    }
+    return printable(json.is_string() ? json.get<std::string>() : one_line(json));
+}
+
 }  // namespace
 
 std::string to_json(const Value& value) {
@@ -50,6 +61,15 @@ std::string to_json(const Value& value) {
 
 std::string to_json(const Values& values) {
     return one_line(as_json(values));
+}
+
+Values from_json(std::string_view text) {
+    const Json object = Json::parse(text);
+    Values values;
+    for (const auto& [key, value] : object.get_ref<const Json::object_t&>()) {
+        values.emplace_hint(values.end(), key, as_value(value));
+    }
+    return values;
 }
 
 }  // namespace rfidd::ctl

@@ -24,7 +24,7 @@ LiveTable::LiveTable(std::string title) : title_(std::move(title)) {
 
 void LiveTable::add_read(const Values& read) {
     ++reads_;
-    Tag& tag = tags_[show(read, "epc") + " " + show(read, "tid")];
+    Tag& tag = tags_[show(read, "reader") + " " + show(read, "epc") + " " + show(read, "tid")];
     tag = {read, tag.count + 1, tag.count == 0 ? tags_seen_++ : tag.order, Clock::now()};
     if (tags_.size() > most_live_tags) {
         forget_oldest();

@@ -20,14 +20,6 @@ constexpr Dbm weak_signal = -72;
 constexpr std::size_t signal_bar_width = 10;
 constexpr auto stale_after = 3s;
 
-std::string iso_time(std::int64_t microseconds) {
-    const std::time_t seconds = microseconds / 1'000'000;
-    std::tm parts{};
-    std::array<char, 32> text{};
-    std::strftime(text.data(), text.size(), "%FT%T", ::gmtime_r(&seconds, &parts));
-    return fmt::format("{}.{:03}Z", text.data(), microseconds / 1000 % 1000);
-}
-
 std::string read_field(const Values& read, std::string_view key) {
     const Value* value = find(read, key);
     if (value == nullptr) {
@@ -42,7 +34,7 @@ std::string read_field(const Values& read, std::string_view key) {
     return value->code() == 'd' ? fmt::format("{:.1f}", value->real()) : show(*value);
 }
 
-/// No field starts like a formula: each is hex, or a URN. The serial in a URN may hold a comma.
+/// No field starts like a formula: each is hex, an ID or a URN. The serial in a URN may hold a comma.
 std::string csv_text(std::string_view text) {
     std::string quoted = "\"";
     for (const char character : text) {
@@ -70,6 +62,14 @@ Style signal_style(Dbm rssi) {
 
 }  // namespace
 
+std::string iso_time(std::int64_t microseconds) {
+    const std::time_t seconds = microseconds / 1'000'000;
+    std::tm parts{};
+    std::array<char, 32> text{};
+    std::strftime(text.data(), text.size(), "%FT%T", ::gmtime_r(&seconds, &parts));
+    return fmt::format("{}.{:03}Z", text.data(), microseconds / 1000 % 1000);
+}
+
 Option csv_option() {
     return {"--csv", "", "Print CSV"};
 }
@@ -89,15 +89,22 @@ void add_uri(Values& read) {
     }
 }
 
-std::string read_line(const Values& read) {
+std::string tag_words(const Values& read) {
     const std::string epc = read_field(read, "epc");
-    std::string line = read_field(read, "time") + " " + (epc.empty() ? "-" : epc);
+    std::string words = epc.empty() ? "-" : epc;
+    if (read.contains("reader")) {
+        words += " reader=" + read_field(read, "reader");
+    }
     for (const std::string_view key : std::span(read_keys).subspan(2)) {
         if (read.contains(key)) {
-            line += fmt::format(" {}={}", key, read_field(read, key));
+            words += fmt::format(" {}={}", key, read_field(read, key));
         }
     }
-    return line;
+    return words;
+}
+
+std::string read_line(const Values& read) {
+    return read_field(read, "time") + " " + tag_words(read);
 }
 
 std::string csv_heading() {
@@ -111,11 +118,15 @@ std::string csv_line(const Values& read) {
         const bool is_text = value != nullptr && (value->is_text() || key == "pc");
         fields.push_back(is_text ? csv_text(read_field(read, key)) : read_field(read, key));
     }
+    if (read.contains("reader")) {
+        fields.push_back(csv_text(read_field(read, "reader")));
+    }
     return join(fields, ",");
 }
 
 TagTable::TagTable(const Screen& screen)
-    : Table({{"EPC", Fit::Wrap},
+    : Table({{"READER"},
+             {"EPC", Fit::Wrap},
              {"GS1 IDENTITY", Fit::Wrap, 2},
              {"TID", Fit::Wrap},
              {"ANT", Fit::Right, 1},
@@ -139,7 +150,8 @@ void TagTable::add_tag(const Values& tag, std::optional<Duration> age) {
         bar = {screen_.is_terminal ? screen_.bar((dbm->real() - empty_bar) / (full_bar - empty_bar), width) : "",
                stale ? style : signal_style(dbm->real())};
     }
-    add({{epc.empty() ? "-" : epc, style},
+    add({{show(tag, "reader"), style},
+         {epc.empty() ? "-" : epc, style},
          {uri.starts_with(urn) && screen_.is_terminal ? uri.substr(urn.size()) : uri, style},
          {show(tag, "tid"), style},
          {show(tag, "antenna"), style},

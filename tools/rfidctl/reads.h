@@ -1,6 +1,7 @@
 #pragma once
 
-// The ways to show a read, which `scan`, `watch` and `inventory` share.
+// The ways to show a read, which `scan`, `watch`, `events` and `inventory` share. Each names the reader if the read
+// does.
 
 #include "tools/rfidctl/command.h"
 #include "tools/rfidctl/table.h"
@@ -11,10 +12,14 @@ Option csv_option();
 /// Throws if --json is given too.
 bool wants_csv(const Context& context);
 
-/// Adds the key `uri` where the EPC has one. rfidd leaves it out of TagsRead.
+/// Adds the key `uri` where the EPC has one. rfidd leaves it out of `read` events.
 void add_uri(Values& read);
 
-/// Time, EPC and `key=value` for the rest.
+/// In UTC.
+std::string iso_time(std::int64_t microseconds);
+/// The EPC, and `key=value` for the rest but the time.
+std::string tag_words(const Values& read);
+/// The time, and then those words.
 std::string read_line(const Values& read);
 std::string csv_heading();
 std::string csv_line(const Values& read);

@@ -44,6 +44,21 @@ protected:
         return simulator;
     }
 
+    /// The same, on a port that the configuration names, so that the reader is found again after a restart.
+    Simulator& plug_configured(const std::string& toml) {
+        EXPECT_EQ(rig.stop(), 0);
+        rig.configure(toml + fmt::format("[[reader]]\nname = 'dock'\ndriver = 'nur'\nport = '{}'\n", rig.path("link")));
+        Simulator& simulator = replug(sgtin);
+        rig.start();
+        reader = client.wait_for_readers(1).at(0);
+        return simulator;
+    }
+    /// Puts a reader on that port, with this tag in front of it.
+    Simulator& replug(const std::string& epc) {
+        return simulator_.emplace("nur",
+                                  Strings{"--no-pace", "--read-rate", "300", "--link", rig.path("link"), "--tag", epc});
+    }
+
     static Strings command_line(const Strings& arguments) {
         return Strings{program("rfidctl"), "--session"} + arguments;
     }

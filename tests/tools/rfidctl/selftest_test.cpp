@@ -165,6 +165,11 @@ TEST_F(Selftest, SparesBufferedRecordsAndDoesNotTraceTheReservedBank) {
     EXPECT_EQ(real.status("buffered"), "0");
 }
 
+TEST_F(Selftest, HearsTheStreamWhereReadsAreNotBroadcast) {
+    plug_configured("broadcast-reads = false\n");
+    EXPECT_THAT(selftest().output, shows_step("stream", "worked"));
+}
+
 TEST_F(Selftest, SaysWhichStepsNeedATagAndOverwritesNoFile) {
     plug("nur")("clear");
     const Outcome outcome = selftest({"--json"});

@@ -88,6 +88,58 @@ TEST_F(Rfidctl, WatchNoticesThatTheDaemonHasGone) {
     EXPECT_THAT(watch.errors(), HasSubstr("rfidd has stopped"));
 }
 
+TEST_F(Rfidctl, WatchOnATerminalCarriesOnAcrossAReplugAndARestartWithNoBroadcasts) {
+    Simulator& first = plug_configured("broadcast-reads = false\n");
+    Console watch = console({"watch"}, {}, 120);
+    watch.expect(sgtin);
+    first.unplug();
+    watch.expect("the reader's state is gone");
+    Simulator& second = replug(plain_epc);
+    watch.expect(plain_epc);
+    rig.crash();
+    watch.expect("rfidd has stopped");
+    second("add ABCD00000000000000000002");
+    rig.start();
+    watch.expect("ABCD00000000000000000002");
+    watch.type("\x03");
+    EXPECT_EQ(watch.finish(), 0);
+}
+
+TEST_F(Rfidctl, WatchShowsAllOfSeveralReadersUntilTheLastHasGone) {
+    const std::string port = plug("nur").port();
+    const Simulator other("nur", {"--no-pace", "--read-rate", "300", "--tag", sgtin});
+    add(other.port(), {{"driver", "nur"}, {"name", "gate"}});
+    EXPECT_THAT(output({"watch", "--reader", "gate", "--count", "1", "--csv"}), Not(ContainsRegex("reader|gate")));
+    EXPECT_THAT(lines_of(output({"watch", "--count", "1", "--csv"})),
+                ElementsAre(::testing::EndsWith(",data,reader"), ContainsRegex(",,\"(dock|gate)\"$")));
+
+    Console table = console({"watch"}, {}, 120);
+    Process lines = background({"watch", "--presence"});
+    Process json = background({"watch", "--presence", "--json"});
+    table.expect("2 tags");
+    table.type("\x03");
+    EXPECT_EQ(table.finish(), 0);
+    EXPECT_THAT(table.screen(), AllOf(Contains(StartsWith("READER  EPC")), Contains(StartsWith("dock    " + sgtin)),
+                                      Contains(StartsWith("gate    " + sgtin))));
+    EXPECT_THAT(lines.read_line() + lines.read_line(),
+                AllOf(HasSubstr(sgtin + " reader=dock "), HasSubstr(sgtin + " reader=gate ")));
+
+    json.read_line();
+    output({"port", "remove", port});
+    lines.wait_for_errors("dock: the reader's state is gone");
+    output({"port", "remove", other.port()});
+    EXPECT_EQ(lines.wait(), 1);
+    EXPECT_THAT(lines.errors(), HasSubstr("gate has gone away"));
+    EXPECT_THAT(json.read_to_end(),
+                ContainsRegex(R"("State":"gone","StateReason":"[^"]*","event":"state","reader":"dock")"));
+}
+
+TEST_F(Rfidctl, WatchOfOneReaderFailsIfItCannotStartTheInventory) {
+    plug("nur");
+    call("Reader.Acquire");
+    EXPECT_THAT(ctl({"watch", "--json"}), Exits(1, R"("error":"Busy")"));
+}
+
 TEST_F(Rfidctl, WatchIsALiveTableOnATerminal) {
     Simulator& simulator = plug("nur", "rssi=-41");
     Console watch = console({"watch"}, {}, 120);

@@ -59,7 +59,7 @@ Commands gpio_commands() {
                set_pin},
               {"watch",
                "Print each change of an input",
-               {Stream::count_option("changes"), Stream::duration_option()},
+               {Limit::count_option("changes"), Limit::duration_option()},
                watch_pins}}}};
 }
 

@@ -81,7 +81,7 @@ void trace(Context& context) {
 Commands trace_commands() {
     return {{"trace",
              "Record the wire traffic, for 'rfidsim replay'",
-             {Option::required("FILE", "A new file, or - for standard output"), Stream::duration_option()},
+             {Option::required("FILE", "A new file, or - for standard output"), Limit::duration_option()},
              trace}};
 }
 

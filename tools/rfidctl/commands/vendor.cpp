@@ -84,8 +84,8 @@ Commands vendor_commands() {
               {"--describe", "", "Explain the command instead of running it"},
               Option::yes(),
               {"--watch", "", "Print the events that only this family has"},
-              Stream::count_option("events"),
-              Stream::duration_option()},
+              Limit::count_option("events"),
+              Limit::duration_option()},
              vendor}};
 }
 

@@ -1,31 +1,40 @@
+#include <set>
+
 #include "tools/rfidctl/json.h"
+#include "tools/rfidctl/limit.h"
 #include "tools/rfidctl/live_table.h"
 #include "tools/rfidctl/reads.h"
-#include "tools/rfidctl/stream.h"
+#include "tools/rfidctl/subscription.h"
 
 namespace rfidd::ctl {
 namespace {
 
 constexpr auto redraw_every = 200ms;
 
-/// Turns a reader's signals into a live table, lines, CSV or JSON.
+/// Turns the events of one reader, or of all, into a live table, lines, CSV or JSON.
 class Watcher {
 public:
     explicit Watcher(Context& context)
         : context_(context),
           csv_(wants_csv(context)),
           presence_(context.arguments().has("--presence")),
-          stream_(context, {"Inventory.ReadsLost", "Reader.Fault", "Properties.PropertiesChanged"}) {}
+          limit_(context.arguments()),
+          several_(!context.arguments().has("--reader") && context.readers().size() > 1) {}
 
     void run() {
-        start();
-        for (TimePoint redraw = Clock::now(); !stream_.is_over();) {
+        Subscription subscription = start();
+        for (TimePoint redraw = Clock::now(); !limit_.is_over();) {
             if (table_ && Clock::now() >= redraw) {
                 table_->draw();
                 redraw = Clock::now() + redraw_every;
             }
-            if (const auto signal = stream_.next(table_ ? redraw : never)) {
-                handle(*signal);
+            auto [events, has_ended] = subscription.take(std::min(limit_.end(), table_ ? redraw : never));
+            for (Event& event : events) {
+                handle(event);
+            }
+            flush();
+            if (has_ended) {
+                show_daemon_gone();
             }
         }
         if (table_) {
@@ -34,103 +43,129 @@ public:
     }
 
 private:
-    void start() {
-        const ReaderInfo& reader = context_.reader();
-        if (presence_) {
-            context_.bus().subscribe(reader.path, "Inventory.TagsArrived");
-            context_.bus().subscribe(reader.path, "Inventory.TagsDeparted");
-        } else {
-            context_.bus().subscribe(reader.path, "Inventory.TagsRead");
+    Subscription start() {
+        Value::Texts kinds = presence_ ? Value::Texts{"arrived", "departed"} : Value::Texts{"read"};
+        kinds.insert(kinds.end(), {"fault", "reader"});
+        Values options{{"events", kinds}, {"inventory", true}};
+        std::string title = "All readers";
+        if (!several_) {
+            const ReaderInfo& reader = context_.reader();
+            options["readers"] = Value::Texts{reader.id()};
+            title = fmt::format("{}: {} on {}", reader.id(), reader.text("Model"), reader.text("Port"));
         }
-        context_.call("Inventory.Start", {Values()});
+        Subscription subscription(context_, options);
+        limit_.start();
+        if (!several_) {
+            context_.call("Inventory.Start", {Values()});  // For its error: a subscription would wait in silence.
+        }
         if (csv_) {
-            print_line((presence_ ? "event," : "") + csv_heading());
-        } else if (!presence_ && !context_.wants_json() && Screen::current().can_redraw) {
-            table_.emplace(fmt::format("{}: {} on {}", reader.id(), reader.text("Model"), reader.text("Port")));
+            print_line((presence_ ? "event," : "") + csv_heading() + (several_ ? ",reader" : ""));
+        } else if (!presence_ && !context_.wants_json() && screen_.can_redraw) {
+            table_.emplace(title);
         }
-        if (presence_) {
-            const Message present = context_.call("Inventory.GetPresent");
-            sequence_ = present.integer(0);
-            show_tags("arrived", present.rows(1));
+        return subscription;
+    }
+
+    void handle(Event& event) {
+        if (limit_.has_enough()) {
+            return;
+        }
+        if (event.kind() == "lost") {
+            show_lost(event.fields);
+        } else if (event.kind() == "fault") {
+            notice(event.fields,
+                   fmt::format("{} fault: {}", show(event.fields, "code"), show(event.fields, "message")));
+        } else if (event.kind() == "reader") {
+            show_state(event);
+        } else {
+            show_tag(event.fields);
         }
     }
 
-    void handle(const Message& signal) {
-        if (signal.member == "ReadsLost") {
-            show_lost(signal.integer(0), signal.text(1));
-        } else if (signal.member == "Fault") {
-            notice({{"event", "fault"}, {"code", signal.text(0)}, {"message", signal.text(1)}},
-                   fmt::format("{} fault: {}", signal.text(0), signal.text(1)));
-        } else if (signal.member == "PropertiesChanged") {
-            show_state(signal.values(1));
-        } else if (is_new(signal.integer(0))) {
-            const bool arrived = signal.member == "TagsArrived";
-            show_tags(presence_ ? (arrived ? "arrived" : "departed") : "read", signal.rows(1));
+    void show_tag(Values& tag) {
+        limit_.admit();
+        add_uri(tag);
+        if (context_.wants_json()) {
+            lines_.push_back(to_json(tag));
+            return;
         }
-    }
-
-    /// GetPresent has told of the signals up to its number. A gap means that the bus has dropped some.
-    bool is_new(std::int64_t sequence) {
-        if (sequence_ && sequence <= *sequence_) {
-            return false;
+        if (!several_) {
+            tag.erase("reader");
         }
-        if (sequence_ && sequence != *sequence_ + 1) {
-            show_lost(0, "they were not taken from the bus in time");
-        }
-        sequence_ = sequence;
-        return true;
-    }
-
-    void show_tags(const std::string& event, const Value::Rows& tags) {
-        std::vector<std::string> lines;
-        for (Values tag : tags) {
-            if (!stream_.admit()) {
-                break;
-            }
-            add_uri(tag);
-            if (table_) {
-                table_->add_read(tag);
-            } else if (context_.wants_json()) {
-                tag["event"] = event;
-                lines.push_back(to_json(tag));
-            } else {
-                const std::string lead = presence_ ? event + (csv_ ? "," : " ") : "";
-                lines.push_back(lead + (csv_ ? csv_line(tag) : read_line(tag)));
-            }
-        }
-        print_lines(lines);
-    }
-
-    void show_lost(std::int64_t count, const std::string& reason) {
         if (table_) {
+            table_->add_read(tag);
+        } else {
+            const std::string lead = presence_ ? show(tag, "event") + (csv_ ? "," : " ") : "";
+            lines_.push_back(lead + (csv_ ? csv_line(tag) : read_line(tag)));
+        }
+    }
+
+    void show_lost(const Values& event) {
+        const std::int64_t count = event.at("count").integer();
+        const std::string noun = show(event, "reader").empty() ? "event" : "read";
+        if (table_ && noun == "read") {
             table_->add_lost(count);
         }
-        notice({{"event", "lost"}, {"count", count}, {"reason", reason}},
-               fmt::format("{} lost: {}", count > 0 ? counted(count, "read") : "reads", reason));
+        notice(event, fmt::format("{} lost: {}", count > 0 ? counted(count, noun) : noun + "s", show(event, "reason")));
     }
 
-    void show_state(const Values& changed) {
-        if (const Value* state = find(changed, "State")) {
-            const std::string reason = show(changed, "StateReason");
-            notice({{"event", "state"}, {"State", *state}, {"StateReason", reason}},
-                   fmt::format("the reader's state is {}{}{}", state->text(), reason.empty() ? "" : ": ", reason));
+    void show_state(const Event& event) {
+        const std::string id = show(event.fields, "reader");
+        const std::string state = show(event.fields, "state");
+        const std::string reason = show(event.fields, "reason");
+        if (!event.is_reader_gone()) {
+            readers_.insert(id);
+        } else if (readers_.erase(id); readers_.empty() && !screen_.is_terminal) {
+            flush();
+            throw Error(Errc::Gone, "the reader {} has gone away", id);
         }
+        if (state != "ready" || !event.fields.contains("present")) {
+            notice({{"event", "state"},
+                    {"time", event.fields.at("time")},
+                    {"reader", id},
+                    {"State", state},
+                    {"StateReason", reason}},
+                   fmt::format("the reader's state is {}{}{}", state, reason.empty() ? "" : ": ", reason));
+        }
+    }
+
+    /// A person sees what has happened, and waits. A script is told by the exit status.
+    void show_daemon_gone() {
+        if (!screen_.is_terminal) {
+            throw Failure("NoDaemon", "rfidd has stopped");
+        }
+        say("rfidd has stopped; waiting for it to come back");
     }
 
     void notice(const Values& event, const std::string& text) {
+        if (context_.wants_json()) {
+            lines_.push_back(to_json(event));
+        } else {
+            const std::string reader = several_ ? show(event, "reader") : "";
+            say(reader.empty() ? text : reader + ": " + text);
+        }
+    }
+
+    void say(const std::string& text) {
         if (table_) {
             table_->add_notice(text);
-        } else if (!context_.printed_json(event)) {
+        } else {
+            flush();
             tell("rfidctl: " + text);
         }
     }
 
+    void flush() { print_lines(std::exchange(lines_, {})); }
+
     Context& context_;
+    Screen screen_ = Screen::current();
     bool csv_;
     bool presence_;
-    Stream stream_;
+    Limit limit_;
+    bool several_;
+    std::set<std::string> readers_;  ///< Those that are there.
     std::optional<LiveTable> table_;
-    std::optional<std::int64_t> sequence_;
+    std::vector<std::string> lines_;
 };
 
 }  // namespace
@@ -138,8 +173,8 @@ private:
 Commands watch_commands() {
     return {{"watch",
              "Show tags as they are read",
-             {Stream::count_option("reads"),
-              Stream::duration_option(),
+             {Limit::count_option("reads"),
+              Limit::duration_option(),
               {"--presence", "", "Print arrivals and departures instead of reads"},
               csv_option()},
              [](Context& context) { Watcher(context).run(); }}};

@@ -8,7 +8,7 @@
 #include "tools/rfidctl/params.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/selftest/checks.h"
-#include "tools/rfidctl/stream.h"
+#include "tools/rfidctl/subscription.h"
 #include "tools/rfidctl/table.h"
 
 namespace rfidd::ctl {
@@ -68,14 +68,25 @@ void get_leave_to_delete(const Arguments& arguments, std::size_t records) {
 }
 
 /// Counts the reads of a running inventory. Throws the first fault that the reader reports.
-std::size_t count_reads(Stream& stream, bool expects_reads) {
+std::size_t count_reads(Subscription& subscription, bool expects_reads) {
     const TimePoint start = Clock::now();
     std::size_t reads = 0;
-    while (const auto signal = stream.next(start + (expects_reads && reads == 0 ? longest_stream : shortest_stream))) {
-        if (signal->member == "Fault") {
-            throw Error(Errc::ReaderFault, "{}", signal->text(1));
+    const auto end = [&] { return start + (expects_reads && reads == 0 ? longest_stream : shortest_stream); };
+    while (interruption() == 0 && Clock::now() < end()) {
+        const auto [events, has_ended] = subscription.take(end());
+        for (const Event& event : events) {
+            const std::string reader = show(event.fields, "reader");
+            if (event.kind() == "fault" && !reader.empty()) {
+                throw Error(Errc::ReaderFault, "{}", show(event.fields, "message"));
+            }
+            if (event.is_reader_gone()) {
+                throw Error(Errc::Gone, "the reader {} has gone away", reader);
+            }
+            reads += event.kind() == "read" ? 1 : 0;
         }
-        reads += signal->rows(1).size();
+        if (has_ended) {
+            throw Failure("NoDaemon", "rfidd has stopped");
+        }
     }
     return reads;
 }
@@ -132,11 +143,12 @@ std::string check_stream(Trial& trial, bool expects_reads) {
     if (const std::size_t records = buffered_records(trial); records > 0) {
         get_leave_to_delete(trial.context().arguments(), records);
     }
-    Stream stream(trial.context(), {"Inventory.TagsRead", "Reader.Fault"});
+    Subscription subscription(trial.context(), {{"events", Value::Texts{"read", "fault", "reader"}},
+                                                {"readers", Value::Texts{trial.context().reader().id()}}});
     trial.call("Inventory.Start", {Values()});
     std::size_t reads = 0;
     try {
-        reads = count_reads(stream, expects_reads);
+        reads = count_reads(subscription, expects_reads);
         trial.require_ready();
     } catch (const std::exception&) {
         trial.call("Inventory.Stop");
