@@ -17,10 +17,25 @@ install(FILES dbus/org.rfidd1.service DESTINATION "${CMAKE_INSTALL_DATADIR}/dbus
 install(DIRECTORY dbus/interfaces DESTINATION "${CMAKE_INSTALL_DATADIR}/dbus-1")
 install(DIRECTORY docs/ TYPE DOC)
 
-# Installing again leaves an edited configuration alone.
 set(config_dir "${CMAKE_INSTALL_FULL_SYSCONFDIR}/rfidd")
 install(DIRECTORY DESTINATION "${config_dir}/conf.d")
-install(CODE "
-  if(NOT EXISTS \"\$ENV{DESTDIR}${config_dir}/rfidd.toml\")
-    file(INSTALL \"${PROJECT_SOURCE_DIR}/daemon/rfidd.toml\" DESTINATION \"${config_dir}\")
-  endif()")
+
+# Installing again leaves an edited configuration alone.
+function(install_configuration source)
+  cmake_path(GET source FILENAME name)
+  install(CODE "
+    if(NOT EXISTS \"\$ENV{DESTDIR}${config_dir}/${name}\")
+      file(INSTALL \"${PROJECT_SOURCE_DIR}/${source}\" DESTINATION \"${config_dir}\")
+    endif()" ${ARGN})
+endfunction()
+install_configuration(daemon/rfidd.toml)
+
+# The bridge is a component, so that it can have a package of its own.
+if(RFIDD_MQTT)
+  configure_file(systemd/rfidd-mqtt.service.in rfidd-mqtt.service @ONLY)
+  install(TARGETS rfidd-mqtt COMPONENT mqtt)
+  install(FILES "${PROJECT_BINARY_DIR}/rfidd-mqtt.service" DESTINATION "${RFIDD_UNIT_DIR}" COMPONENT mqtt)
+  install(FILES systemd/rfidd-mqtt.sysusers DESTINATION lib/sysusers.d RENAME rfidd-mqtt.conf COMPONENT mqtt)
+  install(FILES docs/man/rfidd-mqtt.8 DESTINATION "${CMAKE_INSTALL_MANDIR}/man8" COMPONENT mqtt)
+  install_configuration(tools/rfidd-mqtt/mqtt.toml COMPONENT mqtt)
+endif()

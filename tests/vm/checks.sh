@@ -30,6 +30,7 @@ checks=(
     the_service_reads_again_after_sigkill
     the_watchdog_ends_a_stopped_service_and_it_reads_again
     a_call_starts_the_service
+    the_bridge_starts_confined_once_it_is_configured_and_publishes
     an_upgrade_keeps_configuration_and_state
     purging_stops_the_reader_and_leaves_nothing
     a_crash_of_qemu_ends_every_wait
@@ -303,6 +304,27 @@ a_call_starts_the_service() {
     must "systemctl stop rfidd; unit Result" '^success$'
     must "as member rfidctl list; systemctl is-active rfidd"
     spare_is_reading
+}
+
+the_bridge_starts_confined_once_it_is_configured_and_publishes() {
+    must "apt-get install -y /mnt/bridge.deb; systemctl is-enabled rfidd-mqtt"
+    must "unit ActiveState rfidd-mqtt" '^inactive$'
+    must "systemd-analyze verify --man=no rfidd-mqtt.service" '^$'
+    must "systemd-analyze security --threshold=15 rfidd-mqtt.service"
+
+    must "systemctl start mosquitto"
+    eventually "mosquitto_sub -q 1 -c -i check -t rfidd/guest/nur_SPARE/arrived -E"
+    must "echo 'broker = \"mqtt://localhost\"' >>/etc/rfidd/mqtt.toml; systemctl restart rfidd-mqtt"
+    # shellcheck disable=SC2016
+    must 'cat "/proc/$(unit MainPID rfidd-mqtt)/status"' \
+        "Uid:.$(guest "id -u rfidd-mqtt").*CapEff:.0{16}.*CapBnd:.0{16}.*Seccomp:.2"
+    eventually "mosquitto_sub -q 1 -c -i check -t rfidd/guest/nur_SPARE/arrived -C 1 -W 20" "$epc_spare"
+    must "mosquitto_sub -t rfidd/guest/status -C 1 -W 20" '^online$'
+    must "systemctl stop rfidd-mqtt; cat /var/lib/rfidd-mqtt/cursor.toml" "cursor = "
+    must "mosquitto_sub -t rfidd/guest/status -C 1 -W 20" '^offline$'
+
+    must "systemctl stop mosquitto; apt-get purge -y rfidd-mqtt"
+    must "test ! -e /etc/rfidd/mqtt.toml -a ! -e /var/lib/rfidd-mqtt"
 }
 
 an_upgrade_keeps_configuration_and_state() {

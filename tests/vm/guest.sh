@@ -22,8 +22,9 @@ readers() {
         { grep -oP '"/org/rfidd1/reader/\K\w+' || true; } | sort | paste -sd ' '
 }
 
+# unit PROPERTY [UNIT]
 unit() {
-    systemctl show --value --property="$1" rfidd
+    systemctl show --value --property="$1" "${2:-rfidd}"
 }
 
 # What the daemon's descriptors refer to, without the numbers of sockets and pipes.

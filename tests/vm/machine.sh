@@ -28,10 +28,13 @@ make_root() {
         --essential-hook='printf "%s\n" virtio_pci virtio_blk ext4 >"$1/etc/initramfs-tools/modules"'
 }
 
-# make_image PACKAGE: a disk with all that the package depends on, but not the package. The guest never changes it.
+# make_image PACKAGE...: a disk with a broker and all that the packages depend on, but without them. The guest never
+# changes it.
 make_image() {
-    local depends recipe root=$image/root
-    depends=$(dpkg-deb --field "$1" Depends)
+    local each depends="mosquitto, mosquitto-clients" recipe root=$image/root
+    for each; do
+        depends+=", $(dpkg-deb --field "$each" Depends | sed -E 's/rfidd \([^)]*\), |, rfidd \([^)]*\)//')"
+    done
     recipe=$(cat - tests/vm/agent tests/vm/agent.service <<<"$depends" | sha256sum)
     [[ $(cat "$image/recipe" 2>/dev/null) != "$recipe" ]] || return 0
     mkdir -p "$image"
@@ -39,9 +42,13 @@ make_image() {
     [[ -d $root ]] || make_root
     as_root cp /etc/hosts /etc/resolv.conf "$root/etc/"
     as_root chroot "$root" apt-get update -qq
+    # No service is to start on the host.
+    printf '#!/bin/sh\nexit 101\n' | as_root tee "$root/usr/sbin/policy-rc.d" >/dev/null
+    as_root chmod +x "$root/usr/sbin/policy-rc.d"
     as_root chroot "$root" env DEBIAN_FRONTEND=noninteractive \
         apt-get satisfy -y -qq --no-install-recommends -o Dpkg::Use-Pty=0 "$depends" >/dev/null
     as_root chroot "$root" sh -c 'rm -rf /var/lib/apt/lists/* /var/cache/apt/archives/*.deb /etc/resolv.conf
+        rm /usr/sbin/policy-rc.d; systemctl --quiet disable mosquitto
         echo 127.0.0.1 localhost guest >/etc/hosts; echo guest >/etc/hostname'
     as_root install tests/vm/agent "$root/usr/local/sbin/"
     as_root install -m 644 tests/vm/agent.service "$root/etc/systemd/system/"

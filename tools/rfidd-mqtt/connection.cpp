@@ -14,6 +14,8 @@ constexpr int at_least_once = 1;
 /// For each of the broker's addresses, and again for its answer.
 constexpr auto connect_timeout = 10s;
 constexpr int first_failure_code = MQTT_RC_UNSPECIFIED;
+constexpr std::string_view port_hint =
+    "check whether the port is for mqtt:// or mqtts://, and whether it needs a cert-file";
 
 Connection& owner_of(void* data) {
     return *static_cast<Connection*>(data);
@@ -177,8 +179,7 @@ std::string Connection::explain(int result, int error_number) const {
         return tls_->objection();
     }
     if (!tls_failure_.empty() && !admission_) {
-        return fmt::format("TLS has failed ({}); check that the port is for TLS, and whether it needs a cert-file",
-                           tls_failure_);
+        return fmt::format("TLS has failed ({}); {}", tls_failure_, port_hint);
     }
     switch (result) {
     case MOSQ_ERR_EAI:
@@ -190,8 +191,7 @@ std::string Connection::explain(int result, int error_number) const {
     case MOSQ_ERR_CONN_LOST:
     case MOSQ_ERR_NO_CONN:
         return admission_ ? "it has closed the connection"
-                          : "it has closed the connection without an answer; check whether the port is for mqtt:// or "
-                            "mqtts://, and whether it needs a cert-file";
+                          : fmt::format("it hangs up without an answer; {}", port_hint);
     default:
         return mosquitto_strerror(result);
     }

@@ -23,7 +23,22 @@ Relay::Relay(const Config& config, bool session, Connection& broker, CursorFile&
     : config_(config), session_(session), broker_(broker), cursor_(cursor), published_(cursor.get()) {}
 
 void Relay::run(const StopSignals& stop) {
-    publish(config_.status_topic(), "online", "", true);
+    try {
+        publish(config_.status_topic(), "online", "", true);
+        carry_until(stop);
+        leave();
+    } catch (const Error& error) {
+        // Hanging up is how an MQTT 3.1.1 broker refuses a message.
+        const auto event = std::ranges::find_if(unsettled_, [](const Message& each) { return !each.cursor.empty(); });
+        if (event == unsettled_.end()) {
+            throw;
+        }
+        throw Error(error.code(), "{}. An event on {} is unacknowledged, and will be sent again", error.what(),
+                    event->topic);
+    }
+}
+
+void Relay::carry_until(const StopSignals& stop) {
     while (true) {
         do {
             settle();
@@ -37,7 +52,6 @@ void Relay::run(const StopSignals& stop) {
         poll_until(watched, std::min({daemon_due, broker_.deadline(), cursor_.due()}));
         const auto& [signals, broker, daemon] = watched;
         if (signals.revents != 0) {
-            leave();
             return;
         }
         hear_broker(broker.revents);

@@ -29,6 +29,7 @@ private:
         std::optional<std::string> refusal;  ///< Nothing until the broker has answered, and empty if it agreed.
     };
 
+    void carry_until(const StopSignals& stop);
     bool has_room() const;
     void publish(std::string topic, std::string_view payload, std::string cursor, bool retain = false);
     bool publish_next_event();

@@ -23,8 +23,9 @@ ReservedPort::ReservedPort() : socket_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOE
 Broker::Broker(const std::string& settings) {
     // "user" counts only for root, which would otherwise become a user that outlives the test and cannot read its
     // files.
+    // With no limit on its queues at all, mosquitto hangs up on a client after refusing one of its messages.
     write_file(directory_ / "mosquitto.conf",
-               fmt::format("user root\npersistence true\npersistence_location {}\nmax_queued_messages 0\n"
+               fmt::format("user root\npersistence true\npersistence_location {}\nmax_queued_messages 10000000\n"
                            "set_tcp_nodelay true\nlistener {} 127.0.0.1\nallow_anonymous true\n{}\n",
                            directory_ / "", port(), settings));
     start();

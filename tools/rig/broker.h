@@ -20,8 +20,8 @@ private:
     std::uint16_t number_ = 0;
 };
 
-/// A mosquitto of its own, which keeps its port across restarts. It queues without limit for a listener that is away.
-/// It writes sessions and messages to disk only at `stop`, so `crash` loses what has come since.
+/// A mosquitto of its own, which keeps its port across restarts. It queues millions of messages for a listener that is
+/// away. It writes sessions and messages to disk only at `stop`, so `crash` loses what has come since.
 class Broker {
 public:
     /// Starts it. `settings` are lines of mosquitto.conf, and follow that of its listener.
