@@ -44,6 +44,19 @@ TEST(Presence, BeyondItsLimitTheTagUnseenForLongestGoes) {
     EXPECT_EQ(presence.present().size(), 50'000);
 }
 
+TEST(Presence, AVisitWithNoSignalStrengthPeaksAtItsFirstRead) {
+    Presence presence;
+    Presence::Changes changes;
+    for (const auto time : {1s, 2s}) {
+        presence.saw({.time = WallTime(time)}, changes);
+    }
+    presence.clear(changes);
+    const Visit& visit = changes.departed.at(0).visit;
+    EXPECT_EQ(visit.first_time, WallTime(1s));
+    EXPECT_EQ(visit.peak_time, WallTime(1s));
+    EXPECT_EQ(visit.peak_rssi, std::nullopt);
+}
+
 TEST(ScanTally, BeyondItsLimitTheTagUnseenForLongestGoesAndIsCounted) {
     const ReadFilter everything;
     Tally tally(everything);

@@ -25,6 +25,7 @@ target_link_libraries(daemon_system_test PRIVATE pugixml::pugixml)
 target_compile_definitions(daemon_system_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
 
 rfidd_system_test(platform_test platform_test.cpp)
+rfidd_system_test(events_test history_test.cpp subscription_test.cpp)
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 
