@@ -33,7 +33,8 @@ int run_main(int argc, char** argv) {
     app.set_version_flag("--version", "rfidd " RFIDD_VERSION);
     app.add_flag("--session", options.session, "Use the session bus, where everything is allowed");
     app.add_option("--config", options.config_file, "Read FILE, and conf.d beside it")->type_name("FILE");
-    app.add_option("--state-dir", options.state_directory, "Keep remembered ports in DIR")->type_name("DIR");
+    app.add_option("--state-dir", options.state_directory, "Keep remembered ports and the history in DIR")
+        ->type_name("DIR");
     app.add_option("--probe", probe, probe_param().help)->check(CLI::IsMember(probe_param().choices));
     app.add_flag("--check-config", check_only, "Check the configuration and exit");
     app.add_flag("--verbose", verbose, "Log more, and hold back no repeats");

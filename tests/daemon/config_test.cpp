@@ -53,6 +53,8 @@ TEST(Config, AMistakeIsGivenWithItsLineAndCause) {
         {"[defaults.settings]\npower-dbm = 99", "x.toml:2: power-dbm takes a number from"},
         {"[defaults.settings]\npower-dbm = 2026-01-01", "x.toml:2: 'power-dbm' must be a boolean, a number"},
         {"[defaults]\nmax-power-dbm = 500", "x.toml:2: max-power-dbm takes a number from 0 to 40 dBm"},
+        {"[history]\nmax-events = 0", "x.toml:2: max-events takes a whole number from 1"},
+        {"[history]\nmax-days = 7", "x.toml:2: unknown key 'max-days'"},
         {"[[reader]]\nname = 'a'", "x.toml:1: a [[reader]] needs a port or a serial"},
         {"[[reader]]\nport = 'COM3'", "x.toml:1: the port 'COM3' is neither a path"},
         {"[[reader]]\nserial = 'K1'\nbaud = 9600", "x.toml:1: line settings and an address need a port"},

@@ -4,6 +4,7 @@
 
 #include "daemon/config/config.h"
 #include "daemon/config/state.h"
+#include "daemon/history/database.h"
 #include "drivers/families.h"
 #include "tools/rig/process.h"
 
@@ -52,6 +53,28 @@ TEST(Release, ItsStateFileOpensWhole) {
 TEST(Release, AStateFileWithAMovedReaderOpensWhole) {
     const State state = State::parse(read_file(RFIDD_SOURCE "/tests/release/state-moved-from.toml"), "state.toml");
     EXPECT_EQ(state.contacts.at("tcp://reader.example:10001"), (Contact{find_family("iur"), std::nullopt, 4, 3}));
+}
+
+TEST(Release, ItsHistoryOpensWhole) {
+    const TemporaryDirectory directory;
+    const std::string dump = read_file(RFIDD_SOURCE "/tests/release/history-1.sql");
+    sqlite::Connection(directory / "history.db").script(dump.c_str());
+    Database history(directory / "history.db", 1, Moment::now());
+    EXPECT_FALSE(history.follows_a_crash());
+    const Page page = history.read(Resumption::parse("c587caf07208c55c-1").position);
+    EXPECT_EQ(page.missed, std::nullopt);
+    std::vector<EventKind> kinds;
+    for (const Record& record : page.records) {
+        kinds.push_back(record.kind);
+        EXPECT_EQ(record.source, "dock");
+        EXPECT_TRUE(dump.contains(record.line.substr(0, record.line.size() - 1)));
+    }
+    using enum EventKind;
+    ASSERT_THAT(kinds, ::testing::ElementsAre(Arrived, Pin, Reader, Departed, Reader));
+    const TagFacts& tag = page.records.front().tag.value();
+    EXPECT_EQ(tag.epc.hex(), "3074257BF7194E4000001A85");
+    EXPECT_EQ(tag.rssi, -50);
+    EXPECT_EQ(tag.antennas, 1);
 }
 
 }  // namespace

@@ -12,9 +12,10 @@ protected:
     using Event = Subscription::Event;
 
     void configure(const std::string& top) {
-        rig.configure(fmt::format("{}\n[[reader]]\nname = 'dock'\ndriver = 'nur'\nport = '{}'\n"
-                                  "settings = {{ depart-after-ms = 100, antennas = [1, 2] }}\n",
-                                  top, simulator.port()));
+        rig.configure(
+            fmt::format("{}\n[[reader]]\nname = 'dock'\ndriver = 'nur'\nport = '{}'\n"
+                        "settings = {{ depart-after-ms = 100, antennas = [1, 2] }}\n",
+                        top, simulator.port()));
     }
     void start(const std::string& top = {}, const Strings& environment = {}) {
         configure(top);

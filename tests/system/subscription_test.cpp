@@ -109,6 +109,15 @@ TEST_F(Subscribe, KeepsAReaderReadingThatComesLaterOrAgainUntilTheSocketCloses) 
     EXPECT_EQ(status().at("subscriptions"), 0);
 }
 
+TEST_F(Subscribe, TellsOfPins) {
+    start();
+    Subscription events(client, {{"events", "pin"}});
+    simulator("input 2 1");
+    const Event event = events.next();
+    EXPECT_EQ(event.at("pin"), "gpio2");
+    EXPECT_EQ(event.at("level"), true);
+}
+
 TEST_F(Subscribe, GetsReadsThatTheBusDoesNot) {
     start("broadcast-reads = false");
     Subscription reads(client, {{"inventory", true}, {"events", "read"}});
