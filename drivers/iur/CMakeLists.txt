@@ -1,4 +1,4 @@
-add_library(rfidd_iur_wire STATIC wire/blocks.cpp wire/frame.cpp wire/records.cpp wire/reports.cpp wire/requests.cpp wire/scan_text.cpp wire/status.cpp)
+add_library(rfidd_iur_wire STATIC wire/blocks.cpp wire/frame.cpp wire/records.cpp wire/reports.cpp wire/requests.cpp wire/scan_text.cpp wire/stamp.cpp wire/status.cpp)
 target_link_libraries(rfidd_iur_wire PUBLIC rfidd_vocabulary)
 
 add_library(rfidd_iur STATIC

@@ -62,7 +62,10 @@ Task<bool> AutoRead::read_by_itself() {
     co_await device_.radio.release();
     while (!device_.stopping()) {
         const TimePoint began = Clock::now();
-        if (device_.radio.mode() == Mode::Buffered) {
+        if (device_.radio.mode() != Mode::Scan && monitor_.clock_is_due()) {
+            // Not with records in hand: the inventory could stop meanwhile, or the line fail.
+            co_await monitor_.read_clock();
+        } else if (device_.radio.mode() == Mode::Buffered) {
             if (!co_await fetch_buffer()) {
                 co_await device_.radio.check_mode();
                 co_return false;
@@ -82,6 +85,9 @@ Task<bool> AutoRead::read_by_itself() {
             time_in_pass_ = {};
         }
         co_await monitor_.keep_watch();
+        if (device_.radio.mode() != Mode::Buffered) {
+            co_await diagnostics_.keep_watch();
+        }
     }
     co_return true;
 }
@@ -98,7 +104,7 @@ Task<bool> AutoRead::fetch_buffer() {
     if (left_in_buffer_) {
         co_return true;
     }
-    const bool published = co_await delivery_.deliver(reply);
+    const bool published = co_await delivery_.deliver(reply, monitor_.clock());
     if (BufferPage(reply.data).count() == 0) {
         co_await device_.link.pause(empty_buffer_pause, [this] { return device_.stopping(); });
     } else if (published) {
@@ -148,7 +154,7 @@ Task<> AutoRead::take_notification() {
     had_unsent_records_ = false;
     const auto acknowledged = co_await device_.config.peek(field::notify_acknowledge);
     const auto notification = notifications_->take();
-    const bool published = co_await delivery_.deliver(notification.reply);
+    const bool published = co_await delivery_.deliver(notification.reply, monitor_.clock());
     if (acknowledged == 0U) {
         delivery_.forget();
     } else if (published) {

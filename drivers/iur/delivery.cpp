@@ -11,7 +11,7 @@ constexpr Duration publish_retry = 20ms;
 
 }  // namespace
 
-Task<bool> Delivery::deliver(const Reply& reply) {
+Task<bool> Delivery::deliver(const Reply& reply, std::optional<ReaderTime> clock) {
     switch (reply.status) {
     case Status::Ok:
     case Status::MoreData:
@@ -28,7 +28,7 @@ Task<bool> Delivery::deliver(const Reply& reply) {
     }
 
     // The reader gives records again until it is told to delete them, and that may not have reached it.
-    const BufferPage page(reply.data);
+    const BufferPage page(reply.data, clock);
     const ByteView records = page.records();
     const bool again = std::ranges::mismatch(undeleted_records_, records).in1 == undeleted_records_.end();
     const ReadSink on_read = [this](const TagRead& read) { device_.listener().tag_read(read); };

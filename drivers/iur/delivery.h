@@ -2,6 +2,7 @@
 
 #include "drivers/iur/diagnostics.h"
 #include "drivers/iur/pins.h"
+#include "drivers/iur/wire/stamp.h"
 
 namespace rfidd::iur {
 
@@ -11,8 +12,8 @@ public:
     Delivery(Device& device, Pins& pins, Diagnostics& diagnostics)
         : device_(device), pins_(pins), diagnostics_(diagnostics) {}
 
-    /// True once the records are on the bus, so that the reader may delete them.
-    Task<bool> deliver(const Reply& reply);
+    /// True once the records are safe with the daemon, so that the reader may delete them.
+    Task<bool> deliver(const Reply& reply, std::optional<ReaderTime> clock);
     /// The reader no longer has the records that were delivered.
     void forget() { undeleted_records_.clear(); }
 

@@ -12,6 +12,18 @@ constexpr Duration diagnosis_interval = 1s;
 }  // namespace
 
 Task<Values> Diagnostics::health() {
+    Values values = co_await ask_health();
+    const Value* flags = find(values, "radio-flags");
+    const std::vector<Warning> of_radio =
+        (flags != nullptr ? RadioState::parse(flags->bytes()) : RadioState()).warnings();
+    for (const std::string& text : values.at("warnings").texts()) {
+        const auto known = std::ranges::find(of_radio, text, &Warning::text);
+        device_.listener().fault(known != of_radio.end() ? known->kind : FaultKind::Hardware, text);
+    }
+    co_return values;
+}
+
+Task<Values> Diagnostics::ask_health() {
     std::optional<Values> values =
         co_await device_.exchange.report_if_any(request::diagnostic(Diagnosis::All), parse_all_diagnostics);
     if (disorder_) {
@@ -31,6 +43,13 @@ Task<RadioState> Diagnostics::ask_radio() {
     const RadioState state = told.value_or(RadioState());
     report(state);
     co_return state;
+}
+
+Task<> Diagnostics::keep_watch() {
+    if (Clock::now() >= next_watch_) {
+        next_watch_ = Clock::now() + diagnosis_interval;
+        co_await ask_radio();
+    }
 }
 
 void Diagnostics::report(const RadioState& state) const {

@@ -79,6 +79,7 @@ public:
             co_await device_.exchange.report_if_any(request::reader_info(Info::Device), parse_serial_number);
         if (co_await monitor_.timer_has_restarted()) {
             pins_.forget_outputs();
+            monitor_.forget_clock();
         }
         const auto hardware =
             co_await device_.exchange.report_if_any(request::reader_info(Info::Hardware), HardwareInfo::parse);

@@ -6,6 +6,7 @@ namespace rfidd::iur {
 namespace {
 
 constexpr Duration restart_check_interval = 1s;
+constexpr Duration clock_interval = 30s;
 constexpr Duration timer_tolerance = 250ms;
 
 }  // namespace
@@ -51,9 +52,20 @@ Task<bool> Monitor::timer_has_restarted() {
     co_return !maybe_past_midnight && now + tolerance < last->time_of_day + elapsed;
 }
 
+void Monitor::forget_timer() {
+    last_timer_.reset();
+    forget_clock();
+}
+
+Task<> Monitor::read_clock() {
+    const Request get_date{Op::GetDate};
+    clock_ = co_await device_.exchange.report_if_any(get_date, parse_clock);
+    next_clock_reading_ = Clock::now() + clock_interval;
+}
+
 void Monitor::forget_volatile_state() {
     device_.config.forget();
-    last_timer_.reset();
+    forget_timer();
     pins_.forget_outputs();
     delivery_.forget();
 }

@@ -79,6 +79,16 @@ TEST_F(IurNotifications, TurnTheWarningOfAKeepAliveIntoAFault) {
     EXPECT_EQ(client.wait_signal("Fault").text(), "heat");
 }
 
+TEST_F(IurNotifications, NeedNoKeepAliveToTellOfABrokenAntennaWhileReading) {
+    set({{"iur.notify-keep-alive", false}, {"iur.record-time", true}});
+    start_inventory();
+    EXPECT_TRUE(wait_for_tag("TagsRead", epc).rows(1).at(0).contains("reader-time"));
+    sim("remove a");
+    wait_for_status("buffered", "0");
+    sim("fault antenna on");
+    EXPECT_EQ(client.wait_signal("Fault").text(), "antenna");
+}
+
 TEST_F(IurNotifications, ThatGoElsewhereAreAFault) {
     set({{"iur.notify-address", "127.0.0.2"}});
     EXPECT_EQ(simulator().status("paused"), "1") << "it has nobody to read for";

@@ -97,6 +97,7 @@ struct BufferRecord {
     RawIdentifier identifier;
     ByteView data;
     std::size_t block_size = 0;
+    Stamp stamp;
     std::uint8_t antennas = 0;
     std::optional<Dbm> strongest;
     std::optional<TriggerState> trigger;
@@ -113,7 +114,8 @@ struct BufferRecord {
             block_size = cursor.u8();
             data = cursor.take(blocks * block_size);
         }
-        cursor.skip((has(has_time) ? 4 : 0) + (has(has_date) ? 5 : 0));
+        stamp.time = cursor.take(has(has_time) ? Stamp::time_size : 0);
+        stamp.date = cursor.take(has(has_date) ? Stamp::date_size : 0);
         antennas = has(has_antenna_mask) ? cursor.u8() : 0;
         const std::size_t mac_size = has(has_mac) ? 6 : 0;
         if (has(has_statistics) && has(has_antenna_mask)) {
@@ -193,7 +195,7 @@ std::optional<bool> lists_tids(ByteView page) {
     return page[interpretation] == epc_and_tid;
 }
 
-BufferPage::BufferPage(ByteView data) {
+BufferPage::BufferPage(ByteView data, std::optional<ReaderTime> clock) : clock_(clock) {
     if (data.empty()) {
         return;
     }
@@ -227,6 +229,7 @@ std::size_t BufferPage::parse(const ReadSink& on_read, const std::function<void(
                     on_event(*record.trigger);
                 }
             } else if (auto read = record.identifier.parse()) {
+                read->reader_time = record.stamp.moment(clock_);
                 record.give(*std::move(read), (fields_ & has_swapped_data) != 0, on_read);
             } else {
                 ++bad;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "drivers/common/gen2/gen2.h"
+#include "drivers/iur/wire/stamp.h"
 
 namespace rfidd::iur {
 
@@ -32,8 +33,8 @@ struct TriggerState {
 /// The reply to Read Buffer (9.4), which is also what a notification holds.
 class BufferPage {
 public:
-    /// Refers to `data`, which may be empty.
-    explicit BufferPage(ByteView data);
+    /// Refers to `data`, which may be empty. The reader's `clock` gives the day of a record that has only a time.
+    explicit BufferPage(ByteView data, std::optional<ReaderTime> clock = {});
 
     std::size_t count() const { return count_; }
     ByteView records() const { return records_; }
@@ -47,6 +48,7 @@ private:
     std::uint16_t fields_ = 0;  ///< TR-DATA2 and TR-DATA1.
     std::size_t count_ = 0;
     ByteView records_;
+    std::optional<ReaderTime> clock_;
 };
 
 /// The reply to Read Multiple Blocks (8.3), without the security byte of each word.

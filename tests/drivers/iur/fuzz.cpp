@@ -15,7 +15,7 @@ void parse_every_way(ByteView data) {
     };
     const ReadSink ignore = [](const TagRead&) {};
     parse_inventory(data, ignore);
-    trying([&](ByteView bytes) { BufferPage(bytes).parse(ignore, [](const TriggerState&) {}); });
+    trying([&](ByteView bytes) { BufferPage(bytes, ReaderTime()).parse(ignore, [](const TriggerState&) {}); });
     trying([](ByteView bytes) { RadioState::parse(bytes).warnings(); });
     trying(parse_words);
     trying(FirmwareInfo::parse);
@@ -24,6 +24,7 @@ void parse_every_way(ByteView data) {
     trying(parse_all_info);
     trying(parse_all_diagnostics);
     trying(parse_date);
+    trying(parse_clock);
     trying([&](ByteView bytes) {
         Cursor cursor(bytes);
         write_error(Status{cursor.u8()}, bytes.subspan(1), 1, 2);

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "drivers/iur/wire/frame.h"
@@ -9,6 +10,7 @@
 namespace rfidd::iur {
 namespace {
 
+using namespace std::chrono_literals;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
@@ -22,7 +24,8 @@ protected:
     }
 
     std::size_t parse_buffer(const Bytes& data, std::size_t from = 0) {
-        return BufferPage(data).parse(sink, [this](const TriggerState& state) { events.push_back(state); }, from);
+        return BufferPage(data, clock)
+            .parse(sink, [this](const TriggerState& state) { events.push_back(state); }, from);
     }
 
     std::size_t scan(const ScanFormat& format, std::string_view text) {
@@ -34,6 +37,16 @@ protected:
         return bad;
     }
 
+    /// That of a record with these flags, and this time and date.
+    std::optional<WallTime> time_of(const std::string& fields, const std::string& stamp) {
+        const std::size_t length = 9 + parse_hex(stamp).size();
+        reads.clear();
+        EXPECT_EQ(parse_buffer(parse_hex(fmt::format("{} 0001 {:04X} 840004 0800ABCD {}", fields, length, stamp))), 0);
+        return reads.at(0).reader_time;
+    }
+
+    static constexpr std::chrono::sys_days leap_day = 2024y / 2 / 29;
+    std::optional<ReaderTime> clock;
     std::vector<TagRead> reads;
     std::vector<TriggerState> events;
     ReadSink sink = [this](const TagRead& read) { reads.push_back(read); };
@@ -46,17 +59,22 @@ TEST_F(IurReplies, RecordedNotificationsGiveTheirTags) {
     }
     Bytes data;
     FrameDecoder decoder({.frame = [&](const Frame& frame) { data.assign(frame.data.begin(), frame.data.end()); }});
-    for (const char* id : {"N1", "N2", "N3", "N4", "N5", "N6"}) {
+    clock = leap_day + 21h;
+    const std::map<std::string, std::chrono::milliseconds> times{
+        {"N1", 19min + 57205ms},       {"N2", 8min + 42740ms},       {"N3", 20h + 29min + 10218ms},
+        {"N4", 20h + 32min + 32413ms}, {"N5", 1h + 20min + 22640ms}, {"N6", 10min + 44615ms}};
+    for (const auto& [id, time] : times) {
         const Bytes frame = capture->at(id).replies().at(0);
         reads.clear();
         decoder.feed(frame);
         EXPECT_EQ(parse_buffer(data), 0) << id;
-        ASSERT_EQ(reads.size(), std::string_view(id) == "N2" ? 2 : 1) << id;
+        ASSERT_EQ(reads.size(), id == "N2" ? 2 : 1) << id;
         for (std::size_t i = 0; i < reads.size(); ++i) {
             // The records are 29 bytes long, and the first one's PC is at byte 15.
             Cursor recorded(ByteView(frame).subspan(15 + 29 * i));
             EXPECT_EQ(reads[i].pc, Pc{recorded.u16be()}) << id;
             EXPECT_EQ(reads[i].epc, Epc(recorded.take(12))) << id;
+            EXPECT_EQ(reads[i].reader_time, leap_day + time) << id;
         }
     }
     decoder.feed(capture->at("N7").replies().at(0));
@@ -98,6 +116,34 @@ TEST_F(IurReplies, ABufferedRecordHasItsFieldsInTheOrderOfTheManual) {
     EXPECT_EQ(reads[0].antenna, 2);
     EXPECT_EQ(reads[0].rssi, -64);
     EXPECT_EQ(reads[0].phase_degrees, 270);
+}
+
+TEST_F(IurReplies, ARecordWithADateHasThatTimeWhateverItsZone) {
+    clock = leap_day + 1000h;
+    EXPECT_EQ(time_of("61", "173BEA5F 1418021D00"), leap_day + 24h - 1ms);
+    EXPECT_EQ(time_of("61", "173BEA5F 1418021D05"), leap_day + 24h - 1ms);
+}
+
+TEST_F(IurReplies, ARecordWithoutADateIsFromTheDayThatTheClockImplies) {
+    EXPECT_FALSE(time_of("21", "173B0000"));
+    clock = leap_day + 1min;
+    EXPECT_EQ(time_of("21", "173B0000"), leap_day - 1min);
+    EXPECT_EQ(time_of("21", "01000000"), leap_day + 1h) << "summer time has ended since";
+    EXPECT_EQ(time_of("21", "02000000"), leap_day - 22h);
+    clock = leap_day - 1s;
+    EXPECT_EQ(time_of("21", "00000001"), leap_day + 1ms) << "it was read after the clock";
+}
+
+TEST_F(IurReplies, AnImpossibleStampCostsAReadOnlyItsTime) {
+    clock = leap_day;
+    for (const char* stamp : {"18000000 1418021D00", "003C0000 1418021D00", "0000EA60 1418021D00",
+                              "00000000 1417021D00", "00000000 0000000000", "00000000 0000010100",
+                              "00000000 1464010100", "00000000 63630C1F00", "FFFFFFFF FFFFFFFFFF"}) {
+        EXPECT_FALSE(time_of("61", stamp)) << stamp;
+    }
+    EXPECT_FALSE(time_of("41", "1418021D00")) << "a date alone";
+    EXPECT_EQ(parse_clock(parse_hex("1418021D00 01020003")), leap_day + 1h + 2min + 3ms);
+    EXPECT_THROW(parse_clock(parse_hex("0000000000 01020003")), Error);
 }
 
 TEST_F(IurReplies, StatisticsAreSizedByTheirRecord) {
