@@ -12,7 +12,14 @@ public:
     }
 
 private:
-    Task<Values> get_health(const Caller& caller) { return run(caller, {}, reader().ask(&Driver::health)); }
+    Task<Values> get_health(const Caller& caller) {
+        const TimePoint asked = Clock::now();
+        Values health = co_await run(caller, {}, reader().ask(&Driver::health));
+        if (health.at("warnings").texts().empty()) {
+            reader().reports().faults().found_healthy(asked);
+        }
+        co_return health;
+    }
 
     Task<Values> measure_antenna(const Caller& caller, Antenna antenna) {
         require(Capability::MeasureAntenna, "way to measure an antenna");

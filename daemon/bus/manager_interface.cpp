@@ -8,6 +8,7 @@ namespace rfidd {
 ManagerInterface::ManagerInterface(dbus::Bus& bus, PortManager& ports) : Interface(bus, "Manager"), ports_(ports) {
     property("Version", [] { return std::string(RFIDD_VERSION); });
     method("ListPorts", &ManagerInterface::list_ports, {}, {"ports"});
+    method("ListAbsent", &ManagerInterface::list_absent, {}, {"readers"});
     method("AddPort", &ManagerInterface::add_port, {"port", "options"}, {"reader"});
     method("RemovePort", &ManagerInterface::remove_port, {"port"});
     method("InhibitPort", &ManagerInterface::inhibit_port, {"port"});
@@ -21,6 +22,14 @@ Task<dbus::Rows> ManagerInterface::list_ports(const Caller& /*caller*/) {
         if (!reader_id.empty()) {
             rows.back()["reader"] = Value(reader_path(reader_id), 'o');
         }
+    }
+    co_return rows;
+}
+
+Task<dbus::Rows> ManagerInterface::list_absent(const Caller& /*caller*/) {
+    dbus::Rows rows;
+    for (const auto& [name, port, serial, state, reason] : ports_.list_absent()) {
+        rows.push_back({{"name", name}, {"port", port}, {"serial", serial}, {"state", state}, {"reason", reason}});
     }
     co_return rows;
 }

@@ -11,6 +11,7 @@ public:
 
 private:
     Task<dbus::Rows> list_ports(const Caller& caller);
+    Task<dbus::Rows> list_absent(const Caller& caller);
     Task<dbus::Path> add_port(const Caller& caller, const std::string& port, const Values& options);
     Task<> remove_port(const Caller& caller, const std::string& port);
     Task<> inhibit_port(const Caller& caller, const std::string& port);

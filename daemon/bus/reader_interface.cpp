@@ -31,6 +31,7 @@ public:
         method("Reboot", &ReaderInterface::reboot);
         method("Reattach", &ReaderInterface::reattach, {"options"});
         method("GetStatistics", &ReaderInterface::get_statistics, {}, {"statistics"});
+        method("GetFaults", &ReaderInterface::get_faults, {}, {"faults"});
         method("GetObservations", &ReaderInterface::get_observations, {}, {"observations"});
         method("Trace", &ReaderInterface::trace, {}, {"pipe"});
         method("TraceOwn", &ReaderInterface::trace_own, {}, {"pipe"});
@@ -81,6 +82,14 @@ private:
                          {"timeouts", counts.timeouts},
                          {"reconnects", counts.reconnects},
                          {"signals-dropped", bus().dropped_signals()}};
+    }
+
+    Task<dbus::Rows> get_faults(const Caller& /*caller*/) {
+        dbus::Rows rows;
+        for (const auto& [kind, fault] : reader().reports().faults().all()) {
+            rows.push_back({{"code", name_of(kind)}, {"message", fault.message}});
+        }
+        co_return rows;
     }
 
     Task<dbus::Rows> get_observations(const Caller& /*caller*/) {

@@ -12,6 +12,7 @@ constexpr auto longest_pause = 1s;
 
 void Reports::set_feeding(bool feeding) {
     feeding_ = feeding;
+    faults_.set_inventory(feeding, Clock::now());
     paused_since_ = feeding ? paused_since_ : never;
 }
 
@@ -42,6 +43,7 @@ void Reports::tag_read(const TagRead& read) {
 }
 
 void Reports::overhear(TagRead read) {
+    faults_.call_used_radio(Clock::now());
     // Presence tells tags apart by EPC and TID, so the same tag must not come with a TID and without.
     read.tid = own_tid_words_ == 0 ? Tid() : read.tid;
     if (feeding_ && read.tid.words() == own_tid_words_ && own_antennas_.passes(read) &&
@@ -56,8 +58,10 @@ bool Reports::publish_reads() {
 
 void Reports::pass_complete() {
     if (scan_ != nullptr) {
+        faults_.call_used_radio(Clock::now());
         scan_->pass_complete();
     } else if (feeding_) {
+        faults_.inventory_pass_complete(Clock::now());
         feed_.pass_complete();
         hooks_.pass_complete();
     }
@@ -78,11 +82,11 @@ void Reports::bad_frame() {
 }
 
 void Reports::fault(FaultKind kind, std::string_view message) {
-    static constexpr auto codes = std::to_array({"antenna", "heat", "noise", "hardware"});
+    faults_.report(kind, message, Clock::now());
     if (TimePoint& quiet_until = quiet_until_[kind]; Clock::now() >= quiet_until) {
         quiet_until = Clock::now() + fault_interval;
         log_.warning("{}", message);
-        events_.fault(codes.at(std::to_underlying(kind)), std::string(message));
+        events_.fault(name_of(kind), std::string(message));
     }
 }
 

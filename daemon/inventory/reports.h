@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/inventory/current_faults.h"
 #include "daemon/inventory/feed.h"
 #include "drivers/common/contract/listener.h"
 #include "systemd/log.h"
@@ -27,6 +28,7 @@ public:
     void set_scan(Listener* scan) { scan_ = scan; }
     /// Gives the inventory a read that was made for a call, as if it had made it itself.
     void overhear(TagRead read);
+    CurrentFaults& faults() { return faults_; }
     /// `is_safe` tells whether the reader's events so far are stored, where they are to be.
     void set_safekeeping(std::function<bool()> is_safe) { is_safe_ = std::move(is_safe); }
 
@@ -53,6 +55,7 @@ private:
     Listener* scan_ = nullptr;
     ReadFilter own_antennas_;
     std::size_t own_tid_words_ = 0;
+    CurrentFaults faults_;
     std::map<FaultKind, TimePoint> quiet_until_;
     TimePoint noise_quiet_until_;
 };

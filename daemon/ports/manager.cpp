@@ -130,21 +130,75 @@ void PortManager::port_changed() {
 std::vector<PortManager::Listing> PortManager::list() const {
     std::vector<Listing> listings;
     for (const auto& [key, plan] : plans_) {
-        Listing listing{plan.name, "probing", plan.reason};
-        const Port* port = port_at(key);
-        if (const auto inhibit = inhibits_.find(key); inhibit != inhibits_.end()) {
-            listing = {plan.name, "inhibited", "it is lent to the client " + inhibit->second.begin()->first};
-        } else if (!plan.open) {
-            listing.state = plan.is_named() && !plan.device && !released_.contains(key) ? "absent" : "ignored";
-        } else if (port != nullptr && port->is_published()) {
-            listing = {plan.name, "reader", plan.reason, port->reader()->id()};
-        } else if (port != nullptr && port->failure()) {
-            listing = {plan.name, std::string(state_after(*port->failure())), port->failure()->what()};
-        }
-        listings.push_back(std::move(listing));
+        listings.push_back(listing_of(plan));
     }
     std::ranges::sort(listings, {}, &Listing::port);
     return listings;
+}
+
+PortManager::Listing PortManager::listing_of(const PortPlan& plan) const {
+    const Port* port = port_at(plan.key);
+    if (const auto inhibit = inhibits_.find(plan.key); inhibit != inhibits_.end()) {
+        return {plan.name, "inhibited", "it is lent to the client " + inhibit->second.begin()->first};
+    }
+    if (!plan.open) {
+        const bool is_absent = plan.is_named() && !plan.device && !released_.contains(plan.key);
+        return {plan.name, is_absent ? "absent" : "ignored", plan.reason};
+    }
+    if (port != nullptr && port->is_published()) {
+        return {plan.name, "reader", plan.reason, port->reader()->id()};
+    }
+    if (port != nullptr && port->failure()) {
+        return {plan.name, std::string(state_after(*port->failure())), port->failure()->what()};
+    }
+    return {plan.name, "probing", plan.reason};
+}
+
+std::vector<PortManager::Absence> PortManager::list_absent() const {
+    std::vector<Absence> absences;
+    const auto expect = [&](Absence wanted, const PortPlan* plan) {
+        if (auto absence = absence_of(std::move(wanted), plan)) {
+            absences.push_back(*std::move(absence));
+        }
+    };
+    for (const ReaderConfig& section : config_.readers) {
+        const std::string& port = section.request.port;
+        expect({section.request.name, port, section.serial}, port.empty() ? nullptr : find_plan(port));
+    }
+    for (const auto& [key, plan] : plans_) {
+        if (plan.is_named() && !plan.configured) {
+            expect({plan.reader_name, plan.name}, &plan);
+        }
+    }
+    return absences;
+}
+
+std::optional<PortManager::Absence> PortManager::absence_of(Absence wanted, const PortPlan* plan) const {
+    const auto has_it = [&](const Port* port) {
+        return port != nullptr && port->is_published() &&
+               (wanted.serial.empty() || wanted.serial == port->reader()->identity().serial_number);
+    };
+    if (plan == nullptr) {
+        if (wanted.port.empty() &&
+            std::ranges::any_of(ports_, [&](const auto& each) { return has_it(each.second.get()); })) {
+            return std::nullopt;
+        }
+        wanted.reason = wanted.port.empty() ? "no reader has the serial number " + quote(wanted.serial)
+                                            : wanted.port + " does not exist";
+        return wanted;
+    }
+    const Port* port = port_at(plan->key);
+    if (has_it(port)) {
+        return std::nullopt;
+    }
+    Listing listing = listing_of(*plan);
+    if (listing.state == "reader") {
+        listing.reason = "its reader has the serial number " + quote(port->reader()->identity().serial_number);
+    } else if (listing.state == "probing" || listing.state == "inhibited") {
+        wanted.state = listing.state;
+    }
+    wanted.reason = listing.reason.contains(plan->name) ? listing.reason : plan->name + ": " + listing.reason;
+    return wanted;
 }
 
 Task<std::string> PortManager::add(PortRequest request, bool remember, TimePoint deadline) {

@@ -25,6 +25,15 @@ public:
         std::string reader_id;  ///< Empty if there is no reader.
     };
 
+    /// A reader that is configured or was added, and is not there.
+    struct Absence {
+        std::string name;  ///< This, the port and the serial number are empty unless they were given.
+        std::string port;
+        std::string serial;
+        std::string state = "absent";
+        std::string reason;
+    };
+
     PortManager(const Executor& executor, Config config, StateFile& state, Outlet outlet);
 
     /// Disturbs only the readers for which something has changed.
@@ -32,6 +41,7 @@ public:
     Task<> shut_down();
 
     std::vector<Listing> list() const;
+    std::vector<Absence> list_absent() const;
     /// Gives the ID of the reader. A port on which none answers stays added, and is tried again.
     Task<std::string> add(PortRequest request, bool remember, TimePoint deadline);
     Task<> remove(const std::string& port, TimePoint deadline);
@@ -53,6 +63,9 @@ private:
     void end_inhibit(const std::string& key, const std::string& client);
     Task<> wait_until_closed(const std::string& key, TimePoint deadline);
 
+    Listing listing_of(const PortPlan& plan) const;
+    /// Nothing if that reader is there.
+    std::optional<Absence> absence_of(Absence wanted, const PortPlan* plan) const;
     const PortPlan* find_plan(const std::string& port) const;
     const PortPlan& known_plan(const std::string& port) const;
     const Port* port_at(const std::string& key) const;

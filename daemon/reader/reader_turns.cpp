@@ -127,10 +127,9 @@ Task<> Reader::take_turn(Turn& turn, Job job) const {
 
 Task<> Reader::run(Turn& turn, Job job, Task<> operation) {
     co_await take_turn(turn, job);
+    const TimePoint began = Clock::now();
     const auto error = co_await attempt(std::move(operation));
-    if (error) {
-        note(*error);
-    }
+    error ? note(*error) : reports_.faults().call_succeeded(began);
     if (turn.has_wire() && (job.claim.reach == Reach::Air || job.claim.reach == Reach::Change)) {
         co_await end_access();
     }

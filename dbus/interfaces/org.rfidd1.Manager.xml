@@ -28,6 +28,15 @@
     </method>
 
     <!--
+      The readers that should be there and are not: one for each `[[reader]]` of the configuration, and each added
+      port, that no reader answers to. Each has `name`, `port` and `serial`, which are empty unless they were given, and
+      `state` and `reason`, all of type s. The state is `probing` or `inhibited` if its port's is, and else `absent`.
+    -->
+    <method name="ListAbsent">
+      <arg name="readers" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
       Detects a reader on a tty or on `tcp://host:port`, and gives its path. Needs `manage`. If none answers the error
       is `NoReader`, and rfidd keeps trying until `RemovePort`, since the reader may be powered later. If the port
       is to be remembered and the state file cannot be written, the error is `Uncertain`, with the cause: the port is

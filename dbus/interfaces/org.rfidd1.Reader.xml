@@ -90,6 +90,16 @@
     </method>
 
     <!--
+      The faults that are current, each with the `code` s and the latest `message` s of the signal `Fault`. The reader
+      is not asked, so this answers at once. A fault is over when a running inventory has gone for 5 s and a whole pass
+      without it. With no inventory, it is over when a scan or tag operation has succeeded without it, or `GetHealth`
+      has given no warning.
+    -->
+    <method name="GetFaults">
+      <arg name="faults" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
       What the driver has found out about this reader's firmware. Each row has `kind`, `name` and `answer`, all of
       type s. A `guess` is a point on which the manuals are silent: it also has a `question`, and its answer is empty
       until the reader has shown which way it goes. A `lack` is something optional that the reader has refused, with

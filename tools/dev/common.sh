@@ -49,6 +49,29 @@ need_to_build() {
         libtomlplusplus-dev libcli11-dev nlohmann-json3-dev libssl-dev libsqlite3-dev "$@"
 }
 
+# Debian 12 has promtool only in the package of the server, which would be started and enabled. So it is just unpacked.
+need_promtool() {
+    if ! is_debian_12; then
+        need promtool
+        return
+    fi
+    local directory=build/promtool as_root=()
+    if [[ -x $directory/promtool ]] || command -v promtool >/dev/null; then
+        return
+    fi
+    ((EUID == 0)) || as_root=(sudo)
+    echo "Unpacking promtool into $directory" >&2
+    "${as_root[@]}" apt-get update -qq >&2 || true
+    rm -rf "$directory.new"
+    mkdir -p "$directory.new"
+    (
+        cd "$directory.new" || exit
+        apt-get download -qq -o APT::Sandbox::User="$(id -un)" prometheus &&
+            dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x --strip-components=3 ./usr/bin/promtool &&
+            rm prometheus_*.deb
+    ) && mv -T "$directory.new" "$directory"
+}
+
 # What building and running the tests takes.
 need_to_test() {
     local sanitizers=()
@@ -57,6 +80,7 @@ need_to_test() {
     fi
     need_to_build "${sanitizers[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev libpugixml-dev dbus-daemon \
         dbus-bin systemd jq python3-gi libmosquitto-dev mosquitto openssl "$@"
+    need_promtool
 }
 
 # configure DIRECTORY [cmake option...]. One translation unit for each target parses Asio a few times, not a hundred.

@@ -6,6 +6,7 @@ add_executable(rfidctl
   chips.cpp
   command_line.cpp
   commands/antenna.cpp
+  commands/check.cpp
   commands/config.cpp
   commands/events.cpp
   commands/firmware.cpp
@@ -14,6 +15,7 @@ add_executable(rfidctl
   commands/inventory.cpp
   commands/list.cpp
   commands/maintenance.cpp
+  commands/metrics.cpp
   commands/ports.cpp
   commands/selftest.cpp
   commands/tags.cpp
@@ -38,6 +40,7 @@ add_executable(rfidctl
   selftest/trial.cpp
   stream.cpp
   subscription.cpp
+  survey.cpp
   table.cpp
   tag_choice.cpp
   terminal.cpp

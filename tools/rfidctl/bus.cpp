@@ -15,9 +15,6 @@ namespace {
 constexpr const char* service = "org.rfidd1";
 constexpr std::string_view error_prefix = "org.rfidd1.Error.";
 
-/// rfidd answers within 24 s, so that it is the one to say what went wrong.
-constexpr std::chrono::microseconds call_timeout = 60s;
-
 struct MemberName {
     explicit MemberName(std::string_view name)
         : interface(name.substr(0, name.rfind('.'))), member(name.substr(name.rfind('.') + 1)) {
@@ -89,27 +86,70 @@ Bus::Bus(bool session, Activation activation) : session_(session), activation_(a
     sd_bus_set_allow_interactive_authorization(bus, ::isatty(STDIN_FILENO));
 }
 
-Message Bus::call(const std::string& path, std::string_view member, const std::vector<Argument>& arguments) {
+void Bus::only_observe(std::chrono::microseconds patience) {
+    activation_ = Activation::Never;
+    patience_ = patience;
+}
+
+std::shared_ptr<sd_bus_message> Bus::new_call(const std::string& path, std::string_view member) const {
     const MemberName name(member);
     sd_bus_message* created = nullptr;
     if (sd_bus_message_new_method_call(bus_.get(), &created, service, path.c_str(), name.interface.c_str(),
                                        name.member.c_str()) < 0) {
         throw no_daemon(session_, "the connection to the bus is lost");
     }
-    const auto request = own(created);
     sd_bus_message_set_auto_start(created, activation_ == Activation::Allowed ? 1 : 0);
-    dbus::MessageWriter writer(created, dbus::MessageWriter::Strings::Verbatim);
+    return own(created);
+}
+
+Message Bus::call(const std::string& path, std::string_view member, const std::vector<Argument>& arguments) {
+    const auto request = new_call(path, member);
+    dbus::MessageWriter writer(request.get(), dbus::MessageWriter::Strings::Verbatim);
     for (const Argument& argument : arguments) {
         std::visit([&writer](const auto& content) { writer.put(content); }, argument);
     }
     sd_bus_error error{};
     const std::unique_ptr<sd_bus_error, void (*)(sd_bus_error*)> free_error(&error, sd_bus_error_free);
     sd_bus_message* received = nullptr;
-    if (sd_bus_call(bus_.get(), request.get(), call_timeout.count(), &error, &received) < 0) {
+    if (sd_bus_call(bus_.get(), request.get(), patience_.count(), &error, &received) < 0) {
         throw explain(error, session_);
     }
     const auto reply = own(received);
-    return {path, name.member, dbus::MessageReader(received).get_all(), reply};
+    return {path, MemberName(member).member, dbus::MessageReader(received).get_all(), reply};
+}
+
+std::map<std::string, Message> Bus::call_each(const std::vector<std::string>& paths, std::string_view member,
+                                              std::chrono::microseconds patience) {
+    struct Call {
+        std::shared_ptr<sd_bus_slot> slot;
+        std::shared_ptr<sd_bus_message> reply;  ///< sd-bus makes one up for a call that has timed out.
+    };
+    const auto keep = [](sd_bus_message* reply, void* call, sd_bus_error* /*error*/) {
+        static_cast<Call*>(call)->reply = own(sd_bus_message_ref(reply));
+        return 1;
+    };
+    const auto check = [this](int result) {
+        return result >= 0 ? result : throw no_daemon(session_, "the connection to the bus is lost");
+    };
+    std::map<std::string, Call> calls;
+    for (const std::string& path : paths) {
+        sd_bus_slot* slot = nullptr;
+        check(sd_bus_call_async(bus_.get(), &slot, new_call(path, member).get(), keep, &calls[path], patience.count()));
+        calls[path].slot.reset(slot, sd_bus_slot_unref);
+    }
+    std::map<std::string, Message> answers;
+    for (const auto& [path, call] : calls) {
+        while (!call.reply) {
+            if (check(sd_bus_process(bus_.get(), nullptr)) == 0) {
+                check(sd_bus_wait(bus_.get(), UINT64_MAX));
+            }
+        }
+        if (sd_bus_message_is_method_error(call.reply.get(), nullptr) == 0) {
+            answers[path] = {path, MemberName(member).member, dbus::MessageReader(call.reply.get()).get_all(),
+                             call.reply};
+        }
+    }
+    return answers;
 }
 
 void Bus::subscribe(const std::string& path, std::string_view member) {

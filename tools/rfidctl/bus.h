@@ -49,6 +49,11 @@ public:
 
     /// Throws Failure, with advice where the bus gives only a name.
     Message call(const std::string& path, std::string_view member, const std::vector<Argument>& arguments = {});
+    /// Calls all `paths` at once, and gives the answers by path. A call that fails or takes longer has none.
+    std::map<std::string, Message> call_each(const std::vector<std::string>& paths, std::string_view member,
+                                             std::chrono::microseconds patience);
+    /// From now on a call does not have the bus start rfidd, and waits only this long.
+    void only_observe(std::chrono::microseconds patience);
 
     /// From now on, these signals are kept for `take_signal`.
     void subscribe(const std::string& path, std::string_view member);
@@ -59,10 +64,12 @@ public:
     bool sleep(TimePoint until, int other = -1);
 
 private:
+    std::shared_ptr<sd_bus_message> new_call(const std::string& path, std::string_view member) const;
     void add_match(const std::string& rule);
 
     bool session_;
     Activation activation_;
+    std::chrono::microseconds patience_ = 60s;  ///< rfidd answers within 24 s, so it is the one to say what went wrong.
     bool watches_daemon_ = false;
     std::shared_ptr<sd_bus> bus_;
     std::deque<std::shared_ptr<sd_bus_message>> signals_;

@@ -19,6 +19,9 @@ struct Option {
     static Option yes() { return {"--yes", "", "Do not ask first"}; }
 };
 
+/// Reports a failure, and gives the exit status.
+using Fail = int (*)(const Failure&, bool json);
+
 /// One row of the command line, from which parsing and --help follow.
 struct Command {
     std::string name;
@@ -26,6 +29,7 @@ struct Command {
     std::vector<Option> options;
     void (*run)(Context&) = nullptr;  ///< For one with subcommands, what it does when none is named.
     std::vector<Command> subcommands;
+    Fail fail = nullptr;  ///< For one that reports its failures in a way of its own, usage errors included.
 };
 
 using Commands = std::vector<Command>;
@@ -42,6 +46,8 @@ Commands config_commands();
 Commands gpio_commands();
 Commands antenna_commands();
 Commands maintenance_commands();
+Commands check_commands();
+Commands metrics_commands();
 Commands firmware_commands();
 Commands vendor_commands();
 Commands trace_commands();

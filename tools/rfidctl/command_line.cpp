@@ -77,7 +77,7 @@ std::string named_commands(const CLI::App& app) {
 
 }  // namespace
 
-std::optional<Invocation> parse_command_line(const Commands& commands, int argc, char** argv) {
+std::optional<Invocation> parse_command_line(const Commands& commands, int argc, char** argv, Fail& fail) {
     const Command top{"rfidctl",
                       "Controls the UHF RFID readers of rfidd.",
                       {{"--session", "", "Talk to an rfidd on the session bus"},
@@ -94,6 +94,11 @@ std::optional<Invocation> parse_command_line(const Commands& commands, int argc,
     app.get_formatter()->label("Positionals", "Arguments");
     app.footer("--session, --json and --reader ID work with every command. See rfidctl(1).");  // Commands inherit it.
     declare(app, top);
+    for (const Command& command : commands) {
+        if (command.fail != nullptr) {
+            app.get_subcommand(command.name)->preparse_callback([&](std::size_t /*left*/) { fail = command.fail; });
+        }
+    }
     app.footer("Exit status: 0 done, 1 failure, 2 usage error, 3 no tag. See rfidctl(1).");
     try {
         app.parse(argc, argv);

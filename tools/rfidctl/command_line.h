@@ -9,7 +9,8 @@ struct Invocation {
     Arguments arguments;
 };
 
-/// Nothing if help or the version was asked for, and has been printed. Throws a usage error.
-std::optional<Invocation> parse_command_line(const Commands& commands, int argc, char** argv);
+/// Nothing if help or the version was asked for, and has been printed. Throws a usage error. Either way, `fail`
+/// has been replaced if the command has its own.
+std::optional<Invocation> parse_command_line(const Commands& commands, int argc, char** argv, Fail& fail);
 
 }  // namespace rfidd::ctl

@@ -4,7 +4,7 @@
 _rfidctl_subcommands() {
     case $1 in
     '') echo list info port scan inventory watch events read write write-epc lock kill config gpio antenna health \
-        statistics reboot revoke firmware vendor trace selftest ;;
+        statistics reboot revoke check metrics firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     config) echo get set describe reset export ;;
@@ -30,6 +30,7 @@ _rfidctl_flags() {
     'config set') echo --store ;;
     'config reset' | firmware) echo --yes ;;
     'gpio set' | trace) echo --duration= ;;
+    check | metrics) echo --interrupt ;;
     'gpio watch') echo --count= --duration= ;;
     selftest) echo "$tag" --write-tag= --yes ;;
     vendor) echo --describe --yes --watch --count= --duration= ;;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -14,6 +15,8 @@ public:
     Failure(std::string name, const std::string& message) : std::runtime_error(message), name_(std::move(name)) {}
 
     const std::string& name() const { return name_; }
+    /// The message without the advice, which follows on further lines.
+    std::string cause() const { return {what(), std::strcspn(what(), "\n")}; }
     bool is(Errc code) const { return name_ == name_of(code); }
 
 private:
@@ -25,6 +28,13 @@ template <typename... Args>
 Error misuse(fmt::format_string<Args...> format, Args&&... args) {
     return Error(Errc::InvalidArgument, format, std::forward<Args>(args)...);
 }
+
+/// The command has said all that it has to say, and ends with this status.
+struct Exit : std::exception {
+    explicit Exit(int code) : status(code) {}
+
+    int status;
+};
 
 /// Nobody reads standard output any more, which ends a command without complaint.
 struct OutputClosed : std::exception {};

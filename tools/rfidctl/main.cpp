@@ -17,14 +17,14 @@ Commands all_commands() {
     Commands all;
     for (const auto group :
          {list_commands, info_commands, port_commands, inventory_commands, watch_commands, event_commands, tag_commands,
-          config_commands, gpio_commands, antenna_commands, maintenance_commands, firmware_commands, vendor_commands,
-          trace_commands, selftest_commands}) {
+          config_commands, gpio_commands, antenna_commands, maintenance_commands, check_commands, metrics_commands,
+          firmware_commands, vendor_commands, trace_commands, selftest_commands}) {
         std::ranges::move(group(), std::back_inserter(all));
     }
     return all;
 }
 
-int fail(const Failure& failure, bool json) {
+int fail_as_usual(const Failure& failure, bool json) {
     tell(json ? to_json(Values{{"error", failure.name()}, {"message", failure.what()}})
               : fmt::format("rfidctl: {}", failure.what()));
     if (failure.is(Errc::InvalidArgument)) {
@@ -35,12 +35,15 @@ int fail(const Failure& failure, bool json) {
 
 int run_main(int argc, char** argv) {
     const bool json = std::ranges::count(std::span(argv, argc), std::string_view("--json")) > 0;
+    Fail fail = fail_as_usual;
     try {
-        if (auto invocation = parse_command_line(all_commands(), argc, argv)) {
+        if (auto invocation = parse_command_line(all_commands(), argc, argv, fail)) {
             Context context(std::move(invocation->arguments));
             invocation->run(context);
         }
         return EXIT_SUCCESS;
+    } catch (const Exit& exit) {
+        return exit.status;
     } catch (const OutputClosed&) {
         return EXIT_SUCCESS;
     } catch (const Failure& failure) {
