@@ -85,7 +85,8 @@ void Archive::mend(Moment now) {
 }
 
 Page Archive::read(std::optional<Position> after) {
-    if (disk_ && !(memory_ && after && after->run == run_ && after->number >= disk_->last())) {
+    const bool is_of_this_run = after && after->run == run_;
+    if (disk_ && (!memory_ || !is_of_this_run || after->number < disk_->last())) {
         Page page;
         if (!on_disk([&] { page = disk_->read(after); })) {
             disk_.reset();
