@@ -44,8 +44,10 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
     };
     quirks.set("flushing-sdbus");
     quirks.set("small-sockets");
-    // AddressSanitizer holds freed memory back, by default 256 MiB of it.
-    rig.start({"--session", "--probe", "none"}, quirks.environment("quarantine_size_mb=2"));
+    // AddressSanitizer holds freed memory back, by default 256 MiB of it, and takes ever more for frames that have
+    // returned.
+    rig.start({"--session", "--probe", "none"},
+              quirks.environment("quarantine_size_mb=0:detect_stack_use_after_return=0"));
     std::map<std::string, Stream> streams;
     for (const Subject& subject : serial_subjects()) {
         const std::string path = "/org/rfidd1/reader/" + subject.family;
@@ -103,6 +105,7 @@ TEST_F(StoppedBus, CostsBoundedMemoryAndEachReadersLossIsCounted) {
 class LimitedBus : public ::testing::Test {
 protected:
     static inline const std::string dock = "/org/rfidd1/reader/dock";
+    static constexpr int resident_tags = 10;
 
     explicit LimitedBus(const std::string& limits) : rig(limits + std::string(Rig::open_policy)) {
         rig.configure("[[reader]]\nname = 'dock'\ndriver = 'nur'\nport = '" + simulator.port() +
@@ -162,7 +165,7 @@ protected:
         EXPECT_EQ(next(), "departed " + epc);
     }
 
-    Simulator simulator{"nur", {"--no-pace", "--tags", "1", "--read-rate", "1000"}};
+    Simulator simulator{"nur", {"--no-pace", "--tags", std::to_string(resident_tags), "--read-rate", "1000"}};
     Rig rig;
     Client client{rig.address(), false};
 
@@ -181,7 +184,9 @@ protected:
 TEST_F(DeafSubscriber, CostsNoEventAndStopsNoInventoryAndTheDaemonReturnsToTheBus) {
     Subscription subscription = subscribe();
     client.call(dock, "Inventory.Start", {no_options});
-    subscription.wait_for("arrived");  // This tag stays, and would depart if the inventory ended.
+    for (int count = 0; count < resident_tags; ++count) {
+        subscription.wait_for("arrived");  // They would depart if the inventory ended.
+    }
     std::list<Client> deaf;
     for (int round = 1; round <= 2; ++round) {
         const std::string old_connection = ask_the_bus("GetNameOwner", "org.rfidd1");
