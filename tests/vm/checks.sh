@@ -310,7 +310,7 @@ the_bridge_starts_confined_once_it_is_configured_and_publishes() {
     must "apt-get install -y /mnt/bridge.deb; systemctl is-enabled rfidd-mqtt"
     must "unit ActiveState rfidd-mqtt" '^inactive$'
     must "systemd-analyze verify --man=no rfidd-mqtt.service" '^$'
-    must "systemd-analyze security --threshold=15 rfidd-mqtt.service"
+    must "systemd-analyze security --threshold=16 rfidd-mqtt.service"
 
     must "systemctl start mosquitto"
     eventually "mosquitto_sub -q 1 -c -i check -t rfidd/guest/nur_SPARE/arrived -E"

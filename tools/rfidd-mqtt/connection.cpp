@@ -181,6 +181,11 @@ std::string Connection::explain(int result, int error_number) const {
     if (!tls_failure_.empty() && !admission_) {
         return fmt::format("TLS has failed ({}); {}", tls_failure_, port_hint);
     }
+    // Which of these a hang-up gives depends on the moment.
+    const bool is_broken_pipe = result == MOSQ_ERR_ERRNO && (error_number == EPIPE || error_number == EPROTO);
+    if (is_broken_pipe || result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN) {
+        return admission_ ? "it has hung up" : fmt::format("it hangs up without an answer; {}", port_hint);
+    }
     switch (result) {
     case MOSQ_ERR_EAI:
         return fmt::format("its name cannot be looked up: {}", ::gai_strerror(error_number));
@@ -188,10 +193,8 @@ std::string Connection::explain(int result, int error_number) const {
         return error_number == EINTR ? "it does not answer" : describe_errno(error_number);
     case MOSQ_ERR_KEEPALIVE:
         return "it has stopped answering";
-    case MOSQ_ERR_CONN_LOST:
-    case MOSQ_ERR_NO_CONN:
-        return admission_ ? "it has closed the connection"
-                          : fmt::format("it hangs up without an answer; {}", port_hint);
+    case MOSQ_ERR_PROTOCOL:
+        return admission_ ? "it has broken the protocol" : fmt::format("it does not answer in MQTT; {}", port_hint);
     default:
         return mosquitto_strerror(result);
     }

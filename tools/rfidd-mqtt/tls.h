@@ -23,7 +23,7 @@ public:
     /// It must be that of the certificate.
     void use_key(const std::string& key_file);
 
-    ssl_ctx_st* context() const { return context_.get(); }
+    ssl_ctx_st* context() { return context_.get(); }
     /// Why the broker's certificate was not accepted. Empty if it was, or if there has been none.
     std::string objection() const;
 
