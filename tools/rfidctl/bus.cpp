@@ -189,7 +189,7 @@ std::optional<Message> Bus::take_signal() {
     signals_.pop_front();
     const std::string member = sd_bus_message_get_member(signal.get());
     if (member == "NameOwnerChanged") {
-        throw Failure("NoDaemon", "rfidd has stopped");
+        throw Failure("NoDaemon", "rfidd has stopped, or has lost signals with its connection to the bus");
     }
     sd_bus_message_rewind(signal.get(), 1);
     return Message{sd_bus_message_get_path(signal.get()), member, dbus::MessageReader(signal.get()).get_all(), signal};
