@@ -9,6 +9,8 @@ namespace rfidd::ex10 {
 namespace {
 
 constexpr std::size_t usual_reply_bytes = 256;
+/// Half of it is still far more than an adapter holds a byte back.
+constexpr auto slow_thought = 200ms;
 
 bool is_harmless_to_repeat(Opcode opcode) {
     return opcode != Opcode::Reset && opcode != Opcode::ResetConfig && opcode != Opcode::ReadDatabase;
@@ -25,6 +27,9 @@ void Exchange::send(ByteView bytes) {
 }
 
 void Exchange::receive(ByteView bytes) {
+    if (decoder().progress(last_sent_) == 0) {
+        frame_began_ = link_.last_received();
+    }
     const auto decode = [this](std::uint8_t byte) {
         if (framing_ != Framing::Bare) {
             take(envelope_.push(byte), Framing::Envelope);
@@ -42,6 +47,7 @@ void Exchange::take(Decoded decoded, Framing framing) {
     if (decoded == Decoded::Nothing) {
         return;
     }
+    const TimePoint began = std::exchange(frame_began_, link_.last_received());
     if (decoded == Decoded::Damage) {
         // While both decoders listen, each takes the other's frames for noise.
         if (framing_) {
@@ -61,7 +67,11 @@ void Exchange::take(Decoded decoded, Framing framing) {
         return;
     }
     Reply reply = framing == Framing::Envelope ? envelope_.reply() : bare_.reply();
-    if (is_awaited(reply)) {
+    const bool fits = is_awaited(reply);
+    if (fits) {
+        thought_ = began - asked_at_;
+    }
+    if (fits && began >= earliest_reply_) {
         framing_ = framing;
         waiting_ = false;
         reply.request = last_quoted_;
@@ -76,7 +86,13 @@ bool Exchange::is_awaited(const Reply& reply) const {
     return waiting_ && reply.opcode == last_sent_ && (!lists_tags || TagList::parse(reply.data));
 }
 
+bool Exchange::shows_strays_by_time(Opcode next) const {
+    return next == last_sent_ && (next == Opcode::Inventory || next == Opcode::ReadTag) && quickest_ >= slow_thought;
+}
+
 void Exchange::await(const Request& request) {
+    earliest_reply_ = shows_strays_by_time(request.opcode) ? Clock::now() + *quickest_ / 2 : TimePoint();
+    thought_.reset();
     last_sent_ = request.opcode;
     last_quoted_ = request.quoted();
     waiting_ = true;
@@ -95,7 +111,10 @@ Task<std::optional<Reply>> Exchange::try_ask(Request request, Duration think) {
     }
     think += slowness_;
     await(request);
-    send(framing() == Framing::Bare ? encode_bare(request) : encode_envelope(request, address_));
+    const Bytes frame = framing() == Framing::Bare ? encode_bare(request) : encode_envelope(request, address_);
+    const auto line = link_.line();
+    asked_at_ = Clock::now() + (line ? line->time_for(frame.size()) : Duration());
+    send(frame);
 
     // A list of tags can take a minute to arrive. Only the reply itself earns more time, so that babble does not.
     std::size_t received = 0;
@@ -108,6 +127,11 @@ Task<std::optional<Reply>> Exchange::try_ask(Request request, Duration think) {
         think = frame_gap;
     }
     waiting_ = false;
+    // A frame that was passed over counts if no other came, so a reader that can be quick is misjudged only once.
+    // The version does not, since the late reply to a probe may have been taken for it.
+    if (thought_ && request.opcode != Opcode::Version) {
+        quickest_ = std::min(*thought_, quickest_.value_or(*thought_));
+    }
     if (request.printed_length && framing() == Framing::Bare) {
         // The reader may have had no use for the padding.
         co_await link_.pause(frame_gap);
@@ -126,7 +150,8 @@ Error Exchange::no_reply() const {
 }
 
 Task<> Exchange::separate(Opcode next, Duration think) {
-    if (next == last_sent_ && next != Opcode::Version && !co_await try_ask(request::plain(Opcode::Version), think)) {
+    const bool is_needed = next == last_sent_ && next != Opcode::Version && !shows_strays_by_time(next);
+    if (is_needed && !co_await try_ask(request::plain(Opcode::Version), think)) {
         throw no_reply();
     }
 }

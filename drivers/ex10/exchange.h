@@ -25,6 +25,10 @@ inline constexpr std::string_view reboot_command = "the command to reboot";
 ///
 /// A reply names only its command. So that a repeated one cannot pass for the next, `ask` never sends the same command
 /// twice running: it puts a request for the version between them, whose reply comes after any stray.
+///
+/// On a slow reader that would leave no time for a tag operation. But there a stray, which follows its original at
+/// once, begins long before a reply could. So inventories and reads of a tag follow one another, and what comes too
+/// early is passed over. Commands that change something are kept apart on every reader.
 class Exchange {
 public:
     /// The manual gives no times. This is ample for a command that needs neither the air nor the flash.
@@ -85,6 +89,7 @@ private:
 
     void take(Decoded decoded, Framing framing);
     bool is_awaited(const Reply& reply) const;
+    bool shows_strays_by_time(Opcode next) const;
     void await(const Request& request);
     void send(ByteView bytes);
     Task<bool> probe_with(Bytes frames, Duration patience);
@@ -112,6 +117,12 @@ private:
     std::optional<Reply> reply_;
     bool saw_nak_ = false;
     bool saw_damage_ = false;
+
+    TimePoint frame_began_;
+    TimePoint asked_at_;                ///< When the last byte of the request leaves.
+    TimePoint earliest_reply_;          ///< A frame that begins before this is a stray.
+    std::optional<Duration> thought_;   ///< From `asked_at_` to the last frame with the request's opcode.
+    std::optional<Duration> quickest_;  ///< The least thought that the reader has ever needed.
 };
 
 }  // namespace rfidd::ex10

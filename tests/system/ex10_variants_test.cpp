@@ -68,6 +68,18 @@ TEST_F(Ex10Variant, IsFoundHoweverItCollectsAFrameAndHoweverSlowItIs) {
     }
 }
 
+TEST_F(Ex10Variant, ASlowReaderKillsWithinACallAndStillTakesNoReplyTwice) {
+    const std::string memory = std::string(256, '1') + std::string(256, '2');
+    Simulator unit("ex10", {"--set", "reply-ms=400", "--tag", epc + " user=" + memory, "--tag", "ABCD kill=11112222"});
+    add(unit.port(), {{"driver", "ex10"}, {"baud", 19200}, {"parity", "none"}});
+    EXPECT_THAT(try_call("Tags.Kill", {"ABCD", "11112222", no_options}), Succeeds());
+    EXPECT_EQ(unit.tag("ABCD", "killed"), "1");
+    // An inventory and three calls by name come first, and then the two readings of the first 64 words.
+    unit("fault repeat skip=5");
+    EXPECT_EQ(call("Tags.Read", {epc, "user", 0U, 128U, no_options}).text(), memory);
+    EXPECT_EQ(statistic("resyncs"), 0);
+}
+
 TEST_F(Ex10Variant, ABareReaderThatWaitsForEverIsBroughtBackInStep) {
     plug({"framing bare", "frame-wait-ms forever"});
     simulator("fault stale FF0077");
