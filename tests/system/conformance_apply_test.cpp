@@ -34,15 +34,26 @@ protected:
 TEST_P(ApplyConformance, StepsFollowTheTagToItsNewEpc) {
     simulator("generate 20");
     simulator("add " + tag_a + " name=it user=00002222 tid=E2801105200074CC11110001");
+    if (is_slow()) {
+        // The first call on a tag also finds out how the reader addresses it, which takes a quarter of its time.
+        ASSERT_THAT(apply(tag_a, {}), Succeeds());
+    }
     for (const bool verify : {true, false}) {
         const std::string epc = verify ? "AAAABBBB" : tag_b;
-        const Message answer = apply(simulator.tag("it", "epc"),
-                                     {read_step("user", 1, 1), epc_step(epc), write_step("user", 0, "FFFF"),
-                                      read_step("user", 0, 0), write_step("user", 0, "0000")},
-                                     {{"verify", verify}});
-        ASSERT_THAT(answer, Succeeds());
-        EXPECT_EQ(answer.values(),
-                  (Values{{"epc", epc}, {"tid", "E2801105200074CC11110001"}, {"data", Strings{"2222", "FFFF2222"}}}));
+        const Value::Rows steps{read_step("user", 1, 1), epc_step(epc), write_step("user", 0, "FFFF"),
+                                read_step("user", 0, 0), write_step("user", 0, "0000")};
+        const auto expect_data = [&](const Value::Rows& part, const Strings& data) {
+            const Message answer = apply(simulator.tag("it", "epc"), part, {{"verify", verify}});
+            ASSERT_THAT(answer, Succeeds());
+            EXPECT_EQ(answer.values(), (Values{{"epc", epc}, {"tid", "E2801105200074CC11110001"}, {"data", data}}));
+        };
+        if (is_slow()) {
+            // The five do not fit into one call.
+            expect_data({steps.begin(), steps.begin() + 3}, {"2222"});
+            expect_data({steps.begin() + 3, steps.end()}, {"FFFF2222"});
+        } else {
+            expect_data(steps, {"2222", "FFFF2222"});
+        }
         EXPECT_EQ(simulator.tag("it", "epc"), epc);
         EXPECT_EQ(changed(), "it");
     }

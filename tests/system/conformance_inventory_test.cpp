@@ -1,5 +1,7 @@
 // One client program must work unchanged on every family: identity, scans, the inventory and presence.
 
+#include <deque>
+#include <functional>
 #include <list>
 #include <set>
 
@@ -177,26 +179,38 @@ TEST_P(InventoryConformance, EightClientsGetTheirOwnAnswersWhileANinthRunsTheInv
     std::list<Client> workers;
     for (std::size_t index = 0; index < 8; ++index) {
         simulator("add " + epc_of(index));
-        workers.emplace_back(rig.address(), false);
+        // The bus drops a client that is long in saying its first word.
+        workers.emplace_back(rig.address(), false).readers();
     }
     const std::uint64_t bad_frames = simulator.count("bad-frames");
     const std::uint64_t overlaps = simulator.count("overlaps");
     std::optional<Client> ninth(std::in_place, rig.address(), false);
     ninth->call(reader, "Inventory.Start", {no_options});
+    // A call's time runs while it waits in line, and a slow reader does not get through sixteen in that time.
+    const std::size_t most_open = is_slow() ? 2 : 2 * workers.size();
     for (int round = 0; round < 2; ++round) {
-        std::vector<std::pair<Client::Pending, Client::Pending>> calls;
-        for (Client& worker : workers) {
-            const std::string epc = epc_of(calls.size());
-            const auto write =
-                worker.begin(reader, "Tags.Write", {epc, "user", 1U, data_of(calls.size(), round), no_options});
-            calls.emplace_back(write, worker.begin(reader, "Tags.Read", {epc, "user", 1U, 1U, no_options}));
-        }
+        std::deque<std::function<void()>> checks;
+        const auto finish_all_but = [&checks](std::size_t open) {
+            for (; checks.size() > open; checks.pop_front()) {
+                checks.front()();
+            }
+        };
         for (std::size_t index = 0; Client & worker : workers) {
-            ASSERT_THAT(worker.finish(calls[index].first), Succeeds());
-            EXPECT_EQ(worker.finish(calls[index].second).text(), data_of(index, round));
-            EXPECT_EQ(simulator.tag(epc_of(index), "user").substr(4, 4), data_of(index, round));
-            ++index;
+            const std::string epc = epc_of(index);
+            const std::string data = data_of(index++, round);
+            finish_all_but(most_open - 1);
+            const auto write = worker.begin(reader, "Tags.Write", {epc, "user", 1U, data, no_options});
+            checks.emplace_back([&worker, write] { EXPECT_THAT(worker.finish(write), Succeeds()); });
+            finish_all_but(most_open - 1);
+            const auto read = worker.begin(reader, "Tags.Read", {epc, "user", 1U, 1U, no_options});
+            checks.emplace_back([this, &worker, read, epc, data] {
+                const Message answer = worker.finish(read);
+                ASSERT_THAT(answer, Succeeds());
+                EXPECT_EQ(answer.text(), data);
+                EXPECT_EQ(simulator.tag(epc, "user").substr(4, 4), data);
+            });
         }
+        finish_all_but(0);
     }
     client.wait_signal("TagsRead");
     EXPECT_EQ(simulator.count("bad-frames"), bad_frames);

@@ -50,6 +50,11 @@ inline bool is_switched(const std::string& position) {
     return std::ranges::count(switches_asked_for(), position) > 0;
 }
 
+/// Whether every exchange takes so long that fewer than 60 fit into a call.
+inline bool is_slow() {
+    return is_switched("reply-ms=400");
+}
+
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
 class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
 protected:
