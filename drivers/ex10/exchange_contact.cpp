@@ -60,7 +60,7 @@ Task<bool> Exchange::probe_bare(Duration patience) {
 
 /// For a bare reader that does not give up on half a message, as noise or another family's probe leaves it.
 Task<> Exchange::fill_up_bare_frame() {
-    // No probe looks longer than this. On a slow line, what is left over waits for the next try.
+    // Enough for all but an IUR's probe, which looks like 26 kB. What is left over waits for the next try.
     constexpr std::size_t most_missing = 1024;
     const LineSettings line = link_.line().value_or(LineSettings());
     const Bytes filler = bare_filler(std::min<std::size_t>(most_missing, 1100ms / line.time_for(1)));

@@ -17,6 +17,15 @@ using ::testing::UnorderedElementsAre;
 
 class InventoryConformance : public EveryReader {};
 
+/// A call's time runs while it waits in line, and not every reader gets through sixteen in that time.
+std::size_t most_calls_in_line() {
+    // These take well over a second to rule out a second tag: by eight inventories, or with borrowed masks.
+    const bool lists_the_field = is_switched("id-match=epc");
+    const bool borrows_masks =
+        is_bound_to_epcs() && (is_switched("host-select=sl") || is_switched("host-select=ignored"));
+    return is_slow() ? 2 : lists_the_field || borrows_masks ? 8 : 16;
+}
+
 TEST_P(InventoryConformance, PublishesItsIdentityAndOnlyTheInterfacesThatItSupports) {
     EXPECT_EQ(property("Reader.Driver"), GetParam().family);
     EXPECT_EQ(property("Reader.State"), "ready");
@@ -186,8 +195,7 @@ TEST_P(InventoryConformance, EightClientsGetTheirOwnAnswersWhileANinthRunsTheInv
     const std::uint64_t overlaps = simulator.count("overlaps");
     std::optional<Client> ninth(std::in_place, rig.address(), false);
     ninth->call(reader, "Inventory.Start", {no_options});
-    // A call's time runs while it waits in line, and a slow reader does not get through sixteen in that time.
-    const std::size_t most_open = is_slow() ? 2 : 2 * workers.size();
+    const std::size_t most_open = most_calls_in_line();
     for (int round = 0; round < 2; ++round) {
         std::deque<std::function<void()>> checks;
         const auto finish_all_but = [&checks](std::size_t open) {
@@ -227,7 +235,9 @@ TEST_P(InventoryConformance, AStoppingDaemonLeavesTheReaderQuiet) {
     EXPECT_EQ(rig.stop(), 0);
     simulator("wait inventory=off");
     simulator("wait rf=off");
-    EXPECT_EQ(simulator.count("flash-writes"), 0);
+    // An EX10 that reads nothing until its RF is switched on is left as it was found, and may keep both moves in flash.
+    const bool must_switch = is_switched("rf-at-start=off") && !is_switched("rf-off=reads");
+    EXPECT_EQ(simulator.count("flash-writes"), must_switch && is_switched("rf-switch-store=flash") ? 2 : 0);
 }
 
 TEST_P(InventoryConformance, ADaemonThatCrashedInMidInventoryFindsItsReaderAgain) {

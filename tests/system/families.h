@@ -55,13 +55,22 @@ inline bool is_slow() {
     return is_switched("reply-ms=400");
 }
 
+/// Whether it is an IUR that cannot be made to address tags by their TIDs.
+inline bool is_bound_to_epcs() {
+    return is_switched("cfg4-write=refused") || is_switched("cfg4-write=at-reset");
+}
+
 /// A simulated reader, added with no hint of its family. Tests speak to it only through D-Bus.
 class EveryReader : public SystemTest, public ::testing::WithParamInterface<Subject> {
 protected:
     static inline const std::string tag_a = "300011112222333344445555";
     static inline const std::string tag_b = "3000AAAABBBBCCCCDDDDEEEE";
 
-    void SetUp() override { add(simulator.port()); }
+    void SetUp() override {
+        // This EX10 is too slow for the first probe, and then waits for ever for the rest of another family's.
+        const bool needs_hint = is_slow() && is_switched("framing=bare") && is_switched("frame-wait-ms=forever");
+        add(simulator.port(), needs_hint ? Values{{"driver", "ex10"}} : Values());
+    }
 
     bool can(const std::string& capability) {
         return std::ranges::count(property("Reader.Capabilities").texts(), capability) > 0;

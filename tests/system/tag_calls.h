@@ -30,7 +30,6 @@ protected:
 
     /// An IUR that keeps its identifier mode shows that only in its first search, so it has the capability all the
     /// same.
-    static bool is_bound_to_epcs() { return is_switched("cfg4-write=refused") || is_switched("cfg4-write=at-reset"); }
     bool chooses_by_tid() { return can("choose-by-tid") && !is_bound_to_epcs(); }
 
     /// The names of the tags that were written, locked or killed since it was last asked.
