@@ -129,6 +129,7 @@ void PortManager::port_changed() {
 
 std::vector<PortManager::Listing> PortManager::list() const {
     std::vector<Listing> listings;
+    listings.reserve(plans_.size());
     for (const auto& [key, plan] : plans_) {
         listings.push_back(listing_of(plan));
     }
