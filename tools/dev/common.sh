@@ -55,13 +55,12 @@ need_promtool() {
         need promtool
         return
     fi
-    local directory=build/promtool as_root=()
+    local directory=build/promtool
     if [[ -x $directory/promtool ]] || command -v promtool >/dev/null; then
         return
     fi
-    ((EUID == 0)) || as_root=(sudo)
     echo "Unpacking promtool into $directory" >&2
-    "${as_root[@]}" apt-get update -qq >&2 || true
+    as_root apt-get update -qq >&2 || true
     rm -rf "$directory.new"
     mkdir -p "$directory.new"
     (
