@@ -37,13 +37,13 @@ Bytes epc_of(std::uint32_t tag) {
     return Builder().u32be(0x3034257B).u32be(0xF7194E40).u32be(tag);
 }
 
-FedReader::FedReader(Stage& stage, std::uint32_t tags)
+FedReader::FedReader(Stage& stage, std::uint32_t tags, Duration depart_after)
     : simulator_(std::in_place, "nur", Strings{"--no-pace", "--tags", "1", "--read-rate", "200"}),
       relay_(simulator_->port(), {}),
       path_(stage.add_port(relay_.pty().path, {{"driver", "nur"}})),
       tags_(tags) {
-    // So that the number of tags present is known, however rarely each is read.
-    stage.client().call(path_, "Config.SetSettings", {Values{{"depart-after-ms", 60'000U}}, Values()});
+    stage.client().call(path_, "Config.SetSettings",
+                        {Values{{"depart-after-ms", static_cast<std::uint32_t>(depart_after / 1ms)}}, Values()});
 }
 
 void FedReader::take_over(Stage& stage, Subscriber& subscriber) {
@@ -94,10 +94,11 @@ FedReader::Outcome FedReader::settle(Subscriber& subscriber, Duration patience) 
     return outcome;
 }
 
-std::list<FedReader> start_fed_readers(Stage& stage, Subscriber& subscriber, std::size_t count, std::uint32_t tags) {
+std::list<FedReader> start_fed_readers(Stage& stage, Subscriber& subscriber, std::size_t count, std::uint32_t tags,
+                                       Duration depart_after) {
     std::list<FedReader> readers;
     while (readers.size() < count) {
-        readers.emplace_back(stage, tags);
+        readers.emplace_back(stage, tags, depart_after);
     }
     for (auto reader = readers.begin(); reader != readers.end(); ++reader) {
         reader->take_over(stage, subscriber);

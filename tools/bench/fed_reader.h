@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <list>
 
 #include "tools/bench/relay.h"
@@ -16,9 +17,13 @@ Bytes epc_of(std::uint32_t tag);
 /// which costs far less and tells when each one left. The daemon misses a stream that rests for 1.5 s.
 class FedReader {
 public:
-    FedReader(Stage& stage, std::uint32_t tags);
+    /// So many tags that each read is of a new one.
+    static constexpr std::uint32_t endless = std::numeric_limits<std::uint32_t>::max();
+
+    FedReader(Stage& stage, std::uint32_t tags, Duration depart_after);
 
     const std::string& path() const { return path_; }
+    std::uint64_t reads_sent() const { return reads_; }
     void take_over(Stage& stage, Subscriber& subscriber);
 
     /// Writes one frame. It has each tag once, until all have been seen, and then tags at random.
@@ -43,7 +48,8 @@ private:
     Deliveries sent_;
 };
 
-/// Fed readers with their streams running.
-std::list<FedReader> start_fed_readers(Stage& stage, Subscriber& subscriber, std::size_t count, std::uint32_t tags);
+/// Fed readers with their streams running. By default their tags stay present, however rarely each is read.
+std::list<FedReader> start_fed_readers(Stage& stage, Subscriber& subscriber, std::size_t count, std::uint32_t tags,
+                                       Duration depart_after = 60s);
 
 }  // namespace rfidd::bench

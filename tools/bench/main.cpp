@@ -23,6 +23,11 @@ constexpr auto measures = std::to_array<Measure>({
     {"load", "64 readers at 1,500 reads a second each", measure_load},
     {"latency", "last byte to callback on a quiet reader", measure_latency},
     {"scaling", "the cost of a read with ten times the readers or tags", measure_scaling},
+    {"socket-cost", "CPU time for each read to a subscriber's socket, against bare sd-bus", measure_socket_cost},
+    {"socket-load", "64 readers at 3,000 reads a second each, to a subscriber's socket", measure_socket_load},
+    {"history", "storing and replaying events, also with ten times the history", measure_history},
+    {"mqtt", "from a tag's arrival to an MQTT subscriber, with the history stored", measure_mqtt},
+    {"outage", "20 daemons of 4 readers on a broker that is away for 30 s; one run only", measure_outage},
     {"tag-access", "reads and verified writes against the reader's bare commands; also named tag-read",
      measure_tag_access},
     {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
@@ -78,7 +83,7 @@ Request parse_arguments(std::span<char*> arguments) {
 void print_help() {
     fmt::print("Usage: tools/bench/run [--bus dbus-daemon|dbus-broker] [--runs N] [--daemon PATH] [MEASURE...]\n\n");
     for (const Measure& measure : measures) {
-        fmt::print("  {:<12}{}\n", measure.name, measure.help);
+        fmt::print("  {:<13}{}\n", measure.name, measure.help);
     }
     fmt::print("\nThe exit status is 1 if a target is missed, and 2 if something could not be measured.\n");
 }

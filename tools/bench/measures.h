@@ -13,6 +13,15 @@ void measure_line_rate(const Options& options, Report& report);
 void measure_load(const Options& options, Report& report);
 void measure_latency(const Options& options, Report& report);
 void measure_scaling(const Options& options, Report& report);
+void measure_socket_cost(const Options& options, Report& report);
+void measure_socket_load(const Options& options, Report& report);
+
+// history.cpp
+void measure_history(const Options& options, Report& report);
+
+// mqtt.cpp
+void measure_mqtt(const Options& options, Report& report);
+void measure_outage(const Options& options, Report& report);
 
 // access.cpp
 void measure_wire_bytes(const Options& options, Report& report);

@@ -17,7 +17,7 @@ std::string rounded(double value) {
 
 void print_cells(std::string_view label, std::string_view figure, std::string_view range, std::string_view target,
                  std::string_view verdict) {
-    fmt::print("| {:<62} | {:>13} | {:>16} | {:>6} | {:<7} |\n", label, figure, range, target, verdict);
+    fmt::print("| {:<62} | {:>13} | {:>16} | {:>8} | {:<7} |\n", label, figure, range, target, verdict);
     std::fflush(stdout);
 }
 

@@ -26,10 +26,11 @@ Descriptor bind_datagrams(const std::string& path) {
 
 }  // namespace
 
-Stage::Stage(const Options& options) : program_(options.daemon), address_("unix:path=" + directory_ / "bus") {
+Stage::Stage(const Options& options, std::string_view toml)
+    : program_(options.daemon), address_("unix:path=" + directory_ / "bus") {
     const std::string configuration = directory_ / "bus.conf";
     test::write_file(configuration, fmt::format(bus_configuration, address_));
-    test::write_file(directory_ / "rfidd.toml", "");
+    test::write_file(directory_ / "rfidd.toml", toml);
     bus_.emplace(options.bus == "dbus-broker" ? broker_command(configuration)
                                               : Strings{"dbus-daemon", "--nofork", "--config-file", configuration});
     test::eventually("the bus", [this] { return std::filesystem::exists(directory_ / "bus") || !bus_->is_running(); });
@@ -73,6 +74,12 @@ void Stage::restart_daemon() {
 
 std::string Stage::add_port(const std::string& port, const Values& hints) {
     return client_->call(test::manager, "Manager.AddPort", {port, hints}).text();
+}
+
+void Stage::require_stored_history() {
+    if (const Values status = client_->call(test::manager, "Events.GetStatus").values(); !status.at("stored").flag()) {
+        throw std::runtime_error("the history is not stored: " + status.at("problem").text());
+    }
 }
 
 Duration Stage::daemon_cpu() const {

@@ -19,9 +19,10 @@ struct Options {
 /// A private bus of either make, a real rfidd on it, and a client for calls.
 class Stage {
 public:
-    explicit Stage(const Options& options);
+    explicit Stage(const Options& options, std::string_view toml = {});
 
     const std::string& address() const { return address_; }
+    std::string path(std::string_view name) const { return directory_ / name; }
     test::Client& client() { return *client_; }
     test::Process& daemon() { return *daemon_; }
 
@@ -30,6 +31,8 @@ public:
     /// Gives the reader's path.
     std::string add_port(const std::string& port, const Values& hints = {});
     void start_inventory(const std::string& reader) { client_->call(reader, "Inventory.Start", {Values()}); }
+    /// Throws if the daemon keeps its history in memory.
+    void require_stored_history();
     /// User and system time of all the daemon's threads.
     Duration daemon_cpu() const;
 

@@ -30,15 +30,15 @@ void repeat(int times, Duration period, const std::function<void()>& action) {
     }
 }
 
-/// 1,500 reads a second from each reader, their frames evenly spread. Gives the number of reads.
-double keep_busy(std::list<FedReader>& readers, Duration length) {
+/// By default 1,500 reads a second from each reader, their frames evenly spread. Gives the number of reads.
+double keep_busy(std::list<FedReader>& readers, Duration length, std::size_t frame = busy_frame) {
     const auto frames = static_cast<int>(length / busy_period * std::ssize(readers));
     auto next = readers.begin();
     repeat(frames, busy_period / std::ssize(readers), [&] {
-        next->send(busy_frame);
+        next->send(frame);
         next = std::next(next) == readers.end() ? readers.begin() : std::next(next);
     });
-    return frames * double{busy_frame};
+    return frames * static_cast<double>(frame);
 }
 
 FedReader::Outcome settle_all(std::list<FedReader>& readers, Subscriber& subscriber) {
@@ -52,17 +52,22 @@ FedReader::Outcome settle_all(std::list<FedReader>& readers, Subscriber& subscri
     return sum;
 }
 
-/// Takes the tags away, and gives how many of the reads that the simulator has sent never came.
-double settle(Simulator& simulator, Subscriber& subscriber, const std::string& path, std::size_t overheard = 0) {
+/// Takes the tags away, and gives how many reads never came, of the simulator's count plus `offset`.
+double settle(Simulator& simulator, Subscriber& subscriber, const std::string& path, std::int64_t offset = 0) {
     simulator("clear");
     std::this_thread::sleep_for(200ms);
-    return subscriber.await(path, simulator.count("reads-sent") + overheard);
+    return subscriber.await(path, simulator.count("reads-sent") + offset);
 }
+
+/// How reads leave the daemon.
+enum class Outlet { Signals, Socket };
 
 /// A daemon with fed readers, and all their tags present.
 struct FedStage {
-    FedStage(const Options& options, std::size_t count, std::uint32_t tags)
-        : stage(options), subscriber(stage.address()), readers(start_fed_readers(stage, subscriber, count, tags)) {
+    FedStage(const Options& options, std::size_t count, std::uint32_t tags, Outlet outlet = Outlet::Signals)
+        : stage(options, outlet == Outlet::Socket ? "broadcast-reads = false" : ""),
+          subscriber(outlet == Outlet::Socket ? Subscriber(stage.client(), {"read"}) : Subscriber(stage.address())),
+          readers(start_fed_readers(stage, subscriber, count, tags)) {
         repeat(static_cast<int>(tags / 100), 2ms,
                [this] { std::ranges::for_each(readers, [](FedReader& reader) { reader.send(100); }); });
         settle_all(readers, subscriber);
@@ -136,20 +141,24 @@ Duration slowest_call(Stage& stage, const std::string& path, const std::string& 
     return slowest;
 }
 
-}  // namespace
-
-void measure_cost(const Options& options, Report& report) {
-    FedStage fed(options, 1, usual_tags);
+void compare_cost(const Options& options, Report& report, Outlet outlet, const std::string& label, Target ratio) {
+    FedStage fed(options, 1, usual_tags, outlet);
     BareEmitter bare(fed.stage.address());
     for (int run = 0; run < options.runs; ++run) {
         const Duration before = read_clock(CLOCK_THREAD_CPUTIME_ID);
         repeat(batches_a_run, batch_period, [&] { bare.emit(batch); });
         const double floor = in_us(read_clock(CLOCK_THREAD_CPUTIME_ID) - before) / (batches_a_run * batch);
         const double cost = fed.cost_in_batches();
-        report.add("CPU for a read in batches of 50: bare sd-bus", floor, "µs");
-        report.add("CPU for a read in batches of 50: rfidd", cost, "µs");
-        report.add("CPU for a read in batches of 50: ratio", cost / floor, "×", at_most(2));
+        report.add(label + ": bare sd-bus", floor, "µs");
+        report.add(label + ": rfidd", cost, "µs");
+        report.add(label + ": ratio", cost / floor, "×", ratio);
     }
+}
+
+}  // namespace
+
+void measure_cost(const Options& options, Report& report) {
+    compare_cost(options, report, Outlet::Signals, "CPU for a read in batches of 50", at_most(2));
 }
 
 void measure_line_rate(const Options& options, Report& report) {
@@ -168,6 +177,8 @@ void measure_load(const Options& options, Report& report) {
     Simulator simulator("nur", {"--no-pace", "--read-rate", "1500", "--tags", "14", "--tag", epc});
     const std::string called = stage.add_port(simulator.port(), {{"driver", "nur"}});
     slowest_call(stage, called, epc, 1);
+    // The first call reads a tag to learn how the reader counts rounds, and no inventory runs yet to overhear that.
+    const auto before_inventory = static_cast<std::int64_t>(simulator.count("reads-sent"));
     std::list<FedReader> readers = start_fed_readers(stage, subscriber, 63, usual_tags);
     stage.start_inventory(called);
     keep_busy(readers, 300ms);
@@ -190,8 +201,8 @@ void measure_load(const Options& options, Report& report) {
                    at_most(20));
     }
     // The inventory overhears the one answer by which each call finds its tag, and the simulator does not count that.
-    const auto overheard = static_cast<std::size_t>(options.runs) * calls;
-    report.add_losses("64 readers: reads lost", settle(simulator, subscriber, called, overheard));
+    const auto overheard = std::int64_t{options.runs} * calls;
+    report.add_losses("64 readers: reads lost", settle(simulator, subscriber, called, overheard - before_inventory));
 }
 
 void measure_latency(const Options& options, Report& report) {
@@ -244,6 +255,25 @@ void measure_scaling(const Options& options, Report& report) {
         std::ranges::generate(costs, [&] { return fed.cost_in_batches(); });
         return costs;
     });
+}
+
+void measure_socket_cost(const Options& options, Report& report) {
+    compare_cost(options, report, Outlet::Socket, "CPU for a read to a socket", at_most(0.6));
+}
+
+void measure_socket_load(const Options& options, Report& report) {
+    FedStage fed(options, 64, usual_tags, Outlet::Socket);
+    for (int run = 0; run < options.runs; ++run) {
+        const TimePoint start = Clock::now();
+        const Duration cpu_before = fed.stage.daemon_cpu();
+        const double reads = keep_busy(fed.readers, 3s, 2 * busy_frame);
+        const double elapsed = in_ms(Clock::now() - start);
+        const double cpu = in_ms(fed.stage.daemon_cpu() - cpu_before);
+        // A daemon that is too slow holds up the feeder, and would lose nothing.
+        report.add("64 readers to a socket: load", 1000 * reads / elapsed, "reads/s", at_least(190'000));
+        report.add_losses("64 readers to a socket: reads lost", settle_all(fed.readers, fed.subscriber).lost);
+        report.add("64 readers to a socket: rfidd's share of a core", 100 * cpu / elapsed, "%", at_most(50));
+    }
 }
 
 }  // namespace rfidd::bench

@@ -1,5 +1,7 @@
 #include "tools/bench/subscriber.h"
 
+#include <sys/socket.h>
+
 #include <cstring>
 #include <utility>
 
@@ -17,6 +19,13 @@ bool has_epc(sd_bus_message* read) {
         must(sd_bus_message_exit_container(read));
     }
     return epc != nullptr && *epc != '\0';
+}
+
+/// `start` is a key as it stands before a string. A whole parser would take the processor that rfidd is measured on.
+std::string_view text_after(std::string_view line, std::string_view start) {
+    const std::size_t at = line.find(start);
+    line.remove_prefix(at == std::string_view::npos ? line.size() : at + start.size());
+    return line.substr(0, line.find('"'));
 }
 
 }  // namespace
@@ -56,6 +65,28 @@ Subscriber::Subscriber(const std::string& bus_address) : bus_(connect_to_bus(bus
     });
 }
 
+Subscriber::Subscriber(test::Client& client, const test::Strings& kinds)
+    : subscription_(std::in_place, client, Values{{"events", kinds}}) {
+    thread_ = std::jthread([this] {
+        std::string path;
+        try {
+            while (const std::optional<std::string> line = subscription_->next_line()) {
+                if (!text_after(*line, R"("epc":")").empty()) {
+                    path.assign("/org/rfidd1/reader/").append(text_after(*line, R"("reader":")"));
+                    deliver(path, {Clock::now(), 1});
+                }
+            }
+        } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): what does not come counts as lost
+        }
+    });
+}
+
+Subscriber::~Subscriber() {
+    if (subscription_) {
+        ::shutdown(subscription_->fd(), SHUT_RDWR);
+    }
+}
+
 void Subscriber::receive(sd_bus_message* signal) {
     Delivery delivery{Clock::now()};
     must(sd_bus_message_skip(signal, "t"));
@@ -64,8 +95,12 @@ void Subscriber::receive(sd_bus_message* signal) {
         delivery.reads += has_epc(signal) ? 1 : 0;
         must(sd_bus_message_exit_container(signal));
     }
+    deliver(sd_bus_message_get_path(signal), delivery);
+}
+
+void Subscriber::deliver(const std::string& path, Delivery delivery) {
     const std::scoped_lock lock(mutex_);
-    Inbox& inbox = inboxes_[sd_bus_message_get_path(signal)];
+    Inbox& inbox = inboxes_[path];
     inbox.deliveries.push_back(delivery);
     inbox.reads += delivery.reads;
 }

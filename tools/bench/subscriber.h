@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "base/clock.h"
+#include "tools/rig/subscription.h"
 
 struct sd_bus;
 struct sd_bus_message;
@@ -18,7 +18,7 @@ namespace rfidd::bench {
 int must(int result);
 std::shared_ptr<sd_bus> connect_to_bus(const std::string& address);
 
-/// One TagsRead signal.
+/// One TagsRead signal, or one event.
 struct Delivery {
     TimePoint time;  ///< When the callback began.
     std::size_t reads = 0;
@@ -26,12 +26,18 @@ struct Delivery {
 
 using Deliveries = std::vector<Delivery>;
 
-/// A listener as an application would write it: plain sd-bus on a thread of its own, taking the EPC from every read.
+/// A listener as an application would write it: on a thread of its own, taking the EPC from every read.
 class Subscriber {
 public:
     static constexpr Duration usual_patience = 3s;
 
+    /// Hears TagsRead, with plain sd-bus.
     explicit Subscriber(const std::string& bus_address);
+    /// Takes these kinds of event from a socket, and counts each as a read.
+    Subscriber(test::Client& client, const test::Strings& kinds);
+    Subscriber(const Subscriber&) = delete;
+    Subscriber& operator=(const Subscriber&) = delete;
+    ~Subscriber();
 
     /// What came from the object at `path` since the last time.
     Deliveries take(const std::string& path);
@@ -47,8 +53,10 @@ private:
     };
 
     void receive(sd_bus_message* signal);
+    void deliver(const std::string& path, Delivery delivery);
 
     std::shared_ptr<sd_bus> bus_;
+    std::optional<test::Subscription> subscription_;
     std::mutex mutex_;
     std::map<std::string, Inbox> inboxes_;
     std::jthread thread_;
