@@ -95,8 +95,9 @@ void Subscriber::take(const Page& page) {
     position_ = page.start;
     if (page.missed) {
         announce_loss("", *page.missed,
-                      *page.missed > 0 ? "the history no longer has these events"
-                                       : "the history does not have the cursor: it is too old, or was not stored");
+                      *page.missed > 0
+                          ? "the history no longer has these events"
+                          : "events are missing: they were too old, or not stored, or their file has failed");
     }
     for (const Record& record : page.records) {
         take(record);

@@ -16,11 +16,13 @@ constexpr auto disk_retry_interval = 5s;
 /// So that events that expire one by one do not cost a write each.
 constexpr std::chrono::milliseconds longest_grace = 60s;
 
-/// SQLite would let everyone read it. If this fails, opening the file tells why.
+/// SQLite would let everyone read a new file, and names the wrong cause if it cannot write an old one.
 void create_for_owner(const std::filesystem::path& path) {
-    std::error_code ignored;
-    std::filesystem::create_directories(path.parent_path(), ignored);
-    const Descriptor file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600));
+    std::error_code problem;
+    std::filesystem::create_directories(path.parent_path(), problem);
+    if (problem || !Descriptor(::open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600))) {
+        throw sqlite::Failure(describe_errno(problem ? problem.value() : errno), false);
+    }
 }
 
 }  // namespace
@@ -51,6 +53,10 @@ void Archive::configure(const HistorySettings& settings) {
 
 void Archive::append(std::span<const Record> records, std::uint64_t last) {
     const Moment now = Moment::now();
+    if (disk_ && disk_->has_moved()) {
+        disk_.reset();
+        begin_anew(fmt::format("{} has been deleted or moved", path_));
+    }
     if (settings_.store && (!disk_ || memory_) && Clock::now() >= next_try_) {
         mend(now);
     }
@@ -85,13 +91,22 @@ void Archive::mend(Moment now) {
 }
 
 Page Archive::read(std::optional<Position> after) {
+    Page page = read_on(after);
+    // Whoever asks for all of it must learn that there should have been more.
+    if (!after && (has_lost_a_file_ || (settings_.store && !disk_))) {
+        page.missed = 0;
+    }
+    return page;
+}
+
+Page Archive::read_on(std::optional<Position> after) {
     const bool is_of_this_run = after && after->run == run_;
     if (disk_ && (!memory_ || !is_of_this_run || after->number < disk_->last())) {
         Page page;
         if (!on_disk([&] { page = disk_->read(after); })) {
             disk_.reset();
             append({}, last_);
-            return read(after);
+            return read_on(after);
         }
         if (!memory_ || page.missed || !page.records.empty()) {
             return page;
@@ -124,8 +139,7 @@ void Archive::note(const sqlite::Failure& failure) {
         disk_.reset();
         const std::string outcome = set_aside(path_);
         if (::access(path_.c_str(), F_OK) != 0) {
-            status_.faults.push_back(
-                fmt::format("the history is damaged, so a new one is begun: {}. {}", failure.what(), outcome));
+            begin_anew(fmt::format("its file is damaged: {}. {}", failure.what(), outcome));
             return;
         }
     }
@@ -135,6 +149,11 @@ void Archive::note(const sqlite::Failure& failure) {
     if (std::exchange(status_.problem, problem).empty()) {
         status_.faults.push_back(problem);
     }
+}
+
+void Archive::begin_anew(const std::string& cause) {
+    has_lost_a_file_ = true;
+    status_.faults.push_back("the history so far is lost, and a new one is begun: " + cause);
 }
 
 Archive::Status Archive::take_status() {

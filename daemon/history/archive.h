@@ -29,10 +29,12 @@ public:
     Status take_status();
 
 private:
+    Page read_on(std::optional<Position> after);
     void mend(Moment now);
     /// Gives whether `work` succeeded.
     bool on_disk(const std::function<void()>& work);
     void note(const sqlite::Failure& failure);
+    void begin_anew(const std::string& cause);
 
     std::string path_;
     std::uint64_t run_;
@@ -41,6 +43,7 @@ private:
     std::optional<Database> disk_;
     std::optional<Database> memory_;  ///< While it exists, it has all events after those on the disk.
     TimePoint next_try_;
+    bool has_lost_a_file_ = false;
     Status status_;
 };
 

@@ -19,6 +19,7 @@ public:
 
     /// Whether the run before this one ended without `finish`.
     bool follows_a_crash() const { return follows_a_crash_; }
+    bool has_moved() const { return db_.has_moved(); }
     /// The number of this run's last event.
     std::uint64_t last() const { return last_; }
 

@@ -68,6 +68,9 @@ public:
     /// Creates the file if need be.
     explicit Connection(const std::string& path);
 
+    /// Whether the path no longer leads to the file.
+    bool has_moved() const;
+
     /// Runs several statements.
     void script(const char* sql);
     /// `sql` is a literal, and is compiled only once.

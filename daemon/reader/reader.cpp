@@ -196,7 +196,9 @@ void Reader::drop_connection(const std::string& reason) {
     unfinished_ = driver().unfinished();
     connection_.driver.reset();
     connection_.link = nullptr;
-    show_outage(reason);
+    if (!retiring_) {
+        show_outage(reason);
+    }
 }
 
 Task<> Reader::work() {

@@ -30,7 +30,7 @@ TEST_F(History, InMemoryLeavesNoFileAndARestartIsAnnounced) {
     Subscription events(client, reading);
     const std::string cursor = pass_by(events, "AAAA").at("cursor");
     EXPECT_EQ(rig.stop(), 0);
-    EXPECT_THAT(outline(events.rest()), ElementsAre("reader recovering", "reader gone"));
+    EXPECT_THAT(outline(events.rest()), ElementsAre("reader gone"));
     EXPECT_FALSE(std::filesystem::exists(file));
     start();
     const std::vector<Event> since = replay(cursor);
@@ -127,6 +127,7 @@ TEST_F(History, ADamagedFileIsSetAsideWhetherItShowsAtTheStartOrInAReplay) {
     write_file(file, content);
     start(stored);
     Subscription events(client, {{"after", ""}, {"inventory", true}});
+    EXPECT_EQ(events.next().at("event"), "lost");
     EXPECT_THAT(events.wait_for("fault", {{"code", "history"}}).at("message"), HasSubstr(file + ".damaged"));
     pass_by(events, "BBBB");
     EXPECT_EQ(rig.stop(), 0);
@@ -138,6 +139,24 @@ TEST_F(History, ADamagedFileIsSetAsideWhetherItShowsAtTheStartOrInAReplay) {
     EXPECT_EQ(status().at("stored"), true);
 }
 
+TEST_F(History, AFileThatIsDeletedIsMissedAndMadeAgain) {
+    start(stored);
+    Subscription events(client, reading);
+    pass_by(events, "AAAA");
+    std::filesystem::remove_all(rig.path("state"));
+    pass_by(events, "BBBB");
+    EXPECT_EQ(rig.stop(), 0);
+    start(stored);
+    EXPECT_THAT(outline(replay("", {{"events", Strings{"arrived", "fault"}}})),
+                ElementsAre("arrived BBBB", "fault history"));
+}
+
+TEST_F(History, AFileThatCannotBeOpenedIsReportedWithTheCause) {
+    std::filesystem::create_directories(file);
+    start(stored);
+    EXPECT_THAT(status().at("problem").text(), HasSubstr(": Is a directory."));
+}
+
 TEST_F(History, AFileOfALaterFormatIsLeftAlone) {
     store_a_visit();
     std::string content = read_file(file);
@@ -145,7 +164,7 @@ TEST_F(History, AFileOfALaterFormatIsLeftAlone) {
     ASSERT_EQ(std::exchange(content.at(last_byte_of_user_version), 2), 1);
     write_file(file, content);
     start(stored);
-    EXPECT_THAT(outline(replay()), ElementsAre("fault history", "reader ready"));
+    EXPECT_THAT(outline(replay()), ElementsAre("lost", "fault history", "reader ready"));
     EXPECT_THAT(status().at("problem").text(), HasSubstr("format 2"));
     EXPECT_EQ(rig.stop(), 0);
     EXPECT_EQ(read_file(file), content);
