@@ -51,8 +51,10 @@ void Feed::set_looking(bool looking) {
 }
 
 void Feed::end() {
-    ending_ = true;
     send();
+    Presence::Changes changes;
+    presence_.clear(changes);
+    announce(changes);
 }
 
 void Feed::schedule() {
@@ -90,7 +92,7 @@ void Feed::send() {
         pending_.clear();
     }
     announce(changes);
-    std::exchange(ending_, false) ? presence_.clear(changes) : presence_.expire(depart_after_, changes);
+    presence_.expire(depart_after_, changes);
     announce(changes);
     for (const auto& [reason, count] : std::exchange(losses_, {})) {
         events_.reads_lost(count, reason);

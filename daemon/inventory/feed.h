@@ -49,7 +49,6 @@ private:
     std::map<std::string, std::uint64_t, std::less<>> losses_;  ///< By reason.
     Presence presence_;
     std::optional<TimePoint> looking_since_;
-    bool ending_ = false;
     TimePoint last_sent_;
     std::uint64_t presence_sequence_ = 0;
 };

@@ -82,6 +82,10 @@ need_to_test() {
     need_promtool
 }
 
+need_to_lint() {
+    need_to_test git clang-19 clang-format-19 clang-tidy-19 shellcheck flake8 mypy
+}
+
 # configure DIRECTORY [cmake option...]. One translation unit for each target parses Asio a few times, not a hundred.
 configure() {
     local directory=$1

@@ -70,6 +70,8 @@ Strings Soak::judge(const std::vector<Sample>& samples) {
 
 Soak::Result Soak::run() const {
     Rig rig;
+    // The history grows until it is full, so it must be that within the warm-up. For the long run this is the default.
+    rig.configure(fmt::format("history.max-events = {}", std::max<std::size_t>(epcs / stages, 1)));
     // AddressSanitizer holds freed memory back, by default 256 MiB of it.
     rig.start({"--session", "--probe", "none"}, {"ASAN_OPTIONS=quarantine_size_mb=2"});
     Client client(rig.address(), false);
