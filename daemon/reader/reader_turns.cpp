@@ -51,7 +51,7 @@ Task<> Reader::spend_turn() {
 }
 
 Task<> Reader::idle() {
-    const auto woken = [this] { return turns_.next_grant() <= Clock::now() || (retiring_ && !turns_.has_committed()); };
+    const auto woken = [this] { return turns_.is_due() || (retiring_ && !turns_.has_committed()); };
     // A ping just before timed work would make that late.
     if (!co_await link().pause(driver().ping_interval(), woken) && pulses_.next_end() > Clock::now() + 1s) {
         link().set_batching(true);

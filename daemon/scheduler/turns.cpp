@@ -106,13 +106,19 @@ TimePoint Turns::yield_at() const {
     return current_ != nullptr && current_->cancelled_ ? TimePoint() : scheduler_.yield_at();
 }
 
+bool Turns::is_due() const {
+    // The clock is read once: the answer may be `now` itself, and compilers differ in which operand comes first.
+    const TimePoint now = Clock::now();
+    return scheduler_.next_grant(now) <= now;
+}
+
 void Turns::reconsider() {
     changed_.notify();
-    const TimePoint when = scheduler_.holder() == Scheduler::Holder::Nobody ? next_grant() : yield_at();
-    const bool is_now = when <= Clock::now();
-    timer_.set(is_now ? never : when);
-    if (is_now) {
-        scheduler_.asked_to_yield(Clock::now());
+    const TimePoint now = Clock::now();
+    const TimePoint when = scheduler_.holder() == Scheduler::Holder::Nobody ? scheduler_.next_grant(now) : yield_at();
+    timer_.set(when <= now ? never : when);
+    if (when <= now) {
+        scheduler_.asked_to_yield(now);
         wake_();
     }
 }

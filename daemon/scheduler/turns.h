@@ -73,7 +73,7 @@ public:
     /// For a call it returns only when that has paused or ended. Other holders must `give_back`.
     Task<Scheduler::Holder> grant();
     void give_back(bool failed = false);
-    TimePoint next_grant() const { return scheduler_.next_grant(Clock::now()); }
+    bool is_due() const;
     void pass_complete();
 
     /// Cancels the calls that are not committed, and all that come until `reopen`.
