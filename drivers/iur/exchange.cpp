@@ -159,9 +159,11 @@ Task<> Exchange::await_reply(Duration patience) {
 Task<Reply> Exchange::ask_directly(Request request, Duration think) {
     co_await send(request);
     co_await await_reply(think);
-    // On a slow line, a reply that began in time can take seconds to end.
-    if (const auto line = link_.line(); !reply_ && line && decoder_.missing() > 0) {
-        co_await await_reply(2 * line->time_for(decoder_.missing()));
+    // A reply that began in time can take seconds to end: the line may be slow, and 12 ms may pass between bytes.
+    for (std::size_t before = SIZE_MAX;
+         !reply_ && link_.line() && decoder_.missing() > 0 && decoder_.missing() < before;) {
+        before = decoder_.missing();
+        co_await await_reply({});
     }
     if (!reply_) {
         decoder_.flush();

@@ -166,6 +166,10 @@ void Connection::check(int result) const {
     if (admission_.value_or(0) != 0) {
         throw refused_admission(*admission_);
     }
+    // Later versions of libmosquitto take an old broker's refusal for that, since it is too short for MQTT 5.
+    if (result == MOSQ_ERR_MALFORMED_PACKET && !admission_ && version_ == Version::Mqtt5) {
+        throw refused_admission(CONNACK_REFUSED_PROTOCOL_VERSION);
+    }
     if (result != MOSQ_ERR_SUCCESS) {
         throw Error(Errc::Gone, "{}", explain(result, error_number));
     }
@@ -178,8 +182,8 @@ std::string Connection::explain(int result, int error_number) const {
     if (tls_ && !tls_->objection().empty()) {
         return tls_->objection();
     }
-    if (!tls_failure_.empty() && !admission_) {
-        return fmt::format("TLS has failed ({}); {}", tls_failure_, port_hint);
+    if ((!tls_failure_.empty() || result == MOSQ_ERR_TLS) && !admission_) {
+        return fmt::format("TLS has failed{}; {}", tls_failure_.empty() ? "" : " (" + tls_failure_ + ")", port_hint);
     }
     // Which of these a hang-up gives depends on the moment.
     const bool is_broken_pipe = result == MOSQ_ERR_ERRNO && (error_number == EPIPE || error_number == EPROTO);
@@ -194,6 +198,7 @@ std::string Connection::explain(int result, int error_number) const {
     case MOSQ_ERR_KEEPALIVE:
         return "it has stopped answering";
     case MOSQ_ERR_PROTOCOL:
+    case MOSQ_ERR_MALFORMED_PACKET:
         return admission_ ? "it has broken the protocol" : fmt::format("it does not answer in MQTT; {}", port_hint);
     default:
         return mosquitto_strerror(result);
