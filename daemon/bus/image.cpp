@@ -54,7 +54,8 @@ Task<Bytes> copy_image(Descriptor source, TimePoint deadline) {
                 readable = true;
                 changed.notify();
             });
-            if (!co_await changed.wait([&] { return readable; }, deadline) || Clock::now() >= deadline) {
+            co_await changed.wait([&] { return readable; }, deadline);
+            if (Clock::now() >= deadline) {
                 throw Error(Errc::Timeout, "the image had not ended after {} bytes; the reader was not touched",
                             image.size());
             }

@@ -149,7 +149,8 @@ Task<> Exchange::await_reply(Duration patience) {
     bool quiet = false;
     do {
         const TimePoint before = link_.last_received();
-        quiet = !co_await link_.until(answered, quiet_time, usual_reply) && link_.last_received() == before;
+        co_await link_.until(answered, quiet_time, usual_reply);
+        quiet = !answered() && link_.last_received() == before;
         if (quiet) {
             decoder_.flush();
         }
