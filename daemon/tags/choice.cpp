@@ -166,6 +166,9 @@ Task<Error> not_found(Reader& reader, TagQuery query, bool searches_were_complet
 }
 
 Task<std::vector<TagQuery>> ways_to(Reader& reader, TagRead tag) {
+    for (unsigned step = 0; co_await reader.ask(&Driver::try_out_reach, tag, step); ++step) {
+        co_await reader.pause();
+    }
     std::vector<TagQuery> ways = co_await reader.ask(&Driver::reach, tag);
     for (TagQuery& way : ways) {
         way.antenna = reader.identity().has(Capability::ChooseAntenna) ? tag.antenna : std::nullopt;

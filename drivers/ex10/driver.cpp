@@ -56,6 +56,7 @@ public:
     }
 
     Task<Findings> search(const TagSearch& search) override { return tags_.search(search); }
+    Task<bool> try_out_reach(const TagRead& tag, unsigned step) override { return tags_.try_out_reach(tag, step); }
     Task<std::vector<TagQuery>> reach(const TagRead& tag) override { return tags_.reach(tag); }
     Task<Bytes> read(const Target& target, Words words) override { return tags_.read(target, words); }
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data, bool /*block*/) override {

@@ -204,20 +204,29 @@ Task<bool> TagAccess::answers_to(Bytes id, unsigned tries) {
 }
 
 /// Finds out, once, whether the tag answers to a wrong PC. Until that is settled, the worse is assumed.
-Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
+Task<bool> TagAccess::try_out_reach(const TagRead& tag, unsigned step) {
     constexpr std::uint16_t unheard_of_flags = 0x00DB;
     constexpr unsigned tries = 8;
-    if (!ignores_pc_ && tag.pc) {
-        const Pc wrong{static_cast<std::uint16_t>(tag.pc->bits ^ unheard_of_flags)};
-        if (co_await answers_to(make_id(wrong, tag.epc, inventory_.id_order()), tries)) {
-            ignores_pc_ = true;
-        } else if (co_await answers_to(id_of(tag), tries)) {
-            ignores_pc_ = false;
-        }
-        if (ignores_pc_) {
-            exchange_.observations().note(guess::id_match, *ignores_pc_ ? "only the EPC" : "the whole Id");
-        }
+    constexpr unsigned tries_a_step = 2;
+    if (ignores_pc_ || !tag.pc) {
+        co_return false;
     }
+    if (step < tries / tries_a_step) {
+        const Pc wrong{static_cast<std::uint16_t>(tag.pc->bits ^ unheard_of_flags)};
+        if (!co_await answers_to(make_id(wrong, tag.epc, inventory_.id_order()), tries_a_step)) {
+            co_return true;
+        }
+        ignores_pc_ = true;
+    } else if (co_await answers_to(id_of(tag), tries)) {
+        ignores_pc_ = false;
+    }
+    if (ignores_pc_) {
+        exchange_.observations().note(guess::id_match, *ignores_pc_ ? "only the EPC" : "the whole Id");
+    }
+    co_return false;
+}
+
+Task<std::vector<TagQuery>> TagAccess::reach(const TagRead& tag) {
     // Now, since a fault in the middle of a write would leave its outcome in doubt.
     co_await addresses_.learn(tag, id_of(tag), access_think);
     co_return std::vector{TagQuery{.epc = tag.epc, .longer_epcs = ignores_pc_.value_or(true)}};

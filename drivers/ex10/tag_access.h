@@ -16,6 +16,7 @@ public:
     void forget();
 
     Task<Findings> search(const TagSearch& search);
+    Task<bool> try_out_reach(const TagRead& tag, unsigned step);
     Task<std::vector<TagQuery>> reach(const TagRead& tag);
     Task<Bytes> read(const Target& target, Words words);
     Task<> write(const Target& target, Bank bank, std::uint32_t word, ByteView data);

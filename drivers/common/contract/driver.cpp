@@ -33,6 +33,10 @@ Task<> Driver::detach() {
     co_return;
 }
 
+Task<bool> Driver::try_out_reach(const TagRead& /*tag*/, unsigned /*step*/) {
+    co_return false;
+}
+
 Task<std::vector<TagQuery>> Driver::reach(const TagRead& tag) {
     co_return std::vector{has_serial_number(tag.tid) ? TagQuery{.tid = tag.tid} : TagQuery{.epc = tag.epc}};
 }

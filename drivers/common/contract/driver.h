@@ -124,6 +124,8 @@ public:
     /// Looks for tags, whatever their session flags, without telling the listener. The reader filters if it can. Until
     /// a tag is known, it gives TIDs where the reader can address by them or needs them to tell twins apart.
     virtual Task<Findings> search(const TagSearch& search) = 0;
+    /// One short step, from 0 on, of what must be tried out before `reach`. Gives whether there is another.
+    virtual Task<bool> try_out_reach(const TagRead& tag, unsigned step);
     /// For each way of addressing `tag`, the best first, the tags that would answer. By default there is one: its TID
     /// if that has a serial number, and else its exact EPC.
     virtual Task<std::vector<TagQuery>> reach(const TagRead& tag);
