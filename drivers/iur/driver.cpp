@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 
 #include "drivers/common/contract/family.h"
 #include "drivers/iur/guesses.h"
@@ -159,6 +160,8 @@ public:
     Task<> set_pin(const std::string& pin, bool level, std::optional<Duration> pulse) override {
         return pins_.set_pin(pin, level, pulse);
     }
+    Task<> check_pin(const std::string& pin, PinRole role) override { return pins_.check_pin(pin, role); }
+    void watch_inputs(bool closely) override { pins_.watch_closely(closely); }
 
     Task<Values> health() override { return diagnostics_.health(); }
 
@@ -235,6 +238,7 @@ private:
 }  // namespace
 
 Family family() {
+    const auto output_names = outputs | std::views::transform(&Output::name);
     return {
         .name = "iur",
         .factory_line = factory_line,
@@ -243,6 +247,8 @@ Family family() {
         .has_tcp = true,
         .has_address = true,
         .settings = every_setting,
+        .inputs = {input_names.begin(), input_names.end()},
+        .outputs = {output_names.begin(), output_names.end()},
         .create = [](Link& link, std::optional<std::uint8_t> address) -> std::unique_ptr<Driver> {
             return std::make_unique<IurDriver>(link, address);
         },

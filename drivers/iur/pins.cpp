@@ -10,10 +10,18 @@ namespace {
 /// A ping takes two or three exchanges, which is too many for each input poll of a reader that nobody uses.
 constexpr Duration unwatched_ping_interval = 5s;
 
+const Output& output_named(const std::string& pin) {
+    const auto* output = std::ranges::find(outputs, pin, &Output::name);
+    if (output == outputs.end()) {
+        throw Error(Errc::InvalidArgument, "{} is no output; use out1, out2, relay1 or relay2", quote(pin));
+    }
+    return *output;
+}
+
 }  // namespace
 
 Duration Pins::ping_interval() const {
-    return inputs_watched_ ? poll_interval_ : unwatched_ping_interval;
+    return inputs_watched_ || closely_ ? poll_interval_ : unwatched_ping_interval;
 }
 
 Task<> Pins::read_inputs() {
@@ -56,17 +64,23 @@ Task<> Pins::set_pin(const std::string& pin, bool level, std::optional<Duration>
     return drive_output(pin, level ? OutputMode::On : OutputMode::Off, pulse, 8);
 }
 
-Task<> Pins::drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz) {
-    const auto* output = std::ranges::find(outputs, pin, &Output::name);
-    if (output == outputs.end()) {
-        throw Error(Errc::InvalidArgument, "{} is no output; use out1, out2, relay1 or relay2", quote(pin));
+Task<> Pins::check_pin(const std::string& pin, PinRole role) {
+    if (role == PinRole::Output) {
+        output_named(pin);
+    } else if (std::ranges::find(input_names, pin) == input_names.end()) {
+        throw Error(Errc::InvalidArgument, "{} is no input; use in1 or in2", quote(pin));
     }
+    co_return;
+}
+
+Task<> Pins::drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz) {
+    const Output& output = output_named(pin);
     const std::int64_t tenths = time ? std::max<std::int64_t>((*time + tenth_second - 1ns) / tenth_second, 1) : forever;
     if (time && tenths >= forever) {
         throw Error(Errc::InvalidArgument, "the reader times an output for at most {} ms", (forever - 1) * 100);
     }
     co_await device_.exchange.demand(
-        request::set_output(output->number, mode, static_cast<std::uint16_t>(tenths), flash_hz));
+        request::set_output(output.number, mode, static_cast<std::uint16_t>(tenths), flash_hz));
     driven_outputs_[pin] = {mode != OutputMode::Off, time ? Clock::now() + tenths * tenth_second : never};
 }
 

@@ -147,6 +147,29 @@ public:
         co_await exchange().call(set_pin_level(pin, level));
     }
 
+    Task<> check_pin(const std::string& name, PinRole role) override {
+        if (module_.hardware().pins == 0) {
+            co_await Driver::check_pin(name, role);
+        }
+        const unsigned pin = pin_number(name);
+        auto configs = co_await module_.ask_nicely({Op::ConfigureGpio}, parse_pin_configs);
+        if (!configs) {
+            co_return;  // A table reader keeps them to itself (5.13).
+        }
+        const PinConfig& config = (*configs)[pin];
+        if (role == PinRole::Output && (!config.enabled || config.type != PinType::Output)) {
+            throw Error(Errc::InvalidArgument, "{0} is no output; set nur.{0}-mode to output", name);
+        }
+        if (role == PinRole::Input && !config.is_input()) {
+            throw Error(Errc::InvalidArgument, "{0} is no input; set nur.{0}-mode to input", name);
+        }
+        if (role == PinRole::Input && config != reporting_input) {
+            throw Error(Errc::InvalidArgument,
+                        "{0} does not report every change; set nur.{0}-edge to both and nur.{0}-action to notify",
+                        name);
+        }
+    }
+
     Task<Values> health() override { return health_.describe(listener()); }
 
     Task<Values> measure_antenna(Antenna antenna) override {
@@ -241,6 +264,10 @@ private:
 }  // namespace
 
 Family family() {
+    std::vector<std::string> pins;
+    for (unsigned pin = 0; pin < most_pins; ++pin) {
+        pins.push_back(pin_name(pin));
+    }
     return {
         .name = "nur",
         .usb_ids = {{0x04E6, 0x0112}, {0x0E05, 0x0112}, {0x0E05, 0x0911}},
@@ -248,6 +275,8 @@ Family family() {
         .baud_rates = {115200, 1000000, 230400, 500000, 1500000, 38400, 9600},
         .has_tcp = true,
         .settings = all_settings,
+        .inputs = pins,
+        .outputs = pins,
         .create = [](Link& link, std::optional<std::uint8_t> /*address*/) -> std::unique_ptr<Driver> {
             return std::make_unique<NurDriver>(link);
         },

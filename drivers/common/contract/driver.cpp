@@ -78,6 +78,10 @@ Task<> Driver::set_pin(const std::string& /*pin*/, bool /*level*/, std::optional
     throw lacks("pins");
 }
 
+Task<> Driver::check_pin(const std::string& /*pin*/, PinRole /*role*/) {
+    throw Error(Errc::InvalidArgument, "this reader has no pins; use those of another reader");
+}
+
 Task<Values> Driver::health() {
     throw lacks("health report");
 }

@@ -55,6 +55,8 @@ struct Words {
     std::uint32_t count = 0;
 };
 
+enum class PinRole { Input, Output };
+
 /// One row of a family's table of vendor commands.
 struct Command {
     struct Call {
@@ -159,6 +161,12 @@ public:
     virtual Task<std::map<std::string, bool>> get_pins();
     /// With a `pulse` the pin returns by itself. That comes only with Capability::TimedOutput.
     virtual Task<> set_pin(const std::string& pin, bool level, std::optional<Duration> pulse);
+    /// Throws InvalidArgument, which says the cure, unless the pin can serve in that role now. An input must tell the
+    /// listener of both its edges. Changes nothing.
+    virtual Task<> check_pin(const std::string& pin, PinRole role);
+    /// Whether a station depends on the inputs, so that the shortest pulses that the reader allows must be caught. The
+    /// daemon says it again after every `attach` and change of settings.
+    virtual void watch_inputs(bool /*closely*/) {}
 
     /// Temperatures as `…-celsius`, and `warnings`, a list of strings.
     virtual Task<Values> health();

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -37,6 +38,9 @@ struct Family {
     std::vector<std::string_view> framings;
     /// Every setting that any such reader has, with the widest limits: for checking a configuration offline.
     std::vector<Setting> (*settings)() = nullptr;
+    /// Every pin that any such reader may have in that role, for the same check.
+    std::vector<std::string> inputs;
+    std::vector<std::string> outputs;
     std::unique_ptr<Driver> (*create)(Link& link, std::optional<std::uint8_t> address) = nullptr;
 };
 
