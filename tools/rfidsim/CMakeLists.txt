@@ -1,5 +1,6 @@
 add_subdirectory(base)
 add_subdirectory(gen2)
+add_subdirectory(door)
 add_subdirectory(io)
 
 add_library(rfidsim_keys STATIC keys.cpp)
@@ -22,7 +23,7 @@ endforeach()
 
 add_library(rfidsim_core STATIC control.cpp fault_command.cpp faults.cpp register_replay.cpp replay.cpp
                                 simulator.cpp uart.cpp wire.cpp)
-target_link_libraries(rfidsim_core PUBLIC rfidsim_gen2 rfidsim_io)
+target_link_libraries(rfidsim_core PUBLIC rfidsim_door rfidsim_gen2 rfidsim_io)
 
 add_executable(rfidsim main.cpp options.cpp)
 target_link_libraries(rfidsim PRIVATE rfidsim_core rfidsim_families CLI11::CLI11)

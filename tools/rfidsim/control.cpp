@@ -48,13 +48,16 @@ std::span<const Control::Command> Control::commands() {
         {"show", "NAME", 1, 1, &Control::show},
         {"changes", "", 0, 0, &Control::changes},
         {"churn", "N", 1, 1, &Control::churn},
+        {"door", "[outside=1,2|none] [inside=3,4|none] [noise-db=N] [miss=PERCENT]", 1, 4, &Control::door},
+        {"pass", "in|out [tags=N] [number=N] [names=A,B] [ms=N] [turn-cm=N]", 1, 6, &Control::pass},
+        {"shelf", "[tags=N] [number=N] [names=A,B] [at-cm=N]", 0, 4, &Control::shelf},
         {"status", "", 0, 0, &Control::status},
         {"wait", "KEY=VALUE|KEY>=N", 1, 1, &Control::wait},
         {"get", "KEY", 1, 1, &Control::get},
         {"set", "KEY VALUE", 2, any, &Control::set},
         {"switches", "", 0, 0, &Control::switches},
         {"refusable", "", 0, 0, &Control::refusable},
-        {"input", "PIN 0|1", 2, 2, &Control::input},
+        {"input", "PIN 0|1 [ms=N]", 2, 3, &Control::input},
         {"fault", "KIND [arguments]", 1, any, &Control::fault},
         {"help", "", 0, 0, &Control::help},
         {"quit", "", 0, 0, &Control::quit},
@@ -172,6 +175,18 @@ KeyValues Control::churn(Words words) {
     return {};
 }
 
+KeyValues Control::door(Words words) {
+    return simulator_.door.configure(Arguments(words));
+}
+
+KeyValues Control::pass(Words words) {
+    return simulator_.door.pass(words[0], Arguments(words.subspan(1)));
+}
+
+KeyValues Control::shelf(Words words) {
+    return simulator_.door.shelve(Arguments(words));
+}
+
 KeyValues Control::status(Words /*words*/) {
     return simulator_.status();
 }
@@ -224,7 +239,21 @@ KeyValues Control::refusable(Words /*words*/) {
 
 KeyValues Control::input(Words words) {
     const auto pin = parse_number("the pin", words[0], 1U, 255U);
-    simulator_.reader->input(pin, parse_switch("the level", words[1]));
+    const bool level = parse_switch("the level", words[1]);
+    Arguments arguments(words.subspan(2));
+    const std::chrono::milliseconds length(arguments.take_number("ms", 0, 1));
+    arguments.finish();
+
+    simulator_.reader->input(pin, level);
+    pulse_ends_.erase(pin);
+    if (length != 0ms) {
+        pulse_ends_.try_emplace(pin, loop_.clock()).first->second.start(length, [this, pin, level] {
+            try {
+                simulator_.reader->input(pin, !level);
+            } catch (const BadInput&) {  // NOLINT(bugprone-empty-catch): it has become a model without that pin
+            }
+        });
+    }
     return {};
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -41,6 +42,9 @@ private:
     KeyValues show(Words words);
     KeyValues changes(Words words);
     KeyValues churn(Words words);
+    KeyValues door(Words words);
+    KeyValues pass(Words words);
+    KeyValues shelf(Words words);
     KeyValues status(Words words);
     KeyValues wait(Words words);
     KeyValues get(Words words);
@@ -57,6 +61,7 @@ private:
     Console console_;
     std::optional<Condition> awaited_;
     Timer look_again_;
+    std::map<unsigned, Timer> pulse_ends_;  ///< by pin
     bool quitting_ = false;
 };
 

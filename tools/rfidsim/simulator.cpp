@@ -73,6 +73,7 @@ std::string fingerprint(ByteView bytes) {
 Simulator::Simulator(Loop& loop, const Options& options)
     : transport(make_transport(loop, options)),
       field(loop.clock(), options.seed),
+      door(loop.clock(), field, options.seed),
       wire(loop, *transport, options.paced, line_is_unknown(options)),
       board{.clock = loop.clock(), .field = field, .port = wire, .paced = options.paced} {
     if (options.family) {
@@ -131,6 +132,7 @@ KeyValues Simulator::status() const {
         {"reads-sent", std::to_string(board.counters.reads_sent)},
         {"flash-writes", std::to_string(board.counters.flash_writes)},
         {"reboots", std::to_string(board.counters.reboots)},
+        {"moving", std::to_string(door.moving())},
         {"faults-armed", wire.faults.armed()},
         {"connections", std::to_string(transport->connections())},
         {"port", transport->name()},

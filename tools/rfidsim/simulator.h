@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tools/rfidsim/door/door.h"
 #include "tools/rfidsim/io/loop.h"
 #include "tools/rfidsim/options.h"
 #include "tools/rfidsim/wire.h"
@@ -17,6 +18,7 @@ public:
 
     std::unique_ptr<Transport> transport;
     gen2::Field field;
+    door::Door door;
     Wire wire;
     Board board;
     std::unique_ptr<Reader> reader;

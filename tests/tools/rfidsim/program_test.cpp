@@ -235,6 +235,24 @@ TEST(Commands, AddMoveShowAndRemoveTags) {
     EXPECT_EQ(sim.ask("list"), "ok names=");
 }
 
+TEST(Commands, SendAPalletThroughTheDoorAndWaitForIt) {
+    Program sim({"indy"});
+    EXPECT_EQ(sim.ask("door outside=2 inside=1"), "ok");
+    EXPECT_EQ(sim.ask("shelf"), "ok epcs=3074257BF7194EC000002711");
+    EXPECT_EQ(sim.ask("pass in tags=2 ms=20"), "ok epcs=3074257BF7194E8000002711,3074257BF7194E8000002712");
+    EXPECT_EQ(sim.ask("wait moving=0"), "ok");
+    EXPECT_EQ(sim.ask("list"), "ok names=tag1");
+}
+
+TEST(Commands, APulseOnAnInputEndsByItselfUnlessTheInputIsSetAgain) {
+    Program sim({"nur"});
+    sim.tell("input 1 1 ms=10\ninput 1 1\ninput 2 1 ms=20\nget inputs\nwait inputs=1000\n");
+    for (const auto* const answer : {"ok", "ok", "ok", "ok value=1100", "ok"}) {
+        EXPECT_EQ(sim.line(), answer);
+    }
+    EXPECT_THAT(sim.ask("input 1 1 ms=0"), StartsWith("error ms"));
+}
+
 TEST(Commands, QueueBehindAWait) {
     Program sim({"indy"});
     sim.tell("wait register-writes>=1\nget reg:0706\n");

@@ -37,16 +37,6 @@ std::string parse_tag_name(std::string_view text) {
     return std::string(text);
 }
 
-std::uint32_t parse_antennas(std::string_view text) {
-    std::uint32_t mask = 0;
-    if (text != "none") {
-        for (const std::string_view number : split(text, ',')) {
-            mask |= 1U << (parse_number("an antenna", number, 1, 32) - 1);
-        }
-    }
-    return mask;
-}
-
 double parse_rssi(std::string_view text) {
     double dbm = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), dbm);
@@ -93,6 +83,16 @@ std::string describe_antennas(const Tag& tag) {
 }
 
 }  // namespace
+
+std::uint32_t parse_antennas(std::string_view text) {
+    std::uint32_t mask = 0;
+    if (text != "none") {
+        for (const std::string_view number : split(text, ',')) {
+            mask |= 1U << (parse_number("an antenna", number, 1, 32) - 1);
+        }
+    }
+    return mask;
+}
 
 TagPtr add_described(Field& field, std::span<const std::string_view> words) {
     if (words.empty()) {

@@ -9,6 +9,9 @@
 // Tags to and from the words of the control commands. Mistakes throw BadInput.
 namespace rfidsim::gen2 {
 
+/// `1,2` or `none`, as a mask.
+std::uint32_t parse_antennas(std::string_view text);
+
 /// `EPC [key=value...]`
 TagPtr add_described(Field& field, std::span<const std::string_view> words);
 

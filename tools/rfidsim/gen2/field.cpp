@@ -74,7 +74,7 @@ Round Field::query(unsigned antenna, const Query& query) {
     }
     std::map<std::size_t, std::vector<TagPtr>> slots;
     for (TagPtr& tag : tags) {
-        const std::size_t slot = query.q ? draw() % round.slots : slots.size();
+        const std::size_t slot = query.q ? random_() % round.slots : slots.size();
         slots[slot].push_back(std::move(tag));
     }
 
@@ -129,6 +129,7 @@ Round Field::query(unsigned antenna, const Query& query, AdaptiveQ& q) {
 }
 
 bool Field::acknowledge(Tag& tag, Session session) {
+    tag.follow_motion(radiating_);
     if (!tag.hears(radiating_)) {
         return false;
     }
@@ -145,10 +146,20 @@ Round Field::inventory(unsigned antenna, const Query& query) {
     return round;
 }
 
-std::vector<TagPtr> Field::in_range(unsigned antenna) const {
+std::vector<TagPtr> Field::in_range(unsigned antenna) {
+    follow(antenna);
     std::vector<TagPtr> reached;
     std::ranges::copy_if(tags_, std::back_inserter(reached), [&](const TagPtr& tag) { return tag->hears(antenna); });
     return reached;
+}
+
+void Field::follow(unsigned antenna) {
+    for (const TagPtr& tag : tags_) {
+        if (tag->motion_) {
+            tag->motion_->fade();
+            tag->follow_motion(antenna);
+        }
+    }
 }
 
 TagPtr Field::singulate(std::vector<TagPtr> matching) {
@@ -157,7 +168,7 @@ TagPtr Field::singulate(std::vector<TagPtr> matching) {
         return nullptr;
     }
     if (conditions.pick == Pick::Random) {
-        return matching[draw() % matching.size()];
+        return matching[random_() % matching.size()];
     }
     const auto [first, last] = std::ranges::minmax(matching, {}, [](const TagPtr& tag) { return tag->arrival_; });
     return conditions.pick == Pick::First ? first : last;
@@ -185,7 +196,7 @@ TagPtr Field::add(TagSpec spec) {
 
 void Field::generate(std::size_t count) {
     for (std::size_t made = 0; made < count; ++made) {
-        add({.epc = fresh_epc(), .rssi = -40 - static_cast<double>(draw() % 30)})->generated_ = true;
+        add({.epc = fresh_epc(), .rssi = -40 - static_cast<double>(random_() % 30)})->generated_ = true;
     }
 }
 
@@ -208,9 +219,15 @@ TagPtr Field::find(std::string_view name) const {
 }
 
 void Field::move(Tag& tag, std::uint32_t antennas, double rssi) {
+    tag.motion_.reset();
     tag.antennas_ = antennas;
     tag.rssi_ = rssi;
     tag.set_powered(tag.hears(radiating_), clock_.now(), conditions.s0_persistence);
+}
+
+void Field::set_motion(Tag& tag, std::shared_ptr<Motion> motion) {
+    move(tag, 0, tag.rssi_);
+    tag.motion_ = std::move(motion);
 }
 
 void Field::remove(const TagPtr& tag) {
@@ -238,6 +255,9 @@ std::vector<std::string> Field::take_changes() {
 
 void Field::radiate(unsigned antenna) {
     radiating_ = antenna;
+    if (antenna != 0) {
+        follow(antenna);
+    }
     for (const TagPtr& tag : tags_) {
         tag->set_powered(tag->hears(antenna), clock_.now(), conditions.s0_persistence);
     }
@@ -281,6 +301,7 @@ std::span<TagPtr>::iterator Field::heard_among(std::span<TagPtr> answering) cons
 }
 
 void Field::retire(Tag& tag) {
+    tag.motion_.reset();
     tag.antennas_ = 0;
     if (tag.changed_) {
         changed_and_removed_.push_back(tag.name());
@@ -296,7 +317,7 @@ Bytes Field::fresh_epc() {
 
 void Field::draw_to_end(std::span<TagPtr> tags, std::size_t count) {
     for (std::size_t left = tags.size(); left > tags.size() - count; --left) {
-        std::swap(tags[draw() % left], tags[left - 1]);
+        std::swap(tags[random_() % left], tags[left - 1]);
     }
 }
 
@@ -306,23 +327,12 @@ std::size_t Field::draw_occupancy(std::size_t tags, std::size_t slots) {
     }
     // The gaps between the tags that chose this slot are geometric, so it takes a draw for each of them only.
     const double log_elsewhere = std::log1p(-1.0 / static_cast<double>(slots));
-    const auto gap = [&] {
-        const double uniform = std::ldexp(static_cast<double>((draw() >> 11) + 1), -53);
-        return static_cast<std::size_t>(std::log(uniform) / log_elsewhere);
-    };
+    const auto gap = [&] { return static_cast<std::size_t>(std::log(random_.fraction()) / log_elsewhere); };
     std::size_t count = 0;
     for (std::size_t tag = gap(); tag < tags; tag += 1 + gap()) {
         ++count;
     }
     return count;
-}
-
-/// SplitMix64: a seed gives the same slots with every standard library.
-std::uint64_t Field::draw() {
-    std::uint64_t mixed = random_ += 0x9E3779B97F4A7C15;
-    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9;
-    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB;
-    return mixed ^ mixed >> 31;
 }
 
 }  // namespace rfidsim::gen2

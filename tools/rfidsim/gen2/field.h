@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "tools/rfidsim/base/random.h"
 #include "tools/rfidsim/gen2/tag.h"
 
 namespace rfidsim::gen2 {
@@ -113,7 +114,9 @@ public:
     /// A whole round at once: query() and acknowledge().
     Round inventory(unsigned antenna, const Query& query);
     /// The tags that an antenna reaches, whatever their flags.
-    std::vector<TagPtr> in_range(unsigned antenna) const;
+    std::vector<TagPtr> in_range(unsigned antenna);
+    /// Brings the tags that are in motion up to date. The calls above do this themselves.
+    void follow(unsigned antenna);
     /// One attempt of firmware to single out one of the tags that match its mask. Null if none answered. It changes
     /// neither flags nor the carrier.
     TagPtr singulate(std::vector<TagPtr> matching);
@@ -128,7 +131,9 @@ public:
     void generate(std::size_t count);
     /// By name, or else by its present EPC.
     TagPtr find(std::string_view name) const;
+    /// This ends its motion.
     void move(Tag& tag, std::uint32_t antennas, double rssi);
+    void set_motion(Tag& tag, std::shared_ptr<Motion> motion);
     /// Overrides Conditions::miss.
     static void set_miss(Tag& tag, unsigned percent) { tag.miss_ = percent; }
     void remove(const TagPtr& tag);
@@ -156,15 +161,14 @@ private:
     void retire(Tag& tag);
     Bytes fresh_epc();
 
-    bool happens(unsigned percent) { return percent != 0 && draw() % 100 < percent; }
+    bool happens(unsigned percent) { return percent != 0 && random_() % 100 < percent; }
     /// Moves `count` tags, chosen at random, to the end.
     void draw_to_end(std::span<TagPtr> tags, std::size_t count);
     /// How many of `tags`, spread evenly over `slots`, are in the first.
     std::size_t draw_occupancy(std::size_t tags, std::size_t slots);
-    std::uint64_t draw();
 
     const Clock& clock_;
-    std::uint64_t random_;
+    Random random_;
     std::vector<TagPtr> tags_;
     std::map<std::string, TagPtr, std::less<>> by_name_;
     std::vector<std::string> changed_and_removed_;

@@ -80,7 +80,7 @@ Tag::Tag(TagSpec spec)
 }
 
 bool Tag::hears(unsigned antenna) const {
-    return !killed_ && antenna >= 1 && antenna <= 32 && (antennas_ >> (antenna - 1) & 1) != 0;
+    return !killed_ && includes(antennas_, antenna);
 }
 
 std::uint16_t Tag::pc() const {
@@ -306,7 +306,16 @@ void Tag::store(Bank bank, std::size_t address, ByteView data) {
 void Tag::leave_if_due() {
     if (words_until_leaving_ == 0U) {
         words_until_leaving_.reset();
+        motion_.reset();
         antennas_ = 0;
+    }
+}
+
+void Tag::follow_motion(unsigned antenna) {
+    if (motion_) {
+        const Motion::Reception reception = motion_->reception(antenna);
+        antennas_ = reception.antennas;
+        rssi_ = reception.rssi;
     }
 }
 

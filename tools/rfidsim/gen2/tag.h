@@ -76,6 +76,26 @@ struct TagSpec {
     std::map<std::string, std::string> custom;
 };
 
+/// Whether an antenna, counted from 1, is in a mask like TagSpec::antennas.
+inline bool includes(std::uint32_t antennas, unsigned antenna) {
+    return antenna >= 1 && antenna <= 32 && (antennas >> (antenna - 1) & 1) != 0;
+}
+
+/// Decides from moment to moment which antennas reach a tag, and how well.
+class Motion {
+public:
+    struct Reception {
+        std::uint32_t antennas = 0;
+        double rssi = -120;
+    };
+
+    virtual ~Motion() = default;
+    /// A new attempt to reach the tag begins.
+    virtual void fade() = 0;
+    /// The RSSI is that at `antenna`, if it is one of those that reach the tag.
+    virtual Reception reception(unsigned antenna) const = 0;
+};
+
 /// One tag. Addresses and counts are in 16-bit words; data is in air order.
 class Tag {
 public:
@@ -141,6 +161,7 @@ private:
     std::optional<Error> check_permalock(Bank bank, std::size_t pointer, Password password) const;
     void store(Bank bank, std::size_t address, ByteView data);
     void leave_if_due();
+    void follow_motion(unsigned antenna);
 
     void set_powered(bool powered, Time now, Duration s0_persistence);
     Flag flag(Session session, Time now) const;
@@ -157,6 +178,7 @@ private:
 
     std::uint32_t antennas_;
     double rssi_;
+    std::shared_ptr<Motion> motion_;  ///< if set, the two above follow it
     bool weak_;
     bool worn_;
     std::optional<unsigned> miss_;

@@ -97,6 +97,7 @@ ReaderStatus Firmware::status() const {
     status.config.push_back(auto_read_.paused());
     for (const auto& [name, output] : output_names) {
         status.extra.emplace_back(name, io_.describe(output));
+        status.extra.emplace_back(fmt::format("{}-rises", name), io_.meter().rises(std::to_underlying(output)));
         append_text(status.config, io_.describe(output));
     }
     return status;

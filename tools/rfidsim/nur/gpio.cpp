@@ -187,6 +187,7 @@ KeyValues Gpio::describe() const {
     for (unsigned pin = 0; pin < pins; ++pin) {
         inputs += inputs_[pin] ? '1' : '0';
         described.emplace_back(fmt::format("gpio{}", pin + 1), describe_pin(config_.pins[pin]));
+        described.emplace_back(fmt::format("gpio{}-rises", pin + 1), pulse_.rises(pin));
     }
     described.emplace_back("inputs", inputs);
     described.emplace_back("outputs", outputs());

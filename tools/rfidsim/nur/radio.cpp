@@ -120,6 +120,7 @@ Sighting Radio::sight(const gen2::TagPtr& tag, std::uint8_t antenna) const {
 std::optional<Sighting> Radio::find(const gen2::Select& mask, unsigned tries,
                                     const std::function<bool(const Sighting&)>& wanted) {
     const std::vector<std::uint8_t> antennas = key_up();
+    board_.field.follow(antennas.empty() ? 0 : antennas.front() + 1);
     const auto antenna_of = [&](const gen2::TagPtr& tag) {
         return std::ranges::find_if(antennas, [&](unsigned id) { return tag->hears(id + 1); });
     };

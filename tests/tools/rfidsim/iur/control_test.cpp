@@ -215,6 +215,15 @@ TEST_F(IurControl, TimesAPulseThatRunsOutOrIsCutShort) {
     EXPECT_NEAR(std::stoi(status("pulse-us")), 1'050'000, 50'000);
 }
 
+TEST_F(IurControl, CountsThePulsesOfEachOutput) {
+    ask("72 01 02 01 01 0005 82 01 FFFF");
+    run(1s);
+    ask("72 01 02 01 01 0005 82 01 0005");
+    EXPECT_EQ(status("out1-rises"), "2");
+    EXPECT_EQ(status("out2-rises"), "0");
+    EXPECT_EQ(status("relay2-rises"), "1");
+}
+
 TEST_F(IurControl, AReadPulsesTheOutputTiedToItsAntenna) {
     add("300000000000000000000001");
     configure(9, 7, "01");

@@ -251,6 +251,14 @@ TEST_F(NurGpio, SetsOnlyOutputs) {
     EXPECT_EQ(status("outputs"), "0000");
 }
 
+TEST_F(NurGpio, CountsThePulsesOfEachOutput) {
+    for (const auto* const request : {"11 0C 01 01", "11 0C 00 01", "11 0C 01 01"}) {
+        ask(request);
+    }
+    EXPECT_EQ(status("gpio3-rises"), "2");
+    EXPECT_EQ(status("gpio4-rises"), "1");
+}
+
 TEST_F(NurGpio, TimesAPulse) {
     const auto pulse_ms = [&] { return std::stoi(status("pulse-us")) / 1000; };
     ask("11 04 01");
