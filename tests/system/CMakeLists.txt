@@ -51,5 +51,6 @@ rfidd_system_test(service_test permissions_test.cpp shipped_files_test.cpp)
 target_link_libraries(service_test PRIVATE rfidd_drivers)
 target_compile_definitions(service_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
 
+add_subdirectory(passages)
 add_subdirectory(sharing)
 add_subdirectory(variants)
