@@ -9,6 +9,7 @@ add_library(rfidd_daemon STATIC
   bus/manager_interface.cpp
   bus/reader_interface.cpp
   bus/reader_object.cpp
+  bus/station_interface.cpp
   bus/tag_signals.cpp
   bus/tags_interface.cpp
   bus/vendor_interface.cpp
@@ -17,6 +18,7 @@ add_library(rfidd_daemon STATIC
   config/reader_id.cpp
   config/state.cpp
   config/state_file.cpp
+  config/station_section.cpp
   daemon.cpp
   events/event_line.cpp
   events/hub.cpp
@@ -46,8 +48,13 @@ add_library(rfidd_daemon STATIC
   reader/reader_turns.cpp
   reader/settings.cpp
   reader/tracer.cpp
+  reader/wiring.cpp
   scheduler/scheduler.cpp
   scheduler/turns.cpp
+  stations/cycle.cpp
+  stations/direction.cpp
+  stations/station.cpp
+  stations/stations.cpp
   tags/access.cpp
   tags/choice.cpp
   tags/request.cpp

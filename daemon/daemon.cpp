@@ -8,6 +8,8 @@
 #include "daemon/bus/events_interface.h"
 #include "daemon/bus/manager_interface.h"
 #include "daemon/bus/reader_object.h"
+#include "daemon/bus/station_interface.h"
+#include "daemon/stations/stations.h"
 #include "systemd/service.h"
 
 namespace rfidd {
@@ -32,6 +34,9 @@ public:
         bus_.own(std::string(dbus::service_name), std::string(dbus::root_path));
         state_.emplace(loop.get_executor(), options.state_directory);
         hub_.emplace(loop.get_executor(), options.state_directory, config.history);
+        stations_.emplace(loop.get_executor(), Stations::Outlet{std::bind_front(&Daemon::publish_station, this),
+                                                                std::bind_front(&Daemon::withdraw_station, this)});
+        stations_->configure(config.stations);
         ports_.emplace(
             loop.get_executor(), std::move(config), *state_,
             PortManager::Outlet{std::bind_front(&Daemon::publish, this), std::bind_front(&Daemon::withdraw, this)});
@@ -50,12 +55,22 @@ private:
     void publish(const std::shared_ptr<Reader>& reader) {
         objects_.try_emplace(reader.get(), bus_, reader);
         hub_->add(*reader);
+        stations_->add(*reader);
     }
 
     void withdraw(Reader& reader, const std::string& reason) {
+        stations_->remove(reader);
         hub_->remove(reader, reason);
         objects_.erase(&reader);
     }
+
+    void publish_station(const std::shared_ptr<Station>& station) {
+        hub_->add(*station);
+        const auto& object = station_objects_[station.get()] = std::make_shared<StationInterface>(bus_, station);
+        object->appear();
+    }
+
+    void withdraw_station(const Station& station) { station_objects_.extract(&station).mapped()->disappear(); }
 
     void await_signal() {
         signals_.async_wait([this](boost::system::error_code cancelled, int number) {
@@ -71,6 +86,7 @@ private:
         try {
             Config config = options_.load_config();
             hub_->history().configure(config.history);
+            stations_->configure(config.stations);
             ports_->reconfigure(std::move(config));
             Log().info("the configuration is reloaded");
         } catch (const Error& error) {
@@ -88,6 +104,7 @@ private:
     }
 
     Task<> shut_down() {
+        stations_->shut_down();
         co_await ports_->shut_down();
         co_await attempt(state_->flush(never));  // It logs its own failure.
         co_await hub_->history().close();
@@ -104,6 +121,8 @@ private:
     std::map<const Reader*, ReaderObject> objects_;
     std::optional<StateFile> state_;
     std::optional<EventHub> hub_;
+    std::optional<Stations> stations_;
+    std::map<const Station*, std::shared_ptr<StationInterface>> station_objects_;
     std::optional<PortManager> ports_;
     std::shared_ptr<ManagerInterface> manager_;
     std::shared_ptr<EventsInterface> events_;

@@ -53,6 +53,9 @@ int run_main(int argc, char** argv) {
     }
     const Config config = options.load_config();
     fmt::print("The configuration is valid. [[reader]] sections: {}\n", config.readers.size());
+    if (!config.stations.empty()) {
+        fmt::print("[[station]] sections: {}\n", config.stations.size());
+    }
     return EXIT_SUCCESS;
 }
 

@@ -11,9 +11,17 @@ namespace {
 
 constexpr std::size_t most_dots = 256;
 
+std::string file_and_line(const toml::source_region& where) {
+    return fmt::format("{}:{}", where.path ? *where.path : "", where.begin.line);
+}
+
 [[noreturn]] void fail_at(const toml::source_region& where, std::string_view message) {
-    throw Error(Errc::InvalidArgument, "{}:{}: {}", where.path ? *where.path : "", where.begin.line,
-                printable(message));
+    throw Error(Errc::InvalidArgument, "{}: {}", file_and_line(where), printable(message));
+}
+
+const toml::source_region& source_of(const toml::table& table, std::string_view key) {
+    const auto found = table.find(key);
+    return found != table.end() ? found->first.source() : table.source();
 }
 
 void located(const toml::source_region& where, const std::function<void()>& check) {
@@ -167,6 +175,14 @@ std::vector<TomlTable> TomlTable::array_of_tables(std::string_view key) const {
 
 void TomlTable::at_this_table(const std::function<void()>& check) const {
     located(node_->table->source(), check);
+}
+
+void TomlTable::at_key(std::string_view key, const std::function<void()>& check) const {
+    located(source_of(*node_->table, key), check);
+}
+
+std::string TomlTable::place_of(std::string_view key) const {
+    return file_and_line(source_of(*node_->table, key));
 }
 
 }  // namespace rfidd

@@ -27,6 +27,10 @@ public:
 
     /// Runs `check`, and has its error point at this table.
     void at_this_table(const std::function<void()>& check) const;
+    /// The same for the line of `key`, or for this table if it has no such key.
+    void at_key(std::string_view key, const std::function<void()>& check) const;
+    /// That line as FILE:LINE, for what can be checked only later.
+    std::string place_of(std::string_view key) const;
 
 private:
     struct Node;

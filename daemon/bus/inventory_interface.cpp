@@ -25,7 +25,9 @@ public:
 private:
     Task<std::vector<Sighting>> scan_once(const Caller& caller, const Values& options) {
         const ScanRequest request = ScanRequest::parse(reader().identity(), options);
-        const Claim claim{.reach = Reach::Air, .admits = Reach::Change, .stands_in = request.is_plain()};
+        const Claim claim{.reach = Reach::Air,
+                          .admits = Reach::Change,
+                          .stands_in = request.is_plain() && !reader().demand().names_antennas()};
         co_return co_await run(caller, {claim, Reader::Needs::Radio, request.duration + 1s}, scan(reader(), request));
     }
 

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "daemon/config/station_section.h"
 #include "drivers/families.h"
 #include "toml/table.h"
 
@@ -85,6 +86,21 @@ ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> 
     return reader;
 }
 
+void check_need(const StationPlan::Need& need, std::span<const ReaderConfig> readers) {
+    std::vector<std::string> names;
+    for (const ReaderConfig& reader : readers) {
+        if (reader.request.name.empty()) {
+            continue;
+        }
+        if (reader.request.name == need.reader) {
+            return need.part ? check_part_offline(reader.request.hints.family, *need.part) : void();
+        }
+        names.push_back(reader.request.name);
+    }
+    throw Error(Errc::InvalidArgument, "no [[reader]] has the name {}{}", quote(need.reader),
+                names.empty() ? "; a station's readers need a section with a 'name'" : suggest(need.reader, names));
+}
+
 HistorySettings read_history(const TomlTable& table, HistorySettings settings) {
     const Values values =
         table.values(std::array{Param::flag("store", "Keep the history on disk"),
@@ -134,13 +150,14 @@ Config Config::load(const std::string& file, bool must_exist) {
     for (const std::string& drop_in : drop_in_files(std::filesystem::path(file).parent_path() / "conf.d")) {
         config.merge(read_text_file(drop_in).value_or(""), drop_in);
     }
+    config.check_stations();
     return config;
 }
 
 void Config::merge(std::string_view text, const std::string& file) {
     const TomlTable top = TomlTable::parse(text, file);
     const Values values = top.values(std::array{probe_param(), Param::flag("broadcast-reads", "Send TagsRead signals")},
-                                     std::vector<std::string>{"defaults", "history", "reader"});
+                                     std::vector<std::string>{"defaults", "history", "reader", "station"});
     broadcast_reads = value_or(values, "broadcast-reads", broadcast_reads).flag();
     history = read_history(top.table("history"), history);
     if (const Value* mode = find(values, "probe")) {
@@ -153,6 +170,21 @@ void Config::merge(std::string_view text, const std::string& file) {
                 value_or(own, "inventory", defaults.inventory).flag(), power_limit_in(own, defaults.power_limit)};
     for (const TomlTable& section : top.array_of_tables("reader")) {
         readers.push_back(read_section(section, readers));
+    }
+    for (const TomlTable& section : top.array_of_tables("station")) {
+        stations.push_back(read_station(section, stations));
+    }
+}
+
+void Config::check_stations() const {
+    for (const StationPlan& station : stations) {
+        for (const StationPlan::Need& need : station.needs) {
+            try {
+                check_need(need, readers);
+            } catch (const Error& error) {
+                throw Error(Errc::InvalidArgument, "{}: {}", need.place, error.what());
+            }
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 #include "daemon/config/port_request.h"
 #include "daemon/history/record.h"
 #include "daemon/reader/settings.h"
+#include "daemon/stations/plan.h"
 
 namespace rfidd {
 
@@ -30,11 +31,14 @@ struct Config {
     HistorySettings history;
     Profile defaults;
     std::vector<ReaderConfig> readers;
+    std::vector<StationPlan> stations;
 
     /// `file`, then the files in conf.d beside it, in the order of their names. An error gives file, line and cause.
     static Config load(const std::string& file, bool must_exist);
     /// Adds one file's content.
     void merge(std::string_view text, const std::string& file);
+    /// After the last file, since a station may come before its readers.
+    void check_stations() const;
 
     /// Among the defaults, another family's own settings do not apply. `section` may be null.
     Profile profile_for(const Family& family, const ReaderConfig* section) const;

@@ -74,8 +74,8 @@ PortRequest PortRequest::from(std::string port, const Values& options) {
                          .stop_bits = optional_integer<std::uint8_t>(options, "stop-bits"),
                          .address = optional_integer<std::uint8_t>(options, "address"),
                          .framing = value_or(options, "framing", "").text()}};
-    if (options.contains("name") && !is_valid_id(request.name)) {
-        throw Error(Errc::InvalidArgument, "the name {} must consist of A-Z, a-z, 0-9 and _", quote(request.name));
+    if (options.contains("name")) {
+        check_name(request.name);
     }
     check_hints(request.port, request.hints);
     return request;

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cctype>
 
-#include <fmt/core.h>
+#include "base/error.h"
+#include "base/text.h"
 
 namespace rfidd {
 namespace {
@@ -18,6 +19,12 @@ bool is_id_character(unsigned char c) {
 
 bool is_valid_id(std::string_view id) {
     return !id.empty() && std::ranges::all_of(id, is_id_character);
+}
+
+void check_name(std::string_view name) {
+    if (!is_valid_id(name)) {
+        throw Error(Errc::InvalidArgument, "the name {} must consist of A-Z, a-z, 0-9 and _", quote(name));
+    }
 }
 
 std::string to_id(std::string_view text) {

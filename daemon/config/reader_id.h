@@ -10,6 +10,8 @@ namespace rfidd {
 inline constexpr std::size_t longest_id = 100;
 
 bool is_valid_id(std::string_view id);
+/// Throws InvalidArgument unless someone may call a reader or a station so.
+void check_name(std::string_view name);
 /// `text` with each run of other characters as one underscore.
 std::string to_id(std::string_view text);
 

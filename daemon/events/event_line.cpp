@@ -6,10 +6,10 @@
 
 namespace rfidd {
 
-EventLine::EventLine(std::string& out, EventKind kind, std::string_view reader) : out_(out) {
+EventLine::EventLine(std::string& out, EventKind kind, std::string_view source) : out_(out) {
     // An ID has no character that JSON would escape.
     out_.append(R"({"event":")").append(event_kind_names.at(std::to_underlying(kind)));
-    out_.append(R"(","reader":")").append(reader) += '"';
+    out_.append(kind == EventKind::Report ? R"(","station":")" : R"(","reader":")").append(source) += '"';
 }
 
 void EventLine::put(std::string_view key, std::string_view json) {

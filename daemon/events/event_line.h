@@ -12,7 +12,7 @@ namespace rfidd {
 /// strings are our own, and need no escaping.
 class EventLine {
 public:
-    EventLine(std::string& out, EventKind kind, std::string_view reader);
+    EventLine(std::string& out, EventKind kind, std::string_view source);
     /// Goes on with a line that has not been ended.
     explicit EventLine(std::string& out) : out_(out) {}
 
@@ -29,6 +29,19 @@ public:
         if (value) {
             (*this)(key, *value);
         }
+    }
+
+    /// A list with an object for each of `items`, which has a `for_each_key`.
+    void put_list(std::string_view key, const auto& items) {
+        put(key, "[");
+        for (const auto& item : items) {
+            out_ += out_.back() == '[' ? "" : ",";
+            const std::size_t first_comma = out_.size();
+            for_each_key(item, *this);
+            out_[first_comma] = '{';
+            out_ += '}';
+        }
+        out_ += ']';
     }
 
     void end() { out_ += "}\n"; }

@@ -70,6 +70,16 @@ void EventHub::add(Reader& reader) {
     update_demand(reader);
 }
 
+void EventHub::add(Station& station) {
+    station.events().report.connect([this, name = station.plan().name](const CycleReport& report) {
+        keep(EventKind::Report, name, [&](EventLine& line) {
+            line("time", microseconds_of(report.end));
+            for_each_key(report, line);
+            line.put_list("tags", report.tags);
+        });
+    });
+}
+
 void EventHub::remove(Reader& reader, const std::string& reason) {
     if (const auto source = sources_.find(reader.id()); source != sources_.end()) {
         keep_state(source->second, "gone", reason);

@@ -2,16 +2,18 @@
 
 #include "daemon/events/event_line.h"
 #include "daemon/events/subscriber.h"
-#include "daemon/reader/reader.h"
+#include "daemon/stations/station.h"
 
 namespace rfidd {
 
-/// Makes events of what the readers tell, and takes them through the history to the subscribers. Reads go straight on.
+/// Makes events of what readers and stations tell, and takes them through the history to the subscribers. Reads go
+/// straight on.
 class EventHub {
 public:
     EventHub(const Executor& executor, const std::string& state_directory, const HistorySettings& settings);
 
     void add(Reader& reader);
+    void add(Station& station);
     /// Before the reader's events are disconnected.
     void remove(Reader& reader, const std::string& reason);
     /// Gives the subscriber's end of the socket. Throws InvalidArgument, or Busy if there are too many.

@@ -25,7 +25,8 @@ private:
     std::vector<std::function<void(const Args&...)>> handlers_;
 };
 
-/// What a reader has to tell. The event hub and the bus side connect to these, and neither can hold the reader up.
+/// What a reader has to tell. Stations, the event hub and the bus side connect to these, and none can hold the reader
+/// up.
 struct ReaderEvents {
     Event<> changed;          ///< Its state, identity, port, inventory or firmware progress.
     Event<> contact_changed;  ///< Its line settings or address.
@@ -36,6 +37,11 @@ struct ReaderEvents {
     Event<std::string, std::string> fault;
     Event<std::string, bool> pin_changed;
     Event<std::string, Values> vendor;
+
+    // For stations, which cannot wait for a batch.
+    Event<Sighting> tag_heard;
+    Event<std::string_view> reads_missed;
+    Event<> pass_complete;
 };
 
 struct Statistics {

@@ -25,11 +25,13 @@ void Feed::add(const TagRead& tag) {
         return;
     }
     pending_.push_back({tag, std::chrono::system_clock::now()});
+    events_.tag_heard(pending_.back());
     pending_.size() < most_pending ? schedule() : send();
 }
 
 void Feed::pass_complete() {
     presence_.pass_complete();
+    events_.pass_complete();
     if (!presence_.empty()) {
         schedule();
     }
@@ -37,6 +39,7 @@ void Feed::pass_complete() {
 
 void Feed::lose(std::uint64_t count, std::string_view reason) {
     statistics_.reads_lost += count;
+    events_.reads_missed(reason);
     if (const auto known = losses_.find(reason); known != losses_.end()) {
         known->second += count;
     } else {

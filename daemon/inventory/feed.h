@@ -16,6 +16,7 @@ public:
     Feed(const Executor& executor, const ReaderEvents& events, Statistics& statistics);
 
     const ReadFilter& filter() const { return filter_; }
+    Duration depart_after() const { return depart_after_; }
     void configure(ReadFilter filter, Duration depart_after);
 
     void add(const TagRead& tag);

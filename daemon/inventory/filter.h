@@ -26,6 +26,8 @@ struct ReadFilter {
         return tag.rssi.value_or(0) >= min_rssi && (!prefix || prefix->matches(tag.epc.bytes(), first_epc_word)) &&
                (antennas.empty() || !tag.antenna || std::ranges::count(antennas, *tag.antenna) > 0);
     }
+
+    bool operator==(const ReadFilter&) const = default;
 };
 
 }  // namespace rfidd

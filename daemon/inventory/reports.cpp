@@ -7,6 +7,8 @@ constexpr auto fault_interval = 10s;
 constexpr auto noise_interval = 1s;
 /// A tag can pass unseen in a longer one.
 constexpr auto longest_pause = 1s;
+constexpr auto long_pause = "the inventory was paused for more than a second";
+constexpr auto noisy_line = "the line to the reader is noisy";
 
 }  // namespace
 
@@ -19,13 +21,32 @@ void Reports::set_feeding(bool feeding) {
 void Reports::begin_looking() {
     feed_.set_looking(true);
     if (std::exchange(paused_since_, never) < Clock::now() - longest_pause) {
-        feed_.lose(0, "the inventory was paused for more than a second");
+        feed_.lose(0, long_pause);
     }
 }
 
 void Reports::end_looking(bool paused) {
     feed_.set_looking(false);
+    last_look_ = Clock::now();
     paused_since_ = paused && feeding_ ? Clock::now() : never;
+}
+
+std::optional<std::string> Reports::hindrance_since(TimePoint time) const {
+    for (const auto& [kind, fault] : faults_.all()) {
+        if (fault.reported >= time && (kind == FaultKind::Antenna || kind == FaultKind::Heat)) {
+            return fault.message;
+        }
+    }
+    if (last_noise_ >= time) {
+        return noisy_line;
+    }
+    if (feed_.is_looking()) {
+        return std::nullopt;
+    }
+    if (last_look_ < time) {
+        return "it had not begun to read";
+    }
+    return last_look_ < Clock::now() - longest_pause ? std::optional(long_pause) : std::nullopt;
 }
 
 void Reports::tag_read(const TagRead& read) {
@@ -75,9 +96,13 @@ void Reports::reads_lost(std::uint64_t count, std::string_view reason) {
 /// Nobody can tell what a damaged frame held, but while the reader is looking for tags it was most likely reads.
 void Reports::bad_frame() {
     ++statistics_.bad_frames;
-    if ((feed_.is_looking() || scan_ != nullptr) && Clock::now() >= noise_quiet_until_) {
-        noise_quiet_until_ = Clock::now() + noise_interval;
-        feed_.lose(0, "the line to the reader is noisy");
+    if (!feed_.is_looking() && scan_ == nullptr) {
+        return;
+    }
+    last_noise_ = Clock::now();
+    if (last_noise_ >= noise_quiet_until_) {
+        noise_quiet_until_ = last_noise_ + noise_interval;
+        feed_.lose(0, noisy_line);
     }
 }
 

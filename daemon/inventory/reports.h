@@ -29,6 +29,8 @@ public:
     /// Gives the inventory a read that was made for a call, as if it had made it itself.
     void overhear(TagRead read);
     CurrentFaults& faults() { return faults_; }
+    /// What has kept the reader from hearing tags since then, whether or not that has been told yet.
+    std::optional<std::string> hindrance_since(TimePoint time) const;
     /// `is_safe` tells whether the reader's events so far are stored, where they are to be.
     void set_safekeeping(std::function<bool()> is_safe) { is_safe_ = std::move(is_safe); }
 
@@ -58,6 +60,8 @@ private:
     CurrentFaults faults_;
     std::map<FaultKind, TimePoint> quiet_until_;
     TimePoint noise_quiet_until_;
+    TimePoint last_noise_;
+    TimePoint last_look_;  ///< When the reader last stopped looking.
 };
 
 }  // namespace rfidd

@@ -1,14 +1,10 @@
 #include "daemon/inventory/tag_table.h"
 
-#include <string_view>
-
 namespace rfidd {
 
 std::size_t TagTable::ByTag::hash(const TagRead& tag) {
-    const auto of = [](ByteView bytes) {
-        return std::hash<std::string_view>()({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-    };
-    return tag.tid.empty() ? of(tag.epc.bytes()) : of(tag.epc.bytes()) + (31 * of(tag.tid.bytes()));
+    const std::size_t of_epc = std::hash<Epc>()(tag.epc);
+    return tag.tid.empty() ? of_epc : of_epc + (31 * std::hash<Tid>()(tag.tid));
 }
 
 TagTable::Entry& TagTable::touch(const TagRead& tag) {

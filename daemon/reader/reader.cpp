@@ -132,6 +132,7 @@ Task<> Reader::configure() {
         log_.error("{}", *refusal);
         feed_.end();
     }
+    wiring_.doubt();
     refresh();
     settle();
 }
@@ -139,6 +140,8 @@ Task<> Reader::configure() {
 Task<> Reader::change_settings(const Values& values, bool store) {
     hide_secrets(values);
     co_await settings_.change(driver(), values, store);
+    wiring_.doubt();
+    plan();
     refresh();
     settle();
 }
@@ -216,6 +219,9 @@ Task<> Reader::work() {
     if (step_ == Step::Out) {
         co_await resynchronise();
     }
+    if (const auto error = co_await attempt(wiring_.release(driver()))) {
+        log_.warning("{}", error->what());
+    }
     if (const auto error = co_await attempt(pulses_.end_until(driver(), never))) {
         log_.warning("{}", error->what());
     }
@@ -239,7 +245,7 @@ Task<> Reader::recover_from(const Error& error) {
         throw Error(error);
     }
     // The fault may have been a restart, after which the settings can be refused.
-    if (settings_.refusal() || identity().in_bootloader) {
+    if (!has_radio()) {
         throw Error(error);
     }
 }

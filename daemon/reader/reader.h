@@ -9,6 +9,7 @@
 #include "daemon/reader/kept_settings.h"
 #include "daemon/reader/pulses.h"
 #include "daemon/reader/tracer.h"
+#include "daemon/reader/wiring.h"
 #include "daemon/scheduler/turns.h"
 
 namespace rfidd {
@@ -139,13 +140,15 @@ public:
     const std::string& state_reason() const { return state_reason_; }
     bool broadcasts_reads() const { return broadcasts_reads_; }
     bool is_restarting() const { return restarting_; }
-    bool inventory_running() const { return demand_.any() && !settings_.refusal() && !identity().in_bootloader; }
+    bool has_radio() const { return !settings_.refusal() && !identity().in_bootloader; }
+    bool inventory_running() const { return demand_.any() && has_radio(); }
 
     ReaderEvents& events() { return events_; }
     Statistics& statistics() { return statistics_; }
     KeptSettings& settings() { return settings_; }
     Turns& turns() { return turns_; }
     Pulses& pulses() { return pulses_; }
+    Wiring& wiring() { return wiring_; }
     Demand& demand() { return demand_; }
     Feed& feed() { return feed_; }
     Reports& reports() { return reports_; }
@@ -174,7 +177,9 @@ private:
     void plan();
     void wake() const;
     Task<> spend_turn();
+    Task<> do_timed_work();
     Task<> read_tags();
+    std::vector<Antenna> choose_antennas(std::vector<Antenna> of_settings);
     Task<> idle();
     Task<> end_access();
     void demand_changed();
@@ -192,6 +197,7 @@ private:
     Demand demand_;
     KeptSettings settings_{feed_, log_};
     Pulses pulses_;
+    Wiring wiring_{events_, pulses_, log_, [this] { plan(); }};
 
     Connection connection_;
     std::any unfinished_;  ///< Of the last driver.
@@ -216,7 +222,12 @@ private:
         std::string lasting;  ///< The cause, once it is no passing fault.
     } setbacks_;
     std::any inventory_bookmark_;
-    bool has_read_ = false;  ///< Since the inventory was asked for.
+    struct Antennas {
+        std::vector<Antenna> of_settings;
+        std::vector<Antenna> in_use;
+    };
+    std::optional<Antennas> antennas_;  ///< While the inventory has the wire, on a reader that lets it choose.
+    bool has_read_ = false;             ///< Since the inventory was asked for.
 };
 
 std::string_view name_of(Reader::State state);

@@ -1,4 +1,4 @@
-// What a Reader spends its wire on: calls, the inventory, the ends of pulses, and signs of life.
+// What a Reader spends its wire on: calls, the inventory, outputs, and signs of life.
 
 #include "daemon/reader/reader.h"
 
@@ -15,7 +15,8 @@ constexpr unsigned setbacks_until_failed = 3;
 void Reader::plan() {
     // An inventory that is running may finish its slice, but none starts with settings that are out of date.
     const bool may_read = inventory_running() && !retiring_ && (has_read_ || !settings_.is_stale());
-    turns_.set_plan({.timed = is_out_of_step() ? Clock::now() : pulses_.next_end(),
+    const TimePoint timed = std::min(pulses_.next_end(), has_radio() ? wiring_.next_work() : never);
+    turns_.set_plan({.timed = is_out_of_step() ? Clock::now() : timed,
                      .inventory = may_read ? setbacks_.rest_until : never,
                      .upkeep = settings_.is_stale()});
 }
@@ -35,7 +36,7 @@ Task<> Reader::spend_turn() {
         break;
     case Scheduler::Holder::Timed:
         turns_.give_back();
-        co_await pulses_.end_until(driver(), Clock::now());
+        co_await do_timed_work();
         break;
     case Scheduler::Holder::Inventory:
         co_await read_tags();
@@ -47,6 +48,13 @@ Task<> Reader::spend_turn() {
     case Scheduler::Holder::Nobody:
         co_await idle();
         break;
+    }
+}
+
+Task<> Reader::do_timed_work() {
+    co_await pulses_.end_until(driver(), Clock::now());
+    if (has_radio() && wiring_.next_work() <= Clock::now()) {
+        co_await wiring_.work(driver(), identity());
     }
 }
 
@@ -70,17 +78,18 @@ Task<> Reader::listen(const InventoryPlan& plan) {
 }
 
 Task<> Reader::read_tags() {
-    const InventoryPlan plan{.bookmark = inventory_bookmark_,
-                             .session_is_chosen = settings_.has("session") || settings_.has("target")};
+    InventoryPlan plan{.bookmark = inventory_bookmark_,
+                       .session_is_chosen = settings_.has("session") || settings_.has("target")};
     std::vector<Antenna> antennas;
     auto error = co_await attempt(keep_result(driver().antennas_in_use(), antennas));
     if (!error) {
-        reports_.set_antennas(std::move(antennas));
+        plan.antennas = choose_antennas(std::move(antennas));
         has_read_ = true;
         reports_.begin_looking();
         error = co_await attempt(listen(plan));
         reports_.end_looking(!error);
     }
+    antennas_.reset();
     turns_.give_back(error.has_value());
     take_observations();
     if (!error) {
@@ -103,6 +112,17 @@ Task<> Reader::read_tags() {
     }
 }
 
+/// Gives them as an InventoryPlan has them.
+std::vector<Antenna> Reader::choose_antennas(std::vector<Antenna> of_settings) {
+    if (!identity().has(Capability::ChooseAntenna)) {
+        return {};
+    }
+    std::ranges::sort(of_settings);
+    antennas_ = {of_settings, demand_.antennas(of_settings)};
+    reports_.set_antennas(antennas_->in_use);
+    return antennas_->in_use == of_settings ? std::vector<Antenna>() : antennas_->in_use;
+}
+
 void Reader::inventory_works() {
     if (!std::exchange(setbacks_, {}).lasting.empty() && state_ == State::Failed) {
         settle();
@@ -114,6 +134,9 @@ void Reader::demand_changed() {
         has_read_ = false;
         feed_.end();
         inventory_works();
+    }
+    if (antennas_ && antennas_->in_use != demand_.antennas(antennas_->of_settings)) {
+        wake();
     }
     reports_.set_feeding(demand_.any());
     events_.changed();

@@ -8,6 +8,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
         Config config;
         config.merge(decode_text(std::string(data, data + size)), "fuzz.toml");
+        config.check_stations();
         for (const ReaderConfig& section : config.readers) {
             config.profile_for(families().front(), &section);
         }

@@ -38,8 +38,11 @@ TEST_F(Introspection, MatchesTheReference) {
         reference.merge(members_in(read_file(file.path())));
     }
     const Simulator with_every_interface("nur");
+    rig.configure(R"(reader = [{name = "left", serial = "none"}]
+                     station = [{name = "door", antennas = ["left"], stop.count = 1}])");
+    rig.reload();
     std::set<std::string> live;
-    for (const std::string& path : {add(with_every_interface.port()), manager}) {
+    for (const std::string& path : {add(with_every_interface.port()), manager, manager + "/station/door"}) {
         live.merge(members_in(client.call(path, "org.freedesktop.DBus.Introspectable.Introspect").text()));
     }
     EXPECT_GT(reference.size(), 50);

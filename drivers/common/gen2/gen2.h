@@ -143,3 +143,10 @@ struct LockBits {
 Error tag_error(std::uint8_t code);
 
 }  // namespace rfidd
+
+template <typename Meaning>
+struct std::hash<rfidd::Identifier<Meaning>> {
+    std::size_t operator()(const rfidd::Identifier<Meaning>& id) const {
+        return std::hash<std::string_view>()({reinterpret_cast<const char*>(id.bytes().data()), id.size()});
+    }
+};
