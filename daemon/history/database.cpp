@@ -11,6 +11,9 @@ using std::chrono::milliseconds;
 
 constexpr std::int64_t history_format = 1;
 constexpr std::size_t page_bytes = std::size_t{256} << 10;
+/// A report can be ten thousand times the size of other events, so their number alone would bound nothing.
+constexpr std::int64_t room_for_each_event = 1024;
+constexpr std::int64_t least_room = std::int64_t{16} << 20;
 /// Those without events too, so that a cursor at the end of one is still known to have missed nothing.
 constexpr std::int64_t runs_kept = 1000;
 /// A machine with no battery starts in 1970, and the time since then has not passed.
@@ -59,6 +62,7 @@ Database::Database(const std::string& path, std::uint64_t run, Moment now) : db_
         }
         begin_run(now);
     });
+    page_size_ = db_.number("PRAGMA page_size").value();
 }
 
 void Database::check_format() {
@@ -115,17 +119,30 @@ void Database::insert(const Record& record) {
 
 void Database::trim(std::uint64_t last, const HistorySettings& limits, Moment now) {
     const std::uint64_t end = base_ + last + 1;
+    db_.run("DELETE FROM events WHERE id < ?", end - std::min(end, limits.max_events));
     std::uint64_t first_kept = end;
     oldest_.reset();
     // Events are in the order of their age, so this looks at none that stays but the first.
     if (auto first =
             db_.query("SELECT id, clock FROM events WHERE id >= ? AND clock > ? ORDER BY id LIMIT 1",
-                      end - std::min(end, limits.max_events), (now.uptime + clock_ahead_ - limits.max_age).count());
+                      first_that_fits(limits), (now.uptime + clock_ahead_ - limits.max_age).count());
         first.step()) {
         first_kept = first.integer(0);
         oldest_ = milliseconds(first.integer(1)) - clock_ahead_;
     }
     db_.run("DELETE FROM events WHERE id < ?", first_kept);
+}
+
+std::uint64_t Database::first_that_fits(const HistorySettings& limits) {
+    const std::int64_t pages = db_.number("PRAGMA page_count").value() - db_.number("PRAGMA freelist_count").value();
+    std::int64_t excess = (pages * page_size_) -
+                          std::max(static_cast<std::int64_t>(limits.max_events) * room_for_each_event, least_room);
+    std::uint64_t first = 0;
+    for (auto rows = db_.query("SELECT id, length(line) FROM events ORDER BY id"); excess > 0 && rows.step();) {
+        first = rows.integer(0) + 1;
+        excess -= rows.integer(1);
+    }
+    return first;
 }
 
 Page Database::read(std::optional<Position> after) {

@@ -36,12 +36,14 @@ private:
     void begin_run(Moment now);
     void insert(const Record& record);
     void trim(std::uint64_t last, const HistorySettings& limits, Moment now);
+    std::uint64_t first_that_fits(const HistorySettings& limits);
     Record record_in(const sqlite::Query& row) const;
 
     sqlite::Connection db_;
     std::uint64_t run_;
     std::uint64_t base_ = 0;  ///< An event's row is this plus its number.
     std::uint64_t last_ = 0;
+    std::int64_t page_size_ = 0;
     std::chrono::milliseconds clock_ahead_{};  ///< Of the uptime.
     std::optional<std::chrono::milliseconds> oldest_;
     bool follows_a_crash_ = false;

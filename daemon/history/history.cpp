@@ -10,6 +10,7 @@ namespace {
 
 /// While the disk hangs. It takes the departure of all tags from four full readers.
 constexpr std::size_t most_uncommitted = 200'000;
+constexpr std::size_t most_uncommitted_bytes = std::size_t{200} << 20;
 constexpr auto least_clock_step = 2s;
 
 std::uint64_t draw_run() {
@@ -60,10 +61,12 @@ Task<> History::close() {
 void History::add(Record record) {
     head_ = record.position;
     // One that is dropped leaves a jump in the numbers, which subscribers are told of like any other.
-    if (waiting_.size() < most_uncommitted) {
+    const auto is_full = [this] { return waiting_.size() >= most_uncommitted || waiting_bytes_ >= most_uncommitted_bytes; };
+    if (!is_full()) {
         record.uptime = moment_.uptime;
+        waiting_bytes_ += record.line.size();
         waiting_.push_back(std::move(record));
-        if (waiting_.size() == most_uncommitted) {
+        if (is_full()) {
             log_.error("the history's disk does not keep up, so events are being dropped");
         }
     }
@@ -95,6 +98,7 @@ void History::commit() {
         return;
     }
     const auto records = std::make_shared<std::vector<Record>>(std::exchange(waiting_, {}));
+    waiting_bytes_ = 0;
     submit([records, last = head_](Archive& archive) { archive.append(*records, last.number); },
            [this, records, last = head_] {
                committing_ = false;

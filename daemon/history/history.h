@@ -63,6 +63,7 @@ private:
     bool is_to_store_;
     Moment moment_ = Moment::now();
     std::vector<Record> waiting_;
+    std::size_t waiting_bytes_ = 0;
     bool committing_ = false;
     Archive::Status status_;
     Timer soon_;

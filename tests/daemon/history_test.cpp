@@ -24,11 +24,11 @@ protected:
 
     void pass(std::chrono::milliseconds time) { now = {now.uptime + time, now.wall + time}; }
 
-    void add(std::size_t count) {
+    void add(std::size_t count, std::size_t padding = 0) {
         std::vector<Record> records;
         while (records.size() < count) {
             const Position position{run, ++last};
-            records.push_back({.position = position, .uptime = now.uptime, .line = position.cursor()});
+            records.push_back({.position = position, .uptime = now.uptime, .line = position.cursor() + std::string(padding, ' ')});
         }
         database->append(records, last, limits, now);
     }
@@ -78,6 +78,16 @@ TEST_F(HistoryFile, WhatTheCountDropsIsCounted) {
     EXPECT_EQ(page.missed, std::nullopt);
     EXPECT_THAT(read(std::nullopt), ElementsAre("1/8", "1/9", "1/10"));
     EXPECT_EQ(page.missed, std::nullopt);
+}
+
+TEST_F(HistoryFile, LargeEventsAreDroppedByTheirSize) {
+    limits.max_events = 100;
+    open(1);
+    add(7, 3'000'000);
+    EXPECT_THAT(read(Position{1, 0}), ElementsAre("1/3"));
+    EXPECT_EQ(page.missed, 2);
+    add(1);
+    EXPECT_THAT(read(std::nullopt), ElementsAre("1/3"));
 }
 
 TEST_F(HistoryFile, APageEndsAtEventsThatNeverReachedIt) {
