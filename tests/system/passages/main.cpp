@@ -17,7 +17,7 @@ namespace {
 
 constexpr auto usage = R"(Usage: tools/dev/campaign passages [DOOR] [OPTION...]
 DOOR is indy, nur, iur or ex10 for one reader with two antennas, nur+indy for two readers, or all, the default, for each
-of these in turn. With model, the simulator's model is played alone, in seconds and with the same reads every time.
+of these in turn. With model, the simulator's model feeds the daemon's code directly: quick, and always the same.
   --seed N      default 1
   --count N     of passages; default 1000
   --doors N     side by side; default 25

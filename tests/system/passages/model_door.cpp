@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "daemon/stations/cycle.h"
+
 namespace rfidd::test::passages {
 namespace {
 
@@ -80,10 +82,38 @@ private:
     std::chrono::microseconds now_{};
 };
 
+void ask_for_directions(Passage& passage) {
+    std::vector<Sighting> sightings(passage.tags.size());
+    for (std::size_t tag = 0; tag < sightings.size(); ++tag) {
+        sightings[tag].tag.epc = Epc(ByteView(passage.tags[tag].epc));
+    }
+    const TimePoint start{1h};
+    Cycle cycle(start, true);
+    for (const Passage::Read& read : passage.reads) {
+        Sighting& sighting = sightings[read.tag];
+        sighting.tag.rssi = read.rssi;
+        sighting.time = WallTime(read.time);
+        cycle.add(passage.door, read.side == model::Side::Outside ? rfidd::Side::Outside : rfidd::Side::Inside,
+                  sighting, start + read.time);
+    }
+    for (const CycleTag& reported : cycle.tags(start + passage.length)) {
+        const auto found =
+            std::ranges::find(sightings, reported.strongest.tag.epc, [](const Sighting& each) { return each.tag.epc; });
+        std::string& direction = passage.tags.at(found - sightings.begin()).direction;
+        if (reported.direction == Direction::In || reported.direction == Direction::Out) {
+            direction = reported.direction == Direction::In ? "in" : "out";
+        } else {
+            direction = "none";
+        }
+    }
+}
+
 }  // namespace
 
 Passage play_in_model(const Scenario& scenario) {
-    return ModelDoor(scenario).play();
+    Passage passage = ModelDoor(scenario).play();
+    ask_for_directions(passage);
+    return passage;
 }
 
 }  // namespace rfidd::test::passages

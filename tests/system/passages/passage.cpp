@@ -27,6 +27,7 @@ std::string Passage::trace() const {
             fmt::format(R"([{},"{}",{}])", read.time.count(), sides.at(std::to_underlying(read.side)), read.rssi));
     }
     std::vector<std::string> objects;
+    objects.reserve(tags.size());
     for (const Tag& tag : tags) {
         objects.push_back(fmt::format(R"({{"epc":"{}","truth":"{}","direction":"{}","reads":[{}]}})",
                                       rfidsim::to_hex(tag.epc), truths.at(std::to_underlying(tag.truth)), tag.direction,

@@ -1,6 +1,7 @@
 #include "tools/rfidsim/door/door.h"
 
 #include <cmath>
+#include <numbers>
 #include <set>
 
 #include <gmock/gmock.h>
@@ -49,7 +50,7 @@ struct Doorway {
 };
 
 TEST(DoorModel, TheLevelFollowsDistanceAndBeam) {
-    const double cosine = std::sqrt(3) / 2;
+    const double cosine = std::numbers::sqrt3 / 2;
     const Label near{.along = 1, .across = cosine};
     const Label far{.along = 1.5, .across = 2 * cosine};
     EXPECT_NEAR(near.level(Side::Inside, 0), -34.5, 0.1);
