@@ -49,12 +49,17 @@ void StationInterface::appear() {
 void StationInterface::disappear() {
     announce_object(false);
     withdraw();
+    has_disappeared_ = true;
     station_->events() = {};
 }
 
 Task<std::tuple<Values, dbus::Rows>> StationInterface::trigger(const Caller& caller, const Values& options) {
     check_all({}, options, "option");
     const CycleReport report = co_await station_->trigger(caller.deadline);
+    if (has_disappeared_) {  // An object that is off the bus can answer only with an error.
+        throw Error(Errc::Gone, "the station {} was taken out of the configuration, which ended its cycle {}",
+                    station_->plan().name, report.number);
+    }
     co_return arguments_of(report);
 }
 

@@ -18,6 +18,7 @@ private:
     std::vector<std::string> sources_on(std::optional<Side> side) const;
 
     std::shared_ptr<Station> station_;
+    bool has_disappeared_ = false;
 };
 
 }  // namespace rfidd

@@ -142,6 +142,8 @@ public:
     bool is_restarting() const { return restarting_; }
     bool has_radio() const { return !settings_.refusal() && !identity().in_bootloader; }
     bool inventory_running() const { return demand_.any() && has_radio(); }
+    /// Those that the inventory uses only because a station names them.
+    const std::vector<Antenna>& added_antennas() const { return added_antennas_; }
 
     ReaderEvents& events() { return events_; }
     Statistics& statistics() { return statistics_; }
@@ -227,7 +229,8 @@ private:
         std::vector<Antenna> in_use;
     };
     std::optional<Antennas> antennas_;  ///< While the inventory has the wire, on a reader that lets it choose.
-    bool has_read_ = false;             ///< Since the inventory was asked for.
+    std::vector<Antenna> added_antennas_;
+    bool has_read_ = false;  ///< Since the inventory was asked for.
 };
 
 std::string_view name_of(Reader::State state);

@@ -119,6 +119,8 @@ std::vector<Antenna> Reader::choose_antennas(std::vector<Antenna> of_settings) {
     }
     std::ranges::sort(of_settings);
     antennas_ = {of_settings, demand_.antennas(of_settings)};
+    added_antennas_.clear();
+    std::ranges::set_difference(antennas_->in_use, of_settings, std::back_inserter(added_antennas_));
     reports_.set_antennas(antennas_->in_use);
     return antennas_->in_use == of_settings ? std::vector<Antenna>() : antennas_->in_use;
 }

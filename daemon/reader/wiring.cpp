@@ -122,6 +122,10 @@ Task<> Wiring::check(Driver& driver, const Identity& identity) {
         const std::string problem = co_await refusal_of(check_part(driver, identity, part));
         has_inputs = has_inputs || (is_input(part) && problem.empty());
         problems.emplace(part, problem);
+        // An rfidd that was killed may have left an output high.
+        if (const auto* pin = std::get_if<Pin>(&part); pin != nullptr && !is_input(part) && !problems_.contains(part)) {
+            unset_.insert(pin->name);
+        }
     }
     driver.watch_inputs(has_inputs);
     if (has_inputs) {

@@ -221,11 +221,20 @@ std::optional<Side> Station::side_of(const std::string& reader, std::optional<An
     std::optional<Side> side;
     for (const StationPlan::Source& source : plan_.sources) {
         // A read that names no antenna may be from any.
-        if (source.reader == reader && (!source.antenna || !antenna || source.antenna == antenna)) {
+        if (source.reader == reader && (!antenna || includes(source, *antenna))) {
             side = side.value_or(source.side) == source.side ? source.side : Side::Neither;
         }
     }
     return side;
+}
+
+/// A whole reader is the antennas of its settings, whichever others another station has switched on.
+bool Station::includes(const StationPlan::Source& source, Antenna antenna) const {
+    if (source.antenna) {
+        return source.antenna == antenna;
+    }
+    const auto reader = readers_.find(source.reader);
+    return reader != readers_.end() && std::ranges::count(reader->second->added_antennas(), antenna) == 0;
 }
 
 Reader* Station::ready_reader(const std::string& id) const {

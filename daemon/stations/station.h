@@ -62,6 +62,7 @@ private:
     void look_for_blind_readers();
 
     std::optional<Side> side_of(const std::string& reader, std::optional<Antenna> antenna) const;
+    bool includes(const StationPlan::Source& source, Antenna antenna) const;
     Reader* ready_reader(const std::string& id) const;
     bool is_miswired() const;
     /// Empty if the need is met.

@@ -29,7 +29,7 @@
 
     <!--
       Starts a cycle, or joins the running one, and gives its report. There are no options yet. If the cycle outlasts
-      the call, the error is `Timeout` and the cycle goes on.
+      the call, the error is `Timeout` and the cycle goes on. If a reload removes the station, it is `Gone`.
     -->
     <method name="Trigger">
       <arg name="options" type="a{sv}" direction="in"/>

@@ -171,6 +171,9 @@ std::optional<Value> allowed(const Param& param, const Value& value) {
     case Param::Kind::Integers:
         return allowed_integers(param, value);
     case Param::Kind::Texts: {
+        if (value == Value(Value::Reals())) {  // An empty list in a file has no type.
+            return Value(Value::Texts());
+        }
         const auto* texts = std::get_if<Value::Texts>(&value.content());
         return value.is_text() ? Value(Value::Texts{value.text()})
                                : accept_if(texts != nullptr && texts->size() <= longest_list, value);

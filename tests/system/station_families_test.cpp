@@ -1,0 +1,235 @@
+// A station works alike on every family, and on readers of two.
+
+#include "tests/system/families.h"
+#include "tests/system/station_test.h"
+
+namespace rfidd::test {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::UnorderedElementsAre;
+
+/// Two inputs and two outputs of a family, and how its simulator shows an output.
+struct Pins {
+    Strings inputs;
+    Strings outputs;
+    bool (*is_high)(Simulator& simulator, const std::string& output);
+};
+
+/// A family that is not here gets a NUR beside it for its pins.
+const std::map<std::string, Pins> pins_of_families{
+    {"nur",
+     {{"gpio1", "gpio2"},
+      {"gpio3", "gpio4"},
+      [](Simulator& nur, const std::string& pin) { return nur.status("outputs").at(pin.back() - '1') == '1'; }}},
+    {"iur",
+     {{"in1", "in2"},
+      {"out1", "relay1"},
+      [](Simulator& iur, const std::string& pin) { return iur.status(pin) == "on"; }}},
+};
+
+/// One family, whose reader has both sides of the door, or one for each side.
+std::vector<Strings> doors() {
+    std::vector<Strings> all{{"indy", "iur"}};
+    for (const Subject& subject : serial_subjects()) {
+        all.push_back({subject.family});
+    }
+    return all;
+}
+
+/// Each reader is called after its family. Outside is antenna 1 of the first, and inside is antenna 2 of the last.
+class StationOf : public StationTest, public ::testing::WithParamInterface<Strings> {
+protected:
+    void add_readers(const std::string& settings = "antennas = [1, 2]") {
+        for (const std::string& family : GetParam()) {
+            add_reader(family, family, "settings = { " + settings + " }");
+        }
+    }
+    void add_readers_and_pins() {
+        add_readers();
+        if (!simulators.contains(wired)) {
+            add_reader(wired, wired);
+        }
+    }
+
+    Simulator& outside() { return simulators.at(outer); }
+    Simulator& inside() { return simulators.at(inner); }
+    Simulator& terminals() { return simulators.at(wired); }
+
+    std::string input(int number) const { return fmt::format("'{}:{}'", wired, pins.inputs.at(number - 1)); }
+    std::string output(int number) const { return fmt::format("'{}:{}'", wired, pins.outputs.at(number - 1)); }
+    bool is_high(int number) { return pins.is_high(terminals(), pins.outputs.at(number - 1)); }
+    void wait_for_output(int number, bool level) {
+        eventually(fmt::format("{} to be {}", output(number), level), [&] { return is_high(number) == level; });
+    }
+
+    void put_a_tag_on_each_side() {
+        outside()("add AAAA antennas=1 rssi=-45");
+        inside()("add BBBB antennas=2 rssi=-55");
+    }
+    void wait_for_both_to_rest() {
+        wait_for_silence(outside());
+        wait_for_silence(inside());
+    }
+
+    const std::string outer = GetParam().front();
+    const std::string inner = GetParam().back();
+    const std::string wired = pins_of_families.contains(inner) ? inner : "nur";
+    const Pins& pins = pins_of_families.at(wired);
+    const std::string sides = fmt::format("outside = ['{}:1']\ninside = ['{}:2']\n", outer, inner);
+};
+
+TEST_P(StationOf, ReadsFromOnePinToAnotherAndRestsInBetween) {
+    add_readers_and_pins();
+    put_a_tag_on_each_side();
+    arm(sides + fmt::format("start.pin = {}\nstop.pin = {}\noutputs = {{ reading = {}, found = {}, pulse-ms = 60000 }}",
+                            input(1), input(2), output(1), output(2)));
+    EXPECT_EQ(outside().count("reads-sent") + inside().count("reads-sent"), 0);
+    EXPECT_FALSE(is_high(1) || is_high(2));
+
+    for (const char* outline : {"1: pin to pin", "2: pin to pin"}) {
+        pulse_input(terminals(), 1);
+        EXPECT_EQ(state(), "reading");
+        wait_for_output(1, true);
+        hear({"AAAA", "BBBB"});
+        pulse_input(terminals(), 1);  // It is not kept for later.
+        pulse_input(terminals(), 2);
+
+        const Report report = next_report();
+        EXPECT_EQ(report.outline(), outline);
+        EXPECT_EQ(report.reason(), "");
+        ASSERT_THAT(report.epcs(), UnorderedElementsAre("AAAA", "BBBB"));
+        EXPECT_EQ(report.tag("AAAA").at("reader"), outer);
+        EXPECT_EQ(report.tag("BBBB").at("reader"), inner);
+        EXPECT_EQ(report.tag("BBBB").at("antenna"), 2);
+        EXPECT_NEAR(report.tag("BBBB").at("rssi").real(), -55, 1);
+        EXPECT_THAT(column(report.tags, "direction"), ElementsAre("none", "none"));
+        wait_for_output(1, false);
+        wait_for_output(2, true);
+        wait_for_both_to_rest();
+        EXPECT_EQ(state(), "armed");
+    }
+
+    pulse_input(terminals(), 1);
+    wait_for_output(1, true);
+    EXPECT_EQ(rig.stop(), 0);
+    EXPECT_EQ(next_report().outline(), "3: pin to shutdown");
+    EXPECT_FALSE(is_high(1) || is_high(2));
+    wait_for_both_to_rest();
+    EXPECT_EQ(outside().count("overlaps") + inside().count("overlaps"), 0);
+}
+
+TEST_P(StationOf, EndsOnQuietWhetherOrNotATagIsStillRead) {
+    add_readers_and_pins();
+    arm(sides + fmt::format("stop.quiet-ms = 500\noutputs = {{ empty = {}, pulse-ms = 200 }}", output(1)));
+    Report report = run_cycle();
+    EXPECT_EQ(report.outline(), "1: trigger to quiet");
+    EXPECT_THAT(report.tags, IsEmpty());
+    EXPECT_GE(report.end() - report.start(), 500ms - rounding);
+    terminals()("wait pulse-us>=100000");
+    EXPECT_EQ(terminals().count(pins.outputs[0] + "-rises"), 1);
+    wait_for_output(1, false);
+
+    put_a_tag_on_each_side();
+    eventually("a cycle with both tags", [&] { return (report = run_cycle()).tags.size() == 2; });
+    EXPECT_EQ(report.cycle.at("stopped-by"), "quiet");
+    EXPECT_GE(report.end() - report.tags.back().at("first-time").integer() * 1us, 500ms - rounding);
+}
+
+TEST_P(StationOf, StartsOnATagThatWasNotThere) {
+    add_readers("antennas = [1, 2], depart-after-ms = 60000");
+    arm(sides + "start.tag = true\nstop.count = 1");
+    outside()("add AAAA antennas=1");
+    Report report = next_report();
+    EXPECT_EQ(report.outline(), "1: tag to count");
+    EXPECT_THAT(report.epcs(), ElementsAre("AAAA"));
+
+    hear({"AAAA"});
+    EXPECT_EQ(state(), "armed");
+    inside()("add BBBB antennas=2");
+    report = next_report();
+    EXPECT_EQ(report.outline(), "2: tag to count");
+    EXPECT_THAT(report.epcs(), ElementsAre("BBBB"));
+}
+
+TEST_P(StationOf, SharesItsReadersWithAnotherStationAndAClient) {
+    add_readers();
+    configure(station("door", fmt::format("antennas = ['{}:1']\nstop.count = 1", outer)) +
+              station("shelf", fmt::format("antennas = ['{}:2']\nstop.count = 2", inner)));
+    start();
+    wait_for_state("armed");
+    wait_for_state("armed", "shelf");
+    const auto door = begin_cycle();
+    const auto shelf = begin_cycle("shelf");
+    inside()("add BBBB antennas=2");
+    hear({"BBBB"});
+    outside()("add AAAA antennas=1");
+    const Report first = finish_cycle(door);
+    ASSERT_THAT(first.epcs(), ElementsAre("AAAA"));
+    EXPECT_FALSE(first.tags[0].contains("direction"));
+
+    hear({"BBBB"});
+    client.call(reader_path(inner), "Inventory.Start", {no_options});
+    inside()("add CCCC antennas=2");
+    EXPECT_THAT(finish_cycle(shelf).epcs(), ElementsAre("BBBB", "CCCC"));
+
+    inside()("add DDDD antennas=2");
+    hear({"DDDD"});
+    client.call(reader_path(inner), "Inventory.Stop");
+    wait_for_both_to_rest();
+}
+
+TEST_P(StationOf, UsesAnAntennaThatTheSettingsLeaveOffOrSaysThatItCannot) {
+    add_readers("antennas = [1]");
+    put_a_tag_on_each_side();
+    configure(station("door", sides + "stop.count = 2"));
+    start();
+    client.wait_for(reader = reader_path(inner), "Reader.State", "ready");
+    const bool can_choose = std::ranges::count(property("Reader.Capabilities").texts(), "choose-antenna") > 0;
+    if (!can_choose) {
+        EXPECT_THAT(wait_for_trouble(stations_file + ":4"), HasSubstr("antennas"));
+        set({{"antennas", std::vector{1, 2}}});
+    }
+    wait_for_state("armed");
+    const Report report = run_cycle();
+    EXPECT_EQ(report.outline(), "1: trigger to count");
+    EXPECT_THAT(report.epcs(), UnorderedElementsAre("AAAA", "BBBB"));
+    if (can_choose) {
+        EXPECT_THAT(settings().at("antennas").integers(), ElementsAre(1));
+        EXPECT_THAT(column(scan(), "epc"), ::testing::Not(::testing::Contains("BBBB")));
+    }
+}
+
+TEST_P(StationOf, IsDegradedWhileAReaderIsAwayAndRecoversByItself) {
+    add_readers_and_pins();
+    arm(sides + fmt::format("start.pin = {}\nstop.count = 2\noutputs.reading = {}", input(1), output(1)));
+    pulse_input(terminals(), 1);
+    outside()("add AAAA antennas=1");
+    hear({"AAAA"});
+    inside().unplug();
+    wait_for_trouble(inner);
+
+    // It joins the cycle that is still running.
+    plug(inner, inner);
+    wait_for_state("reading");
+    wait_for_output(1, true);
+    inside()("add BBBB antennas=2");
+    const Report report = next_report();
+    EXPECT_EQ(report.outline(), "1: pin to count");
+    EXPECT_THAT(report.reason(), HasSubstr(inner));
+    EXPECT_THAT(report.epcs(), ElementsAre("AAAA", "BBBB"));
+    EXPECT_EQ(client.property(path_of("door"), "Station.StateReason"), "");
+
+    outside()("add CCCC antennas=1");
+    pulse_input(terminals(), 1);
+    EXPECT_EQ(next_report().reason(), "");
+}
+
+INSTANTIATE_TEST_SUITE_P(, StationOf, ::testing::ValuesIn(doors()), [](const auto& info) {
+    return info.param.front() + (info.param.size() > 1 ? "_and_" + info.param.back() : "");
+});
+
+}  // namespace
+}  // namespace rfidd::test
