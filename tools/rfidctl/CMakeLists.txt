@@ -1,6 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 
-add_executable(rfidctl
+add_library(rfidd_ctl STATIC
   arguments.cpp
   bus.cpp
   chips.cpp
@@ -18,6 +18,7 @@ add_executable(rfidctl
   commands/metrics.cpp
   commands/ports.cpp
   commands/selftest.cpp
+  commands/station.cpp
   commands/tags.cpp
   commands/trace.cpp
   commands/vendor.cpp
@@ -28,16 +29,18 @@ add_executable(rfidctl
   json.cpp
   limit.cpp
   live_table.cpp
-  main.cpp
   overview.cpp
   params.cpp
+  picture.cpp
   prompt.cpp
   reads.cpp
+  recording.cpp
   selftest/check_field.cpp
   selftest/check_reader.cpp
   selftest/check_write.cpp
   selftest/report.cpp
   selftest/trial.cpp
+  station_info.cpp
   stream.cpp
   subscription.cpp
   survey.cpp
@@ -45,8 +48,11 @@ add_executable(rfidctl
   tag_choice.cpp
   terminal.cpp
 )
-target_link_libraries(rfidctl PRIVATE rfidd_marshal rfidd_vocabulary PkgConfig::SYSTEMD CLI11::CLI11
-                                      nlohmann_json::nlohmann_json)
-target_compile_definitions(rfidctl PRIVATE RFIDD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(rfidd_ctl PUBLIC rfidd_marshal rfidd_vocabulary
+                                PRIVATE PkgConfig::SYSTEMD CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_compile_definitions(rfidd_ctl PRIVATE RFIDD_VERSION="${PROJECT_VERSION}")
+
+add_executable(rfidctl main.cpp)
+target_link_libraries(rfidctl PRIVATE rfidd_ctl)
 install(TARGETS rfidctl)
 install(FILES completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME rfidctl)

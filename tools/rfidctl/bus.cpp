@@ -37,7 +37,7 @@ Failure no_daemon(bool session, std::string_view cause) {
                                               "For an rfidd on your session bus, add --session.")};
 }
 
-Failure explain(const sd_bus_error& error, bool session) {
+Failure explain(const sd_bus_error& error, std::string_view path, bool session) {
     const std::string name = error.name != nullptr ? error.name : SD_BUS_ERROR_FAILED;
     const std::string message = error.message != nullptr ? error.message : name;
     if (name.starts_with(error_prefix)) {
@@ -55,7 +55,8 @@ Failure explain(const sd_bus_error& error, bool session) {
                 "Join it with: sudo usermod -aG rfid $USER\nThen log in again."};
     }
     if (name == SD_BUS_ERROR_UNKNOWN_OBJECT) {
-        return {"Gone", "the reader has gone away"};
+        return {"Gone",
+                fmt::format("the {} has gone away", path.starts_with("/org/rfidd1/station/") ? "station" : "reader")};
     }
     if (name == SD_BUS_ERROR_NO_REPLY || name == SD_BUS_ERROR_DISCONNECTED) {
         return {"NoDaemon", "rfidd went away without answering, so the command may or may not have been carried out"};
@@ -112,7 +113,7 @@ Message Bus::call(const std::string& path, std::string_view member, const std::v
     const std::unique_ptr<sd_bus_error, void (*)(sd_bus_error*)> free_error(&error, sd_bus_error_free);
     sd_bus_message* received = nullptr;
     if (sd_bus_call(bus_.get(), request.get(), patience_.count(), &error, &received) < 0) {
-        throw explain(error, session_);
+        throw explain(error, path, session_);
     }
     const auto reply = own(received);
     return {path, MemberName(member).member, dbus::MessageReader(received).get_all(), reply};

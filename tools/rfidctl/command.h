@@ -41,6 +41,7 @@ Commands port_commands();
 Commands inventory_commands();
 Commands watch_commands();
 Commands event_commands();
+Commands station_commands();
 Commands tag_commands();
 Commands config_commands();
 Commands gpio_commands();

@@ -3,10 +3,11 @@
 
 _rfidctl_subcommands() {
     case $1 in
-    '') echo list info port scan inventory watch events read write write-epc lock kill config gpio antenna health \
-        statistics reboot revoke check metrics firmware vendor trace selftest ;;
+    '') echo list info port scan inventory watch events station read write write-epc lock kill config gpio antenna \
+        health statistics reboot revoke check metrics firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
+    station) echo list trigger watch ;;
     config) echo get set describe reset export ;;
     gpio) echo get set watch ;;
     esac
@@ -21,8 +22,10 @@ _rfidctl_flags() {
     'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --framing= --no-remember ;;
     scan) echo --duration= --antennas= --epc-prefix= --min-rssi= --mask= --tid --csv ;;
     watch) echo --count= --duration= --presence --csv ;;
-    events) echo --after= --cursor-file= --no-follow --events= --inventory --antennas= --epc-prefix= --min-rssi= \
-        --count= --duration= ;;
+    events) echo --after= --cursor-file= --no-follow --events= --stations= --inventory --antennas= --epc-prefix= \
+        --min-rssi= --count= --duration= ;;
+    'station trigger') echo --tags= ;;
+    'station watch') echo --tags= --count= --duration= ;;
     info | read) echo "$tag" ;;
     write | write-epc) echo "$tag" --no-verify --block ;;
     lock) echo "$tag" --yes ;;
@@ -52,6 +55,7 @@ _rfidctl_arguments() {
     read:1 | write:1) echo reserved epc tid user ;;
     lock:*) echo {kill,access,epc,tid,user}={lock,unlock,permalock,permaunlock} ;;
     'port remove:0' | 'port lend:0') _rfidctl_ask port port list ;;
+    'station trigger:0' | 'station watch:'*) _rfidctl_ask Name station list ;;
     'config set:'*) _rfidctl_ask key config describe | sed 's/$/=/' ;;
     'config get:'* | 'config describe:'* | 'config export:'*) _rfidctl_ask key config describe ;;
     'gpio set:0') "${COMP_WORDS[0]}" "${target[@]}" gpio get 2>/dev/null | grep -o '^[a-z][a-z0-9-]*' ;;
@@ -87,7 +91,8 @@ _rfidctl() {
     case $flag:$current:$command in
     --reader:*) offers=$(_rfidctl_ask Id list) ;;
     --parity:*) offers='none even odd' ;;
-    --events:*) offers='read arrived departed pin fault reader lost' ;;
+    --events:*) offers='read arrived departed report pin fault reader lost' ;;
+    --stations:*) offers=$(_rfidctl_ask Name station list) ;;
     --write-tag:*) offers=$(_rfidctl_ask epc inventory status) ;;
     :-*) offers=$(_rfidctl_flags "$command" | tr -d =) ;;
     --*-file:* | :*:firmware | :*:trace | :*:selftest | :*:'port add') compopt -o default 2>/dev/null ;;

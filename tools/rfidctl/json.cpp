@@ -1,5 +1,7 @@
 #include "tools/rfidctl/json.h"
 
+#include <algorithm>
+
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
@@ -43,7 +45,14 @@ std::string one_line(const Json& json) {
     return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+Values as_values(const Json& object);
+
 Value as_value(const Json& json) {
+    if (json.is_array() && std::ranges::all_of(json, &Json::is_object)) {
+        Value::Rows rows;
+        std::ranges::transform(json, std::back_inserter(rows), as_values);
+        return rows;
+    }
     if (json.is_boolean()) {
         return json.get<bool>();
     }
@@ -51,6 +60,14 @@ Value as_value(const Json& json) {
         return json.is_number_float() ? Value(json.get<double>()) : Value(json.get<std::int64_t>());
     }
     return printable(json.is_string() ? json.get<std::string>() : one_line(json));
+}
+
+Values as_values(const Json& object) {
+    Values values;
+    for (const auto& [key, value] : object.get_ref<const Json::object_t&>()) {
+        values.emplace_hint(values.end(), key, as_value(value));
+    }
+    return values;
 }
 
 }  // namespace
@@ -64,12 +81,7 @@ std::string to_json(const Values& values) {
 }
 
 Values from_json(std::string_view text) {
-    const Json object = Json::parse(text);
-    Values values;
-    for (const auto& [key, value] : object.get_ref<const Json::object_t&>()) {
-        values.emplace_hint(values.end(), key, as_value(value));
-    }
-    return values;
+    return as_values(Json::parse(text));
 }
 
 }  // namespace rfidd::ctl

@@ -8,7 +8,7 @@ namespace rfidd::ctl {
 std::string to_json(const Value& value);
 std::string to_json(const Values& values);
 
-/// An object from rfidd, with its strings made printable. What is neither a flag nor a number is kept as text.
+/// An object from rfidd, with its strings made printable. What is no flag, number or list of objects is kept as text.
 Values from_json(std::string_view text);
 
 }  // namespace rfidd::ctl

@@ -33,6 +33,23 @@ void Subscription::open(Bus& bus) {
     daemon_ = reply.sender();
 }
 
+void Subscription::close() {
+    socket_ = Descriptor();
+    lines_ = {};
+    next_try_ = Clock::now() + resume_every;
+}
+
+void Subscription::change(const Values& options) {
+    const Values before = options_;
+    for (const auto& [key, value] : options) {
+        options_[key] = value;
+    }
+    if (options_ != before) {
+        close();
+        try_to_resume();
+    }
+}
+
 Subscription::Batch Subscription::take(TimePoint until) {
     std::array<pollfd, 2> watched{{{socket_.get(), POLLIN, 0}, {STDOUT_FILENO, 0, 0}}};
     poll_unless_interrupted(watched, socket_ ? until : std::min(until, next_try_));
@@ -49,15 +66,13 @@ Subscription::Batch Subscription::read_batch() {
     std::array<char, largest_batch> buffer{};
     const ssize_t size = ::read(socket_.get(), buffer.data(), buffer.size());
     if (size <= 0) {
-        socket_ = Descriptor();
-        partial_line_.clear();
-        next_try_ = Clock::now() + resume_every;
+        close();
         return {.has_ended = true};
     }
     Batch batch;
-    std::string_view text = partial_line_.append(buffer.data(), size);
-    for (std::size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
-        Event event{std::string(text.substr(0, end)), from_json(text.substr(0, end))};
+    lines_.append({buffer.data(), static_cast<std::size_t>(size)});
+    while (const auto line = lines_.next()) {
+        Event event{std::string(*line), from_json(*line)};
         if (const Value* cursor = find(event.fields, "cursor")) {
             if (began_ && options_.contains("after") && event.fields.at("time").integer() < *began_) {
                 continue;  // For want of a cursor, all of the history is being replayed.
@@ -67,7 +82,6 @@ Subscription::Batch Subscription::read_batch() {
         }
         batch.events.push_back(std::move(event));
     }
-    partial_line_.erase(0, partial_line_.size() - text.size());
     return batch;
 }
 

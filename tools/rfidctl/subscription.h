@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/line_buffer.h"
 #include "tools/rfidctl/context.h"
 
 namespace rfidd::ctl {
@@ -10,6 +11,8 @@ struct Event {
 
     const std::string& kind() const { return fields.at("event").text(); }
     bool is_reader_gone() const { return kind() == "reader" && fields.at("state") == "gone"; }
+    /// Events are missing, and not just a reader's reads.
+    bool is_history_lost() const { return kind() == "lost" && fields.at("reader").text().empty(); }
 };
 
 /// The socket of Events.Subscribe.
@@ -25,11 +28,14 @@ public:
     /// Waits for events, until `until` or an interrupt at most, and may give none. Called again after the end, it
     /// waits for rfidd to come back, and goes on after the last event that it gave.
     Batch take(TimePoint until);
+    /// If any of these options is new, subscribes anew with them, and goes on after the last event that it gave.
+    void change(const Values& options);
     /// A replay ends in the same way whether it was complete or rfidd stopped. Throws in the second case.
     void require_same_daemon() const;
 
 private:
     void open(Bus& bus);
+    void close();
     void try_to_resume();
     Batch read_batch();
 
@@ -39,7 +45,7 @@ private:
     std::optional<std::int64_t> began_;
     std::string daemon_;
     Descriptor socket_;
-    std::string partial_line_;
+    LineBuffer lines_;
     TimePoint next_try_;
 };
 

@@ -83,6 +83,9 @@ Survey Survey::take(Context& context) {
         survey.events = bus.call(manager_path, "Events.GetStatus").values();
         add_present(context, survey.readers);
         add_absent(context, survey.readers);
+        if (!context.arguments().has("--reader")) {
+            survey.stations = StationInfo::all(bus);
+        }
         return survey;
     } catch (const Failure& failure) {
         if (failure.is(Errc::Timeout)) {

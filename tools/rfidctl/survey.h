@@ -1,8 +1,9 @@
 #pragma once
 
-// What `check` and `metrics` find out about rfidd and all its readers.
+// What `check` and `metrics` find out about rfidd and all its readers and stations.
 
 #include "tools/rfidctl/command.h"
+#include "tools/rfidctl/station_info.h"
 
 namespace rfidd::ctl {
 
@@ -31,6 +32,7 @@ struct Survey {
     std::string version;
     Values events;  ///< From Events.GetStatus.
     std::vector<SurveyedReader> readers;
+    std::vector<StationInfo> stations;  ///< None with --reader.
 };
 
 }  // namespace rfidd::ctl

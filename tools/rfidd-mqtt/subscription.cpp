@@ -75,15 +75,6 @@ void Subscription::take_reply(sd_bus_message* reply) {
     }
 }
 
-std::optional<std::string_view> Subscription::next() {
-    const std::size_t end = received_.find('\n', taken_);
-    if (end == std::string::npos) {
-        return std::nullopt;
-    }
-    const std::size_t start = std::exchange(taken_, end + 1);
-    return std::string_view(received_).substr(start, end - start);
-}
-
 pollfd Subscription::watched() const {
     if (is_open()) {
         return {socket_.get(), POLLIN, 0};
@@ -116,8 +107,7 @@ void Subscription::receive() {
     std::array<char, 65536> buffer;
     const ssize_t size = ::recv(socket_.get(), buffer.data(), buffer.size(), MSG_DONTWAIT);
     if (size > 0) {
-        received_.erase(0, std::exchange(taken_, 0));
-        received_.append(buffer.data(), size);
+        lines_.append({buffer.data(), static_cast<std::size_t>(size)});
     } else if (size == 0 || errno != EAGAIN) {
         throw Error(Errc::Gone, "rfidd has stopped");
     }

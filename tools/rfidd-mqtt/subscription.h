@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "base/descriptor.h"
+#include "base/line_buffer.h"
 #include "base/value.h"
 
 struct sd_bus;
@@ -27,7 +28,7 @@ public:
 
     bool is_open() const { return static_cast<bool>(socket_); }
     /// The next event that has been received. It lasts until `process`.
-    std::optional<std::string_view> next();
+    std::optional<std::string_view> next() { return lines_.next(); }
 
     pollfd watched() const;
     TimePoint deadline() const;
@@ -45,8 +46,7 @@ private:
     std::shared_ptr<sd_bus_message> reply_;
     bool owner_changed_ = false;
     Descriptor socket_;
-    std::string received_;
-    std::size_t taken_ = 0;
+    LineBuffer lines_;
 };
 
 }  // namespace rfidd::mqtt

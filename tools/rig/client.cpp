@@ -360,7 +360,7 @@ std::map<std::string, Strings> Client::readers() {
     std::map<std::string, Strings> result;
     for (const auto& [path, object] : call(manager, "org.freedesktop.DBus.ObjectManager.GetManagedObjects").values()) {
         for (const auto& [interface, properties] : std::get<Value::Rows>(object.content()).at(0)) {
-            if (path != manager && interface.starts_with(service)) {
+            if (path.starts_with("/org/rfidd1/reader/") && interface.starts_with(service)) {
                 result[path].push_back(split_member(interface).second);
             }
         }

@@ -10,9 +10,8 @@ Subscription::Subscription(Client& client, const Values& options)
     : socket_(static_cast<int>(client.call(manager, "Events.Subscribe", {options}).integer())) {}
 
 std::optional<std::string> Subscription::next_line() {
-    std::size_t end = 0;
-    while ((end = unread_.find('\n', taken_)) == std::string::npos) {
-        unread_.erase(0, std::exchange(taken_, 0));
+    std::optional<std::string_view> line;
+    while (!(line = lines_.next())) {
         if (pollfd wanted{fd(), POLLIN}; ::poll(&wanted, 1, std::chrono::milliseconds(patience).count()) == 0) {
             throw std::runtime_error("no event came");
         }
@@ -21,10 +20,9 @@ std::optional<std::string> Subscription::next_line() {
         if (size <= 0) {
             return std::nullopt;
         }
-        unread_.append(buffer.data(), size);
+        lines_.append({buffer.data(), static_cast<std::size_t>(size)});
     }
-    const std::size_t start = std::exchange(taken_, end + 1);
-    return unread_.substr(start, end - start);
+    return std::string(*line);
 }
 
 Subscription::Event Subscription::next() {

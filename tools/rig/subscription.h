@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/line_buffer.h"
 #include "tools/rig/client.h"
 
 namespace rfidd::test {
@@ -25,8 +26,7 @@ public:
 
 private:
     Descriptor socket_;
-    std::string unread_;
-    std::size_t taken_ = 0;
+    LineBuffer lines_;
 };
 
 }  // namespace rfidd::test

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "base/line_buffer.h"
 #include "base/text.h"
 #include "drivers/common/contract/param.h"
 #include "drivers/common/link/line.h"
@@ -12,6 +13,24 @@ using ::testing::ThrowsMessage;
 
 auto is_refused(const std::string& text) {
     return ThrowsMessage<Error>(HasSubstr(text));
+}
+
+TEST(LineBuffer, GivesWholeLinesHoweverTheyAreCut) {
+    const std::string_view text = "one\n\na longer line\nx\nunfinished";
+    for (std::size_t piece = 1; piece <= text.size(); ++piece) {
+        LineBuffer buffer;
+        std::vector<std::string> lines;
+        for (std::size_t at = 0; at < text.size(); at += piece) {
+            buffer.append(text.substr(at, piece));
+            if (const auto line = buffer.next()) {  // Any further ones wait.
+                lines.emplace_back(*line);
+            }
+        }
+        while (const auto line = buffer.next()) {
+            lines.emplace_back(*line);
+        }
+        EXPECT_THAT(lines, ::testing::ElementsAre("one", "", "a longer line", "x")) << piece;
+    }
 }
 
 TEST(Hex, TakesAnyCaseAndTheUsualSeparators) {

@@ -87,6 +87,22 @@ TEST_F(Bridge, PublishesTheHistoryAndThenWhatHappensAndRepeatsNothingAfterAStop)
     EXPECT_EQ(payloads(arrivals, 2), missed);
 }
 
+TEST_F(Bridge, PublishesTheLargestReportWholeUnderItsStation) {
+    simulator.emplace("indy", Strings{"--no-pace", "--tags", "10000"});
+    rig.configure(
+        fmt::format("[[reader]]\nname = 'door'\nport = '{}'\ndriver = 'indy'\nsettings.session = 2\n"
+                    "[[station]]\nname = 'gate'\nantennas = ['door']\nstart.every-ms = 3600000\n"
+                    "stop.count = 10000\n",
+                    simulator->port()));
+    Broker broker;
+    MqttListener reports(broker.port(), "site/a/gate/report");
+    start_bridge(broker.url(), "events = ['report']");
+    rig.start();
+    const std::string report = Subscription(client, {{"events", "report"}, {"after", ""}}).next_line().value();
+    EXPECT_EQ(std::ranges::count(report, '{'), 1 + 10'000);
+    EXPECT_TRUE(reports.next().payload == report);
+}
+
 TEST_F(Bridge, SavesItsCursorByItselfAndLeavesAWillForACrash) {
     start_door();
     Broker broker;

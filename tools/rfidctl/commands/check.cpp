@@ -26,10 +26,12 @@ struct Problem {
     Severity severity = Severity::Unknown;
     std::string code;
     std::string message;
-    std::string reader;  ///< Empty for one of rfidd itself.
+    std::string reader;  ///< Empty for one of rfidd itself, or of a station.
+    std::string station;
 
     std::string describe() const {
-        return reader.empty() ? message : fmt::format("{} ({}): {}", reader, code, message);
+        const std::string who = station.empty() ? reader : "station " + station;
+        return who.empty() ? message : fmt::format("{} ({}): {}", who, code, message);
     }
 };
 
@@ -57,8 +59,13 @@ std::vector<Problem> problems_in(const Survey& survey) {
             problems.push_back({stops_reads ? Critical : Warning, code, fault.at("message").text(), reader.name});
         }
     }
+    for (const StationInfo& station : survey.stations) {
+        if (station.is_degraded()) {
+            problems.push_back({Critical, station.state(), station.reason(), "", station.name()});
+        }
+    }
     std::ranges::sort(problems, [](const Problem& a, const Problem& b) {
-        return std::tie(b.severity, a.reader, a.code) < std::tie(a.severity, b.reader, b.code);
+        return std::tie(b.severity, a.station, a.reader, a.code) < std::tie(a.severity, b.station, b.reader, b.code);
     });
     return problems;
 }
@@ -89,6 +96,10 @@ std::vector<Figure> figures_of(const Survey& survey) {
         const auto count = [key](const SurveyedReader& each) { return value_or(each.statistics, key, 0).integer(); };
         figures.push_back({key, sum(count), true});
     }
+    if (!survey.stations.empty()) {
+        figures.push_back({"stations", std::ssize(survey.stations)});
+        figures.push_back({"degraded", std::ranges::count_if(survey.stations, &StationInfo::is_degraded)});
+    }
     return figures;
 }
 
@@ -111,7 +122,8 @@ int conclude_check(const std::vector<Problem>& problems, const std::vector<Figur
         rows.push_back({{"status", label_of(problem.severity)},
                         {"code", problem.code},
                         {"message", problem.message},
-                        {"reader", problem.reader}});
+                        {"reader", problem.reader},
+                        {"station", problem.station}});
     }
     const std::string summary =
         problems.empty() ? counted(figures.front().value, "reader") + " ready" : join(texts, "; ");
@@ -139,7 +151,7 @@ void run_check(Context& context) {
 
 Commands check_commands() {
     return {{.name = "check",
-             .help = "Judge rfidd and all readers, as a monitoring plug-in",
+             .help = "Judge rfidd, its readers and stations, as a monitoring plug-in",
              .options = Survey::options(),
              .run = run_check,
              .fail = fail_check}};

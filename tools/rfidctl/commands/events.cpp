@@ -9,18 +9,23 @@
 namespace rfidd::ctl {
 namespace {
 
-/// The time, the reader and the kind, and then what the kind has to say.
+/// The time, the reader or station and the kind, and then what the kind has to say.
 std::string event_line(const Event& event) {
     Values rest = event.fields;
     const auto take = [&rest](const std::string& key) {
         const auto entry = rest.extract(key);
         return entry ? show(entry.mapped()) : "";
     };
-    const std::string reader = take("reader");
+    const std::string source = take(rest.contains("station") ? "station" : "reader");
     std::string line =
-        fmt::format("{} {} {}", iso_time(rest.at("time").integer()), reader.empty() ? "-" : reader, take("event"));
+        fmt::format("{} {} {}", iso_time(rest.at("time").integer()), source.empty() ? "-" : source, take("event"));
     rest.erase("time");
     rest.erase("cursor");
+    if (event.kind() == "report") {
+        rest["tags"] = rows_of(rest.at("tags")).size();
+        rest["start"] = iso_time(rest.at("start").integer());
+        rest.erase("end");  // It is the time.
+    }
     const std::string sentence = take("message") + take("reason");
     if (rest.contains("epc")) {
         line += " " + tag_words(rest) + (rest.contains("present") ? " present=true" : "");
@@ -55,6 +60,7 @@ Subscription subscribe_as_asked(Context& context, const std::optional<CursorFile
     Values options;
     arguments.pass_on("--after", "s", options);
     arguments.pass_on("--events", "as", options);
+    arguments.pass_on("--stations", "as", options);
     arguments.pass_on("--inventory", "b", options);
     arguments.pass_on("--antennas", "aq", options);
     arguments.pass_on("--epc-prefix", "s", options);
@@ -131,11 +137,12 @@ void show_events(Context& context) {
 
 Commands event_commands() {
     return {{"events",
-             "Print the events of all readers, past and new",
+             "Print the events of all readers and stations, past and new",
              {{"--after", "CURSOR", "Begin after this event of the history"},
               {"--cursor-file", "FILE", "Begin where the last run with this file ended"},
               {"--no-follow", "", "End with the history, instead of waiting for more"},
               {"--events", "LIST", "Only these kinds, such as arrived,departed; by default all but read"},
+              {"--stations", "LIST", "Only the reports of these stations"},
               {"--inventory", "", "Keep the readers reading meanwhile"},
               {"--antennas", "LIST", "Only tags on these antennas, such as 1,2"},
               {"--epc-prefix", "HEX", "Only tags whose EPC starts like this"},

@@ -139,6 +139,12 @@ void print_metrics(Context& context) {
     for (const SurveyedReader& reader : survey.readers) {
         measure_reader(reader, metrics);
     }
+    for (const StationInfo& station : survey.stations) {
+        metrics.add("station_up", "Whether the station has all its readers and pins.", {{"station", station.name()}},
+                    !station.is_degraded());
+        metrics.add("station_state", "Always 1, with the station's state as a label.",
+                    {{"station", station.name()}, {"state", station.state()}}, 1);
+    }
     if (!context.printed_json(metrics.rows())) {
         print(metrics.text());
     }
@@ -147,7 +153,8 @@ void print_metrics(Context& context) {
 }  // namespace
 
 Commands metrics_commands() {
-    return {{"metrics", "Print the figures of rfidd and all readers for Prometheus", Survey::options(), print_metrics}};
+    return {{"metrics", "Print the figures of rfidd, its readers and stations for Prometheus", Survey::options(),
+             print_metrics}};
 }
 
 }  // namespace rfidd::ctl
