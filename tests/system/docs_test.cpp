@@ -22,7 +22,7 @@ protected:
     void SetUp() override {
         rig.configure(
             fmt::format("broadcast-reads = false\n[history]\nstore = true\n[[reader]]\nname = 'dock'\ndriver = "
-                        "'nur'\nport = '{}'\n",
+                        "'nur'\nport = '{}'\n[[station]]\nname = 'door'\nantennas = ['dock']\nstop.count = 1\n",
                         rig.path("link")));
         plug(0);
         rig.start();
@@ -58,13 +58,14 @@ protected:
     std::optional<Simulator> simulator;
 };
 
-TEST(Docs, TheDemoShowsEveryFamilyAndAWrittenTagAndThenGivesAShell) {
+TEST(Docs, TheDemoShowsEveryFamilyAWrittenTagAndAPalletAndThenGivesAShell) {
     const Outcome outcome = demo({"--shell"}, "rfidctl --reader ex10 read 3174257BF4499602D2000000 epc 2 2\n");
     EXPECT_EQ(outcome.status, 0) << outcome.errors;
     for (const char* text : {"Indy R2000", "NUR-05WL2", "IUR-F800", "EX10", "urn:epc:id:sgtin:0614141.812345.6789",
                              "s \"CAFEF00D\"", "\n3174257B\n"}) {
         EXPECT_THAT(outcome.output, HasSubstr(text));
     }
+    EXPECT_THAT(outcome.output, ::testing::ContainsRegex("door, cycle 1: 7 tags: [1-4] in, [3-6] none"));
 }
 
 TEST(Docs, TheBusctlLinesOfTheReadmeWork) {
@@ -112,6 +113,7 @@ TEST_F(StreamingClient, TheOneInTheReadmeLosesAndRepeatsNoEvent) {
         }
     };
     disturb(hear);
+    client.call("/org/rfidd1/station/door", "Station.Trigger", {no_options});
 
     // A tag comes and goes before the client is back.
     python.signal(SIGSTOP);
@@ -127,11 +129,12 @@ TEST_F(StreamingClient, TheOneInTheReadmeLosesAndRepeatsNoEvent) {
     (*simulator)("add " + epc(5));
     hear(epc(5));
 
-    const Outcome history =
-        run({"sh", "-c", R"sh("$0" --json events --no-follow | jq -r '"\(.reader) \(.event) \(.epc // "")"')sh",
-             program("rfidctl")},
-            {rig.environment()});
+    const Outcome history = run(
+        {"sh", "-c", R"sh("$0" --json events --no-follow | jq -r '"\(.station // .reader) \(.event) \(.epc // "")"')sh",
+         program("rfidctl")},
+        {rig.environment()});
     EXPECT_EQ(printed, history.output);
+    EXPECT_THAT(printed, HasSubstr("door report"));
     EXPECT_THAT(printed, HasSubstr("dock arrived " + epc(4) + "\ndock departed " + epc(4)));
 }
 
