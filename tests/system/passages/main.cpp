@@ -20,7 +20,7 @@ DOOR is indy, nur, iur or ex10 for one reader with two antennas, nur+indy for tw
 of these in turn. With model, the simulator's model feeds the daemon's code directly: quick, and always the same.
   --seed N      default 1
   --count N     of passages; default 1000
-  --doors N     side by side; default 25
+  --doors N     side by side; default 15. Too many for the processor lose reads
   --trace FILE  gets a line of JSON for each passage, with each tag's truth and its reads as [microseconds, side, RSSI]
 The exit status is 1 if the passages together miss a limit, and 2 if the campaign could not be run.
 )";
@@ -30,7 +30,7 @@ struct Request {
     bool in_model = false;
     std::uint32_t seed = 1;
     std::uint32_t count = 1000;
-    std::uint32_t doors = 25;
+    std::uint32_t doors = 15;
     std::optional<std::string> trace;
     bool help = false;
 };

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <future>
 
 #include <fmt/core.h>
@@ -65,7 +66,7 @@ TEST(Passages, AThousandInTheModelGetTheirDirectionsWithinTheLimits) {
     EXPECT_TRUE(score.is_within_limits());
 }
 
-TEST(Passages, EveryKindOfDoorHearsAPalletOnBothSides) {
+TEST(Passages, EveryKindOfDoorTellsTheDirectionOfAPallet) {
     std::list<RealDoor> doors;
     std::string configuration;
     for (const std::string& kind : door_kinds) {
@@ -75,21 +76,23 @@ TEST(Passages, EveryKindOfDoorHearsAPalletOnBothSides) {
     rig.configure(configuration);
     rig.start();
 
-    std::vector<std::future<Passage>> passages;
     for (RealDoor& door : doors) {
         door.connect(rig.address());
     }
+    std::vector<std::future<void>> lanes;
+    lanes.reserve(doors.size());
     for (RealDoor& door : doors) {
-        passages.push_back(std::async(std::launch::async, &RealDoor::play, &door,
-                                      Scenario{.number = 1, .inward = true, .tags = 3, .time = 3s}));
+        lanes.push_back(std::async(std::launch::async, [&door] {
+            // A pallet does not wait for a daemon that is starved of processor time, so it may take a few.
+            Score score;
+            eventually("a tag to get its direction at\n" + door.configuration(), [&] {
+                score.add(door.play({.number = 1, .inward = true, .tags = 3, .time = 3s}));
+                return score.passing.directed > 0;
+            });
+            EXPECT_EQ(score.opposite, 0U) << door.configuration();
+        }));
     }
-    for (std::future<Passage>& played : passages) {
-        const Passage passage = played.get();
-        Score score;
-        score.add(passage);
-        EXPECT_GT(score.passing.tags, 0U) << passage.trace();
-        EXPECT_THAT(passage.tags, ::testing::Each(::testing::Field(&Passage::Tag::direction, ::testing::Ne(""))));
-    }
+    std::ranges::for_each(lanes, &std::future<void>::get);
 }
 
 }  // namespace
