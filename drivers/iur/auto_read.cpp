@@ -5,7 +5,10 @@
 namespace rfidd::iur {
 namespace {
 
-constexpr std::uint16_t records_a_fetch = 255;
+constexpr std::uint16_t most_records_a_fetch = 255;
+/// With an EPC of 96 bits, the time and one antenna.
+constexpr std::size_t usual_record_bytes = 32;
+constexpr Duration short_fetch = 40ms;
 constexpr Duration empty_buffer_pause = 20ms;
 constexpr Duration watch_interval = 100ms;
 constexpr Duration auto_pass_margin = 1s;
@@ -73,7 +76,8 @@ Task<bool> AutoRead::read_by_itself() {
         } else if (has_notification()) {
             co_await take_notification();
         } else {
-            co_await device_.link.pause(watch_interval, [&] { return device_.stopping() || has_notification(); });
+            co_await device_.link.pause(pins_.may_wait(watch_interval),
+                                        [&] { return device_.stopping() || has_notification(); });
             time_unheard_ += Clock::now() - began;
             if (device_.radio.mode() == Mode::Notification && time_unheard_ >= notification_patience) {
                 co_await ask_why_nothing_comes();
@@ -92,9 +96,18 @@ Task<bool> AutoRead::read_by_itself() {
     co_return true;
 }
 
+/// The inputs cannot be polled while a reply is on the line.
+std::uint16_t AutoRead::records_a_fetch() const {
+    const auto line = device_.link.line();
+    if (!line || !pins_.is_watching_closely()) {
+        return most_records_a_fetch;
+    }
+    return static_cast<std::uint16_t>(std::max<Duration::rep>(short_fetch / line->time_for(usual_record_bytes), 1));
+}
+
 /// False if the reader is not buffering after all, or lacks a command for that.
 Task<bool> AutoRead::fetch_buffer() {
-    const Reply reply = co_await device_.exchange.ask(request::read_buffer(records_a_fetch));
+    const Reply reply = co_await device_.exchange.ask(request::read_buffer(records_a_fetch()));
     if (reply.status == Status::NotAvailable || is_refusal(reply.status)) {
         co_return false;
     }
@@ -106,7 +119,7 @@ Task<bool> AutoRead::fetch_buffer() {
     }
     const bool published = co_await delivery_.deliver(reply, monitor_.clock());
     if (BufferPage(reply.data).count() == 0) {
-        co_await device_.link.pause(empty_buffer_pause, [this] { return device_.stopping(); });
+        co_await device_.link.pause(pins_.may_wait(empty_buffer_pause), [this] { return device_.stopping(); });
     } else if (published) {
         const Request clear{Op::ClearBuffer};
         if (is_refusal((co_await device_.exchange.ask(clear)).status)) {

@@ -13,8 +13,8 @@ namespace rfidd::iur {
 /// The modes in which the reader reads by itself: buffered read and notification (manual 9), and scan mode (10).
 class AutoRead {
 public:
-    AutoRead(Device& device, Delivery& delivery, Monitor& monitor, Diagnostics& diagnostics)
-        : device_(device), delivery_(delivery), monitor_(monitor), diagnostics_(diagnostics) {}
+    AutoRead(Device& device, Pins& pins, Delivery& delivery, Monitor& monitor, Diagnostics& diagnostics)
+        : device_(device), pins_(pins), delivery_(delivery), monitor_(monitor), diagnostics_(diagnostics) {}
 
     /// Reports reads until the inventory stops. False if the host has to poll instead.
     Task<bool> read_by_itself();
@@ -29,11 +29,13 @@ public:
 
 private:
     Task<bool> can_hear_reader();
+    std::uint16_t records_a_fetch() const;
     Task<bool> fetch_buffer();
     Task<> take_notification();
     Task<> ask_why_nothing_comes();
 
     Device& device_;
+    Pins& pins_;
     Delivery& delivery_;
     Monitor& monitor_;
     Diagnostics& diagnostics_;

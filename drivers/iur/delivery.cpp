@@ -33,7 +33,10 @@ Task<bool> Delivery::deliver(const Reply& reply, std::optional<ReaderTime> clock
     const bool again = std::ranges::mismatch(undeleted_records_, records).in1 == undeleted_records_.end();
     const ReadSink on_read = [this](const TagRead& read) { device_.listener().tag_read(read); };
     const auto on_event = [this](const TriggerState& state) {
-        pins_.note_inputs(state.inputs);
+        // A record is older than the last close poll, and would give the same pulse a second time.
+        if (!pins_.is_watching_closely()) {
+            pins_.note_inputs(state.inputs);
+        }
         device_.listener().event("trigger", {{"in1", (state.inputs & 1U) != 0},
                                              {"in2", (state.inputs & 2U) != 0},
                                              {"reading", state.reading},
@@ -48,6 +51,7 @@ Task<bool> Delivery::deliver(const Reply& reply, std::optional<ReaderTime> clock
     bool published = records.empty() || device_.listener().publish_reads();
     while (!published && !device_.stopping()) {
         co_await device_.link.pause(publish_retry, [this] { return device_.stopping(); });
+        co_await pins_.poll_if_due();
         published = device_.listener().publish_reads();
     }
     if (reply.status == Status::RfWarning) {

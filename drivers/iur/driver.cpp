@@ -105,14 +105,18 @@ public:
     }
 
     Task<> ping() override {
+        if (pins_.is_watching_closely()) {
+            link().wake();  // A reply that is left to gather would hold up the next poll.
+        }
         has_inherited_loans_ = false;
         co_await device_.config.give_back();
-        co_await pins_.read_inputs();
+        co_await pins_.poll();
         co_await monitor_.keep_watch();
     }
 
     Duration ping_interval() const override {
-        return has_inherited_loans_ || monitor_.has_announcement() ? chore_delay : pins_.ping_interval();
+        return has_inherited_loans_ || monitor_.has_announcement() ? pins_.may_wait(chore_delay)
+                                                                   : pins_.ping_interval();
     }
 
     Task<> detach() override {
@@ -226,7 +230,7 @@ private:
     Pins pins_{device_};
     Delivery delivery_{device_, pins_, diagnostics_};
     Monitor monitor_{device_, pins_, delivery_};
-    AutoRead auto_read_{device_, delivery_, monitor_, diagnostics_};
+    AutoRead auto_read_{device_, pins_, delivery_, monitor_, diagnostics_};
     Inventory inventory_{device_, auto_read_, monitor_, diagnostics_};
     TagAccess tags_{device_, diagnostics_};
     TagFinder finder_{device_, tags_, diagnostics_};

@@ -158,6 +158,10 @@ Task<> Exchange::await_reply(Duration patience) {
 }
 
 Task<Reply> Exchange::ask_directly(Request request, Duration think) {
+    const bool has_more_pages = last_op_ == Op::Host && last_status_ == Status::MoreData;
+    if (between_ && request.op != Op::GetInput && !has_more_pages) {
+        co_await between_(request.op == Op::Host && last_op_ != Op::GetInput);
+    }
     co_await send(request);
     co_await await_reply(think);
     // A reply that began in time can take seconds to end: the line may be slow, and 12 ms may pass between bytes.

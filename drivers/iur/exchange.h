@@ -92,6 +92,9 @@ public:
     Contact contact() const { return {link_.line(), address_}; }
     /// The quiet time on a serial line between a reply and the next request.
     void set_pause(Duration pause) { pause_ = pause; }
+    /// `poll` runs before every request but Get Input, unless that is for the next page of an inventory. It is told
+    /// whether the request goes to the tags, which may take long, with no Get Input directly before it.
+    void put_between(std::function<Task<>(bool is_last_chance)> poll) { between_ = std::move(poll); }
 
 private:
     Task<bool> answers(Request request, Duration patience);
@@ -105,6 +108,7 @@ private:
     Observations& seen_;
     std::optional<std::uint8_t> address_;
     Duration pause_{};
+    std::function<Task<>(bool)> between_;
     FrameDecoder decoder_;
     std::optional<Op> last_op_;
     Status last_status_{};

@@ -15,9 +15,7 @@ Task<> Monitor::keep_watch() {
     if (has_announcement()) {
         device_.listener().fault(FaultKind::Hardware, std::exchange(announcement_, {}));
     }
-    if (pins_.poll_is_due()) {
-        co_await pins_.read_inputs();
-    }
+    co_await pins_.poll_if_due();
     if (Clock::now() < next_restart_check_) {
         co_return;
     }

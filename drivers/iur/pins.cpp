@@ -9,6 +9,8 @@ namespace {
 
 /// A ping takes two or three exchanges, which is too many for each input poll of a reader that nobody uses.
 constexpr Duration unwatched_ping_interval = 5s;
+/// A poll takes 10 ms of the factory's line. This leaves most of a pulse of 100 ms for the exchange that comes between.
+constexpr Duration close_poll_interval = 20ms;
 
 const Output& output_named(const std::string& pin) {
     const auto* output = std::ranges::find(outputs, pin, &Output::name);
@@ -20,15 +22,52 @@ const Output& output_named(const std::string& pin) {
 
 }  // namespace
 
+Pins::Pins(Device& device) : device_(device) {
+    device_.exchange.put_between([this](bool is_last_chance) { return poll_between_requests(is_last_chance); });
+}
+
+void Pins::watch_closely(bool closely) {
+    closely_ = closely;
+    next_poll_ = closely ? TimePoint() : next_poll_;
+}
+
+Duration Pins::may_wait(Duration longest) const {
+    const TimePoint now = Clock::now();
+    return closely_ ? std::clamp(next_poll_, now + 1ms, now + longest) - now : longest;
+}
+
 Duration Pins::ping_interval() const {
-    return inputs_watched_ || closely_ ? poll_interval_ : unwatched_ping_interval;
+    return may_wait(inputs_watched_ ? poll_interval_ : unwatched_ping_interval);
 }
 
 Task<> Pins::read_inputs() {
     const Request get_input{Op::GetInput};
     const TimePoint asked = Clock::now();
     const Reply reply = co_await device_.exchange.ask(get_input);
-    next_poll_ = is_refusal(reply.status) ? never : asked + poll_interval_;
+    take_reply(reply, asked);
+}
+
+Task<> Pins::poll() {
+    const Request get_input{Op::GetInput};
+    const TimePoint asked = Clock::now();
+    const Reply reply = co_await device_.exchange.ask_directly(get_input);
+    take_reply(reply, asked);
+}
+
+Task<> Pins::poll_if_due() {
+    if (Clock::now() >= next_poll_) {
+        co_await poll();
+    }
+}
+
+Task<> Pins::poll_between_requests(bool is_last_chance) {
+    if (closely_ && (is_last_chance || Clock::now() >= next_poll_)) {
+        co_await poll();
+    }
+}
+
+void Pins::take_reply(const Reply& reply, TimePoint asked) {
+    next_poll_ = is_refusal(reply.status) ? never : asked + (closely_ ? close_poll_interval : poll_interval_);
     if (!reply.data.empty()) {
         note_inputs(reply.data.front());
     }
@@ -67,10 +106,28 @@ Task<> Pins::set_pin(const std::string& pin, bool level, std::optional<Duration>
 Task<> Pins::check_pin(const std::string& pin, PinRole role) {
     if (role == PinRole::Output) {
         output_named(pin);
-    } else if (std::ranges::find(input_names, pin) == input_names.end()) {
+        co_return;
+    }
+    const std::size_t input = std::ranges::find(input_names, pin) - input_names.begin();
+    if (input == input_names.size()) {
         throw Error(Errc::InvalidArgument, "{} is no input; use in1 or in2", quote(pin));
     }
-    co_return;
+    if (device_.exchange.lacks(code_of({Op::GetInput}))) {
+        throw Error(Errc::InvalidArgument, "this reader refuses to tell its inputs; use those of another reader");
+    }
+    if (co_await is_taken_by_trigger(input)) {
+        throw Error(Errc::InvalidArgument,
+                    "{0} is the reader's own trigger, and so of no other use; set iur.{0}-triggers to false", pin);
+    }
+}
+
+/// See the note in 7.9.
+Task<bool> Pins::is_taken_by_trigger(std::size_t input) {
+    if (device_.radio.mode() != Mode::Buffered) {
+        co_return false;
+    }
+    const std::optional<Block> block = co_await device_.config.peek(Cfg::Trigger);
+    co_return (block && field::trigger.get(*block) != 0 && field::input_triggers(input).get(*block) != 0);
 }
 
 Task<> Pins::drive_output(const std::string& pin, OutputMode mode, std::optional<Duration> time, unsigned flash_hz) {

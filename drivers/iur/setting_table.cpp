@@ -190,8 +190,7 @@ Rows radio_rows() {
 
 Rows pin_rows() {
     Rows rows{
-        flag("iur.trigger", Field::bits(Cfg::Trigger, 0, 0x80),
-             "In its own modes the reader reads only when an input says so"),
+        flag("iur.trigger", field::trigger, "In its own modes the reader reads only when an input says so"),
         choice("iur.trigger-condition", Field::bits(Cfg::Trigger, 0, 0x20), {{"level", 0}, {"edge", 1}},
                "Whether the hold time starts when the input is released, or when it becomes active"),
         flag("iur.trigger-keeps-valid-time", Field::bits(Cfg::Trigger, 0, 0x01),
@@ -208,16 +207,15 @@ Rows pin_rows() {
     for (std::size_t i = 0; i < input_names.size(); ++i) {
         const auto key = [i](std::string_view name) { return fmt::format("iur.{}-{}", input_names.at(i), name); };
         const auto bit = static_cast<std::uint8_t>(1U << i);
-        rows.insert(
-            rows.end(),
-            {
-                flag(key("inverted"), Field::bits(Cfg::Pins, 4, bit), "The input is active while its contact is open"),
-                flag(key("triggers"), Field::bits(Cfg::Trigger, 1, i == 0 ? 0x03 : 0x0C), "The input starts reading"),
-                time_row(key("hold-ms"), Field::word(Cfg::Trigger, 2 + 2 * i), tenth_second, 1,
-                         "How long a trigger reads on"),
-                flag(key("events"), Field::bits(Cfg::ReadFilter, 6, bit),
-                     "Record the input's changes; needs iur.record-inputs"),
-            });
+        rows.insert(rows.end(), {
+                                    flag(key("inverted"), Field::bits(Cfg::Pins, 4, bit),
+                                         "The input is active while its contact is open"),
+                                    flag(key("triggers"), field::input_triggers(i), "The input starts reading"),
+                                    time_row(key("hold-ms"), Field::word(Cfg::Trigger, 2 + 2 * i), tenth_second, 1,
+                                             "How long a trigger reads on"),
+                                    flag(key("events"), Field::bits(Cfg::ReadFilter, 6, bit),
+                                         "Record the input's changes; needs iur.record-inputs"),
+                                });
     }
     for (const Output& output : outputs) {
         const auto key = [&](std::string_view name) { return fmt::format("iur.{}-{}", output.name, name); };

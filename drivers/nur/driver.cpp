@@ -2,19 +2,21 @@
 
 #include "drivers/common/contract/driver.h"
 
-#include "base/text.h"
 #include "drivers/common/contract/family.h"
 #include "drivers/nur/commands.h"
 #include "drivers/nur/firmware.h"
 #include "drivers/nur/guesses.h"
 #include "drivers/nur/health.h"
 #include "drivers/nur/inventory.h"
+#include "drivers/nur/pins.h"
 #include "drivers/nur/settings.h"
 #include "drivers/nur/wire/event.h"
 #include "drivers/nur/wire/status.h"
 
 namespace rfidd::nur {
 namespace {
+
+constexpr Duration chore_delay = 10ms;
 
 std::set<Capability> capabilities_of(const Hardware& hardware, const Repertoire& repertoire) {
     std::set<Capability> capabilities;
@@ -81,13 +83,20 @@ public:
     }
 
     Task<> ping() override {
+        if (stands_by_) {
+            link().wake();  // While a reply is left to gather, so is a pin's notification.
+        }
         const bool as_before = module_.hardware().mode == Mode::Loader
                                    ? co_await exchange().query({Op::GetMode}, parse_mode) == Mode::Loader
                                    : co_await module_.has_kept_setup();
         if (!as_before) {
             listener().rebooted();
+        } else if (must_get_ready()) {
+            co_await inventory_.get_ready();
         }
     }
+
+    Duration ping_interval() const override { return must_get_ready() ? chore_delay : Driver::ping_interval(); }
 
     Task<> detach() override { return module_.hand_back(); }
 
@@ -129,46 +138,15 @@ public:
         return module_.restart(restore_factory_setup(), 500ms);
     }
 
-    Task<std::map<std::string, bool>> get_pins() override {
-        std::map<std::string, bool> levels;
-        for (const auto& [pin, state] : co_await exchange().query(every_pin_state(), parse_pin_states)) {
-            levels[pin_name(pin)] = state.level;
-        }
-        co_return levels;
+    Task<std::map<std::string, bool>> get_pins() override { return pins_.get_pins(); }
+    Task<> set_pin(const std::string& pin, bool level, std::optional<Duration> /*pulse*/) override {
+        return pins_.set_pin(pin, level);
     }
-
-    Task<> set_pin(const std::string& name, bool level, std::optional<Duration> /*pulse*/) override {
-        const unsigned pin = pin_number(name);
-        if (auto states = co_await module_.ask_nicely(every_pin_state(), parse_pin_states)) {
-            if (const PinState& state = (*states)[pin]; !state.enabled || state.type != PinType::Output) {
-                throw Error(Errc::InvalidArgument, "{0} is no output; set nur.{0}-mode to output", name);
-            }
-        }
-        co_await exchange().call(set_pin_level(pin, level));
+    Task<> check_pin(const std::string& pin, PinRole role) override {
+        return module_.hardware().pins > 0 ? pins_.check_pin(pin, role) : Driver::check_pin(pin, role);
     }
-
-    Task<> check_pin(const std::string& name, PinRole role) override {
-        if (module_.hardware().pins == 0) {
-            co_await Driver::check_pin(name, role);
-        }
-        const unsigned pin = pin_number(name);
-        auto configs = co_await module_.ask_nicely({Op::ConfigureGpio}, parse_pin_configs);
-        if (!configs) {
-            co_return;  // A table reader keeps them to itself (5.13).
-        }
-        const PinConfig& config = (*configs)[pin];
-        if (role == PinRole::Output && (!config.enabled || config.type != PinType::Output)) {
-            throw Error(Errc::InvalidArgument, "{0} is no output; set nur.{0}-mode to output", name);
-        }
-        if (role == PinRole::Input && !config.is_input()) {
-            throw Error(Errc::InvalidArgument, "{0} is no input; set nur.{0}-mode to input", name);
-        }
-        if (role == PinRole::Input && config != reporting_input) {
-            throw Error(Errc::InvalidArgument,
-                        "{0} does not report every change; set nur.{0}-edge to both and nur.{0}-action to notify",
-                        name);
-        }
-    }
+    /// The reader announces every edge anyway, so what counts is how soon an inventory can follow.
+    void watch_inputs(bool closely) override { stands_by_ = closely; }
 
     Task<Values> health() override { return health_.describe(listener()); }
 
@@ -228,19 +206,8 @@ private:
 
     void frame_damaged() override { listener().bad_frame(); }
 
-    Request every_pin_state() const {
-        return get_pin_states(static_cast<std::uint8_t>((1U << module_.hardware().pins) - 1));
-    }
-
-    unsigned pin_number(const std::string& name) const {
-        const unsigned pins = module_.hardware().pins;
-        for (unsigned pin = 0; pin < pins; ++pin) {
-            if (pin_name(pin) == name) {
-                return pin;
-            }
-        }
-        throw Error(Errc::InvalidArgument, "there is no pin {}; this reader has {} to {}", quote(name), pin_name(0),
-                    pin_name(pins - 1));
+    bool must_get_ready() const {
+        return stands_by_ && module_.hardware().mode == Mode::Application && !inventory_.is_ready();
     }
 
     FirmwareInfo inspect(ByteView image) const {
@@ -257,6 +224,8 @@ private:
     Inventory inventory_{module_, health_, [this] { return stopping(); }};
     TagAccess tags_{module_};
     Settings settings_{module_};
+    Pins pins_{module_};
+    bool stands_by_ = false;
     /// Until then, notifications are left over from before, or from a restart that was asked for.
     bool attached_ = false;
 };

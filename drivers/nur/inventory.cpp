@@ -24,10 +24,19 @@ bool silences_tags(const Search& search) {
 
 }  // namespace
 
+Task<> Inventory::get_ready() {
+    co_await module_.clear_id_buffer();
+    is_ready_ = true;
+}
+
 Task<> Inventory::run(const InventoryPlan& plan, Fetch fetch, Listener& listener) {
     const TimePoint start = Clock::now();
     place_ = &plan.place<Place>();
-    if (!place_->began) {
+    is_ready_ = is_ready() && !plan.duration;
+    if (is_ready_) {
+        // The reader has been idle, so there is no pass to finish.
+        *place_ = {.began = start, .next_check = place_->next_check};
+    } else if (!place_->began) {
         // An earlier fault must not fail this scan.
         co_await health_.check(listener);
         place_->began = start;
@@ -128,12 +137,19 @@ Task<> Inventory::report_twins(TimePoint end) {
 Task<> Inventory::run_leg(const InventoryPlan& plan, TimePoint end) {
     rounds_ = passes_ = 0;
     had_empty_round_ = is_silent_ = false;
-    co_await module_.prepare_stream();
-    // If the notification of a restart was lost, the stream would run at the stored power for good.
-    if (!plan.duration) {
+    if (!is_ready_) {
+        co_await module_.clear_id_buffer();
+    }
+    module_.give_up_id_buffer();
+    // If the notification of a restart was lost, the stream would run at the stored power for good. A reader that is
+    // ready is asked only after a while, since a ping has just done so.
+    if (is_ready_ && !loses_cut_rounds(plan)) {
+        end = Clock::now() + check_interval;
+    } else if (!plan.duration) {
         co_await check_setup("before");
     }
     const auto error = co_await attempt(read_rounds(plan, end));
+    is_ready_ = false;
     if (error && error->disturbs_line()) {
         throw Error(*error);
     }
@@ -156,8 +172,7 @@ Task<> Inventory::read_rounds(const InventoryPlan& plan, TimePoint end) {
     const bool owes_round = place_->fruitless_since < Clock::now() - longest_fruitless;
     // The stop comes right after a pass, when the next round has hardly begun. A tag that it has heard by then
     // answers again, unless the user's session silences it: such a stream is checked only when it ends anyway.
-    const bool may_stop_for_check =
-        health_.has_report() && !(plan.session_is_chosen && silences_tags(search_for(plan)));
+    const bool may_stop_for_check = health_.has_report() && !loses_cut_rounds(plan) && !is_ready_;
     std::size_t passes_seen = 0;
     bool has_ended = false;
     const auto is_done = [&] {
@@ -225,6 +240,10 @@ Task<> Inventory::check_health(const InventoryPlan& plan) {
         (trouble->kind != FaultKind::Antenna || antennas_.size() == 1)) {
         throw Error(Errc::ReaderFault, "{}", trouble->message);
     }
+}
+
+bool Inventory::loses_cut_rounds(const InventoryPlan& plan) const {
+    return plan.session_is_chosen && silences_tags(search_for(plan));
 }
 
 bool Inventory::is_failing() const {

@@ -18,6 +18,9 @@ public:
         : module_(module), health_(health), stopping_(std::move(stopping)) {}
 
     Task<> run(const InventoryPlan& plan, Fetch fetch, Listener& listener);
+    /// For an idle reader that is known to have kept its setup. The next inventory then begins with its stream.
+    Task<> get_ready();
+    bool is_ready() const { return is_ready_ && module_.id_buffer_is_empty(); }
     /// Takes the notification of a round. False if it is from an inventory that the reader has started itself.
     bool take(const Frame& frame);
 
@@ -50,6 +53,7 @@ private:
     Task<> check_health(const InventoryPlan& plan);
     Task<> check_setup(std::string_view when);
     Search search_for(const InventoryPlan& plan) const;
+    bool loses_cut_rounds(const InventoryPlan& plan) const;
     bool is_failing() const;
     void end_round(std::size_t named_antennas);
     void take_status(Status status);
@@ -64,6 +68,7 @@ private:
     Place* place_ = nullptr;
     TagRead read_;                   ///< Kept for the room in its `data`.
     std::vector<Antenna> antennas_;  ///< Those of a whole pass.
+    bool is_ready_ = false;          ///< From `get_ready` to the end of the next stream.
 
     // Of the stream that is running.
     std::size_t rounds_ = 0;

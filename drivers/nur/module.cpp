@@ -199,12 +199,14 @@ Task<> Module::clear_id_buffer() {
     if (!co_await tell_nicely({Op::ClearIdBuffer})) {
         co_await exchange_.ask(take_id_buffer(), after_a_round);
     }
+    id_buffer_is_empty_ = true;
 }
 
 Task<SearchResult> Module::run_search(Search search) {
-    if (!std::exchange(id_buffer_is_empty_, false)) {
+    if (!id_buffer_is_empty_) {
         co_await clear_id_buffer();
     }
+    id_buffer_is_empty_ = false;
     const Request request = search_once(search);
     const Reply reply = co_await exchange_.ask(request, tag_patience);
     if (reply.status != Status::Ok && reply.status != Status::NoTag && reply.status != Status::BufferFull) {
@@ -263,11 +265,6 @@ Task<std::optional<TagRead>> Module::identify(Tid tid) {
         tag->tid = tid;
     }
     co_return tag;
-}
-
-Task<> Module::prepare_stream() {
-    id_buffer_is_empty_ = false;
-    co_await clear_id_buffer();
 }
 
 }  // namespace rfidd::nur

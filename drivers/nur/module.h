@@ -107,8 +107,10 @@ public:
     std::optional<bool> makes_all_rounds() const { return makes_all_rounds_; }
     /// The tag with this TID, as a rule without its PC. Nothing if it does not answer, for whatever reason.
     Task<std::optional<TagRead>> identify(Tid tid);
-    /// Empties the ID buffer, which a stream then fills at will.
-    Task<> prepare_stream();
+    Task<> clear_id_buffer();
+    bool id_buffer_is_empty() const { return id_buffer_is_empty_; }
+    /// Before a stream, which fills it at will.
+    void give_up_id_buffer() { id_buffer_is_empty_ = false; }
     /// Ends whatever continuous command is running.
     Task<> stop();
 
@@ -126,7 +128,6 @@ private:
     Task<> silence_inputs_again();
     Task<> displace(Setup changes, Fetch fetch);
     Task<> put_back();
-    Task<> clear_id_buffer();
     void do_without(Op op, Status status, const Error& cause);
     void note_search(const Search& search, const Reply& reply, const SearchCounts& counts);
     Field antenna_mask_field() const;

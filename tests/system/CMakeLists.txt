@@ -14,7 +14,8 @@ endforeach()
 
 rfidd_system_test(conformance_test
   conformance_apply_test.cpp conformance_choice_test.cpp conformance_inventory_test.cpp conformance_settings_test.cpp
-  conformance_tags_test.cpp)
+  conformance_tags_test.cpp driver_test.cpp)
+target_link_libraries(conformance_test PRIVATE rfidd_drivers)
 
 find_package(pugixml REQUIRED)
 rfidd_system_test(daemon_system_test

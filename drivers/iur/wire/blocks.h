@@ -116,6 +116,12 @@ constexpr Field persistence_reset(Antenna antenna) {
     return Field::word(Cfg::Persistence, std::size_t{2} * antenna);
 }
 
+inline constexpr Field trigger = Field::bits(Cfg::Trigger, 0, 0x80);
+/// 0 is IN1.
+constexpr Field input_triggers(std::size_t input) {
+    return Field::bits(Cfg::Trigger, 1, input == 0 ? 0x03 : 0x0C);
+}
+
 }  // namespace field
 
 inline constexpr auto response_time_unit = 5ms;
