@@ -15,7 +15,7 @@ constexpr unsigned setbacks_until_failed = 3;
 void Reader::plan() {
     // An inventory that is running may finish its slice, but none starts with settings that are out of date.
     const bool may_read = inventory_running() && !retiring_ && (has_read_ || !settings_.is_stale());
-    const TimePoint timed = std::min(pulses_.next_end(), has_radio() ? wiring_.next_work() : never);
+    const TimePoint timed = std::min(pulses_.next_end(), identity().in_bootloader ? never : wiring_.next_work());
     turns_.set_plan({.timed = is_out_of_step() ? Clock::now() : timed,
                      .inventory = may_read ? setbacks_.rest_until : never,
                      .upkeep = settings_.is_stale()});
@@ -53,7 +53,7 @@ Task<> Reader::spend_turn() {
 
 Task<> Reader::do_timed_work() {
     co_await pulses_.end_until(driver(), Clock::now());
-    if (has_radio() && wiring_.next_work() <= Clock::now()) {
+    if (!identity().in_bootloader && wiring_.next_work() <= Clock::now()) {
         co_await wiring_.work(driver(), identity());
     }
 }

@@ -305,6 +305,17 @@ TEST_F(StationCycle, AfterItsReaderHasRestartedTheLampIsLitAgainAndAMissedEdgeCo
     left("wait outputs=0000");
 }
 
+TEST_F(StationCycle, TheLampGoesOutEvenIfItsReaderHasRefusedItsSettings) {
+    arm(on_left + "stop.pin = 'left:gpio2'\noutputs.reading = 'left:gpio3'");
+    const auto cycle = begin_cycle();
+    left("wait outputs=0010");
+    write_file(rig.path("conf.d/sensor.toml"), "defaults.settings.nur.tap-sensor = 'notify'");
+    rig.reload();
+    wait_for_trouble("failed");
+    EXPECT_EQ(finish_cycle(cycle).outline(), "1: trigger to away");
+    left("wait outputs=0000");
+}
+
 TEST_F(StationCycle, AnEmptyReportOfAReaderWithNoAntennaIsIncompleteEachTime) {
     left("fault antenna on");
     arm(on_left + "stop.after-ms = 200");
