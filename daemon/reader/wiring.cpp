@@ -25,10 +25,13 @@ Task<> check_antenna(Driver& driver, const Identity& identity, Antenna antenna) 
     }
 }
 
+/// A coroutine, since a driver may refuse before its own task begins.
 Task<> check_part(Driver& driver, const Identity& identity, const Wiring::Part& part) {
-    const auto* pin = std::get_if<Wiring::Pin>(&part);
-    return pin != nullptr ? driver.check_pin(pin->name, pin->role)
-                          : check_antenna(driver, identity, std::get<Antenna>(part));
+    if (const auto* pin = std::get_if<Wiring::Pin>(&part)) {
+        co_await driver.check_pin(pin->name, pin->role);
+    } else {
+        co_await check_antenna(driver, identity, std::get<Antenna>(part));
+    }
 }
 
 bool is_input(const Wiring::Part& part) {
