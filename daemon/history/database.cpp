@@ -123,9 +123,8 @@ void Database::trim(std::uint64_t last, const HistorySettings& limits, Moment no
     std::uint64_t first_kept = end;
     oldest_.reset();
     // Events are in the order of their age, so this looks at none that stays but the first.
-    if (auto first =
-            db_.query("SELECT id, clock FROM events WHERE id >= ? AND clock > ? ORDER BY id LIMIT 1",
-                      first_that_fits(limits), (now.uptime + clock_ahead_ - limits.max_age).count());
+    if (auto first = db_.query("SELECT id, clock FROM events WHERE id >= ? AND clock > ? ORDER BY id LIMIT 1",
+                               first_that_fits(limits), (now.uptime + clock_ahead_ - limits.max_age).count());
         first.step()) {
         first_kept = first.integer(0);
         oldest_ = milliseconds(first.integer(1)) - clock_ahead_;
@@ -135,8 +134,8 @@ void Database::trim(std::uint64_t last, const HistorySettings& limits, Moment no
 
 std::uint64_t Database::first_that_fits(const HistorySettings& limits) {
     const std::int64_t pages = db_.number("PRAGMA page_count").value() - db_.number("PRAGMA freelist_count").value();
-    std::int64_t excess = (pages * page_size_) -
-                          std::max(static_cast<std::int64_t>(limits.max_events) * room_for_each_event, least_room);
+    std::int64_t excess =
+        (pages * page_size_) - std::max(static_cast<std::int64_t>(limits.max_events) * room_for_each_event, least_room);
     std::uint64_t first = 0;
     for (auto rows = db_.query("SELECT id, length(line) FROM events ORDER BY id"); excess > 0 && rows.step();) {
         first = rows.integer(0) + 1;

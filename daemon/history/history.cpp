@@ -61,7 +61,9 @@ Task<> History::close() {
 void History::add(Record record) {
     head_ = record.position;
     // One that is dropped leaves a jump in the numbers, which subscribers are told of like any other.
-    const auto is_full = [this] { return waiting_.size() >= most_uncommitted || waiting_bytes_ >= most_uncommitted_bytes; };
+    const auto is_full = [this] {
+        return waiting_.size() >= most_uncommitted || waiting_bytes_ >= most_uncommitted_bytes;
+    };
     if (!is_full()) {
         record.uptime = moment_.uptime;
         waiting_bytes_ += record.line.size();

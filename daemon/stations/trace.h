@@ -30,8 +30,6 @@ public:
     }
 
     const std::vector<Point>& points() const { return points_; }
-    /// How many reads each point stands for.
-    std::size_t stride() const { return stride_; }
     std::size_t reads() const { return reads_; }
 
 private:
