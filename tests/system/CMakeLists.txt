@@ -27,7 +27,10 @@ target_compile_definitions(daemon_system_test PRIVATE RFIDD_SOURCE="${PROJECT_SO
 
 rfidd_system_test(platform_test platform_test.cpp)
 rfidd_system_test(events_test history_test.cpp subscription_test.cpp)
-rfidd_system_test(station_test station_config_test.cpp station_cycle_test.cpp station_families_test.cpp)
+rfidd_system_test(station_test station_config_test.cpp station_cycle_test.cpp station_families_test.cpp
+  station_howto_test.cpp)
+add_dependencies(station_test rfidctl)
+target_compile_definitions(station_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 

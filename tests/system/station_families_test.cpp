@@ -30,6 +30,11 @@ const std::map<std::string, Pins> pins_of_families{
       [](Simulator& iur, const std::string& pin) { return iur.status(pin) == "on"; }}},
 };
 
+/// What docs/stations.md asks of a door.
+const std::string settings_for_direction =
+    "indy.dwell-ms = 50\nex10.unique-by-antenna = true\niur.antenna1-persistence-ms = 5\niur.antenna2-persistence-ms = "
+    "5";
+
 /// One family, whose reader has both sides of the door, or one for each side.
 std::vector<Strings> doors() {
     std::vector<Strings> all{{"indy", "iur"}};
@@ -152,6 +157,35 @@ TEST_P(StationOf, StartsOnATagThatWasNotThere) {
     report = next_report();
     EXPECT_EQ(report.outline(), "2: tag to count");
     EXPECT_THAT(report.epcs(), ElementsAre("BBBB"));
+}
+
+TEST_P(StationOf, TellsATagThatGoesInFromOneThatGoesOutAndOneOnAShelf) {
+    add_readers_and_pins();
+    arm(sides + "stop.pin = " + input(1) + "\n[defaults.settings]\n" + settings_for_direction);
+    const auto on_both_sides = [&](const std::string& command) {
+        if (inner != outer) {
+            outside()(command);
+        }
+        return inside()(command)["epcs"];
+    };
+    on_both_sides("door noise-db=0 miss=0");
+    const std::string shelved = on_both_sides("shelf at-cm=0");
+
+    // If the machine stalls while they pass, "none" is the right answer.
+    Strings directions{"none"};
+    for (int tries = 0; tries < 3 && std::ranges::count(directions, "none") > 0; ++tries) {
+        const auto cycle = begin_cycle();
+        hear({shelved});
+        const std::string going_in = on_both_sides("pass in ms=3000");
+        const std::string going_out = on_both_sides("pass out ms=3000");
+        on_both_sides("wait moving=0");
+        pulse_input(terminals(), 1);
+        const Report report = finish_cycle(cycle);
+        directions = column({report.tag(going_in), report.tag(going_out)}, "direction");
+        EXPECT_THAT(directions, ElementsAre(::testing::Ne("out"), ::testing::Ne("in")));
+        EXPECT_EQ(report.tag(shelved).at("direction"), "none");
+    }
+    EXPECT_THAT(directions, ElementsAre("in", "out"));
 }
 
 TEST_P(StationOf, SharesItsReadersWithAnotherStationAndAClient) {
