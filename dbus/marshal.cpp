@@ -21,7 +21,7 @@ void check(int result) {
 std::string signature_of(const Value& value) {
     const Value::Content& content = value.content();
     if (std::holds_alternative<Rows>(content)) {
-        return "aa{sv}";
+        return is_dictionary(value) ? "a{sv}" : "aa{sv}";
     }
     const bool list = std::holds_alternative<Value::Integers>(content) ||
                       std::holds_alternative<Value::Reals>(content) || std::holds_alternative<Value::Texts>(content);
@@ -90,8 +90,8 @@ void MessageWriter::put_content(char code, const std::string& text) {
     }
 }
 
-void MessageWriter::put_content(char /*code*/, const Rows& rows) {
-    put(rows);
+void MessageWriter::put_content(char code, const Rows& rows) {
+    code == dictionary_code ? put(rows.front()) : put(rows);
 }
 
 template <typename T>

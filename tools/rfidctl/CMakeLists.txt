@@ -33,6 +33,7 @@ add_library(rfidd_ctl STATIC
   params.cpp
   picture.cpp
   prompt.cpp
+  protection.cpp
   reads.cpp
   recording.cpp
   selftest/check_field.cpp
