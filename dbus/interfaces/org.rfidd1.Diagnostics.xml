@@ -6,6 +6,7 @@
     <!-- `warnings` as, and what else the reader gives. The key of a temperature ends in `-celsius`. -->
     <method name="GetHealth">
       <arg name="health" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
 
     <!--
@@ -15,6 +16,7 @@
     <method name="MeasureAntenna">
       <arg name="antenna" type="q" direction="in"/>
       <arg name="match" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
   </interface>
 </node>

@@ -23,9 +23,10 @@
       | `antennas` | aq | Only tags on these antennas |
     -->
     <method name="Subscribe">
-      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="socket" type="h" direction="out"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
 
     <!--
@@ -38,6 +39,7 @@
     -->
     <method name="GetStatus">
       <arg name="status" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
   </interface>
 </node>

@@ -19,6 +19,8 @@
     <method name="Update">
       <arg name="image" type="h" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!-- The update has ended. -->

@@ -6,6 +6,7 @@
     <!-- Each pin by name, with its level. -->
     <method name="GetPins">
       <arg name="levels" type="a{sb}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QString,bool&gt;"/>
     </method>
 
     <!--
@@ -16,6 +17,7 @@
       <arg name="pin" type="s" direction="in"/>
       <arg name="level" type="b" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!-- An input has changed. Call GetPins first: until then, inputs that must be polled are polled only rarely. -->

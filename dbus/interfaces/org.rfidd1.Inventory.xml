@@ -42,6 +42,8 @@
     <method name="Scan">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="tags" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -50,6 +52,7 @@
     -->
     <method name="Start">
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
 
     <!-- Withdraws the caller's `Start`. When nobody wants the inventory any more, every tag departs. -->
@@ -65,6 +68,7 @@
     <method name="GetPresent">
       <arg name="sequence" type="t" direction="out"/>
       <arg name="tags" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -74,12 +78,14 @@
     <signal name="TagsRead">
       <arg name="sequence" type="t"/>
       <arg name="reads" type="aa{sv}"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </signal>
 
     <!-- Once at the start of each visit. It shares its counter with `TagsDeparted`. -->
     <signal name="TagsArrived">
       <arg name="sequence" type="t"/>
       <arg name="tags" type="aa{sv}"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </signal>
 
     <!--
@@ -91,6 +97,7 @@
     <signal name="TagsDeparted">
       <arg name="sequence" type="t"/>
       <arg name="tags" type="aa{sv}"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </signal>
 
     <!-- The reader or rfidd has dropped reads, or the inventory was paused for over a second. `count` is 0 if unknown. -->

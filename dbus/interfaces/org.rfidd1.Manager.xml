@@ -25,6 +25,7 @@
     -->
     <method name="ListPorts">
       <arg name="ports" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -34,6 +35,7 @@
     -->
     <method name="ListAbsent">
       <arg name="readers" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -59,6 +61,7 @@
       <arg name="port" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="reader" type="o" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!--

@@ -28,7 +28,9 @@
     <property name="BaudRate" type="u" access="read"/>
 
     <!-- The antenna ports that the reader has. The setting `antennas` says which are in use. -->
-    <property name="Antennas" type="aq" access="read"/>
+    <property name="Antennas" type="aq" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;ushort&gt;"/>
+    </property>
 
     <!--
       Always `inventory`, `read`, `write`, `write-epc` and `kill`. Where the reader has them: `lock`, `block-write`,
@@ -79,6 +81,7 @@
     -->
     <method name="Reattach">
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
 
     <!--
@@ -87,6 +90,7 @@
     -->
     <method name="GetStatistics">
       <arg name="statistics" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
 
     <!--
@@ -97,6 +101,7 @@
     -->
     <method name="GetFaults">
       <arg name="faults" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -107,6 +112,7 @@
     -->
     <method name="GetObservations">
       <arg name="observations" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -115,6 +121,7 @@
     -->
     <method name="Trace">
       <arg name="pipe" type="h" direction="out"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
     </method>
 
     <!--
@@ -123,6 +130,7 @@
     -->
     <method name="TraceOwn">
       <arg name="pipe" type="h" direction="out"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
     </method>
 
     <!-- `antenna`, `heat`, `noise` or `hardware`. While a fault lasts it is repeated at most every 10 s. -->

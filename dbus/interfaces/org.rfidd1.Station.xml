@@ -35,12 +35,17 @@
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="cycle" type="a{sv}" direction="out"/>
       <arg name="tags" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!-- Once for each cycle, also an empty one. -->
     <signal name="Report">
       <arg name="cycle" type="a{sv}"/>
       <arg name="tags" type="aa{sv}"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QList&lt;QVariantMap&gt;"/>
     </signal>
   </interface>
 </node>

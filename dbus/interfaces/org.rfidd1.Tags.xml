@@ -29,6 +29,7 @@
       <arg name="count" type="u" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="data" type="s" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In4" value="QVariantMap"/>
     </method>
 
     <!-- Writes 1 to 4,096 words. -->
@@ -38,6 +39,7 @@
       <arg name="word" type="u" direction="in"/>
       <arg name="data" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In4" value="QVariantMap"/>
     </method>
 
     <!-- Changes the EPC, and its length in the PC. The PC's flags are kept. -->
@@ -45,6 +47,7 @@
       <arg name="epc" type="s" direction="in"/>
       <arg name="new_epc" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!--
@@ -55,6 +58,8 @@
       <arg name="epc" type="s" direction="in"/>
       <arg name="actions" type="a{ss}" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QMap&lt;QString,QString&gt;"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!-- Silences a tag for ever. Needs `destroy`. -->
@@ -62,6 +67,7 @@
       <arg name="epc" type="s" direction="in"/>
       <arg name="kill_password" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!--
@@ -87,6 +93,9 @@
       <arg name="steps" type="aa{sv}" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QList&lt;QVariantMap&gt;"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
   </interface>
 </node>

@@ -9,6 +9,7 @@
     -->
     <method name="ListCommands">
       <arg name="commands" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
     </method>
 
     <!--
@@ -19,12 +20,15 @@
       <arg name="command" type="s" direction="in"/>
       <arg name="arguments" type="a{sv}" direction="in"/>
       <arg name="results" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
     </method>
 
     <!-- Something that only this family reports. -->
     <signal name="Event">
       <arg name="name" type="s"/>
       <arg name="values" type="a{sv}"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QVariantMap"/>
     </signal>
   </interface>
 </node>
