@@ -16,6 +16,7 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   report.cpp
   sharing.cpp
   stage.cpp
+  stations.cpp
   streaming.cpp
   subscriber.cpp
   tag_access.cpp

@@ -33,6 +33,8 @@ constexpr auto measures = std::to_array<Measure>({
     {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
     {"gap", "how long a tag read interrupts an inventory", measure_gap},
     {"sharing", "tag reads and pulses beside another client's scan", measure_sharing},
+    {"station", "from a pin to the inventory, and from the end of a cycle to its report", measure_station},
+    {"inputs", "the shortest pulses that a station's input catches", measure_inputs},
     {"polling", "from a reply to the next request", measure_polling},
     {"detection", "at factory settings, at the worst setting and on a known port", measure_detection},
     {"idle", "memory and wake-ups", measure_idle},

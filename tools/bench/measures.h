@@ -34,6 +34,10 @@ void measure_tag_access(const Options& options, Report& report);
 // sharing.cpp
 void measure_sharing(const Options& options, Report& report);
 
+// stations.cpp
+void measure_station(const Options& options, Report& report);
+void measure_inputs(const Options& options, Report& report);
+
 // detection.cpp
 void measure_detection(const Options& options, Report& report);
 

@@ -51,30 +51,42 @@ Relay::Relay(const std::string& simulator_port, const LineSettings& line)
 
 void Relay::run(const std::stop_token& stop) {
     std::array<pollfd, 2> ends{{{simulator_.get(), POLLIN, 0}, {pty_.master.get(), POLLIN, 0}}};
-    TimePoint replied = never;
     while (::poll(ends.data(), ends.size(), stop.stop_requested() ? 0 : 5) > 0 || !stop.stop_requested()) {
         const TimePoint woken = Clock::now();
         if ((ends[0].revents & POLLHUP) != 0) {
             return;
         }
         if (ends[1].revents != 0) {
-            write_all(simulator_, read_some(pty_.master, 0s));
-            if (replied != never) {
-                const std::scoped_lock lock(mutex_);
-                turnarounds_.push_back(woken - std::exchange(replied, never));
-            }
+            pass_on({woken, true, read_some(pty_.master, 0s)});
         }
         if (ends[0].revents != 0) {
-            const Bytes reply = read_some(simulator_, 0s);
-            replied = Clock::now();
-            write_all(pty_.master, reply);
+            Bytes reply = read_some(simulator_, 0s);
+            pass_on({Clock::now(), false, std::move(reply)});
         }
     }
 }
 
-std::vector<Duration> Relay::take_turnarounds() {
+void Relay::pass_on(Passage passage) {
     const std::scoped_lock lock(mutex_);
-    return std::exchange(turnarounds_, {});
+    write_all(passage.is_request ? simulator_ : pty_.master, passage.bytes);
+    passages_.push_back(std::move(passage));
+}
+
+std::vector<Relay::Passage> Relay::take_passages() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(passages_, {});
+}
+
+std::vector<Duration> Relay::take_turnarounds() {
+    std::vector<Duration> turnarounds;
+    TimePoint replied = never;
+    for (const Passage& passage : take_passages()) {
+        if (passage.is_request && replied != never) {
+            turnarounds.push_back(passage.time - replied);
+        }
+        replied = passage.is_request ? never : passage.time;
+    }
+    return turnarounds;
 }
 
 void Relay::stop() {

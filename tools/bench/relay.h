@@ -28,21 +28,31 @@ struct Pty {
 /// Stands between the daemon and a simulator, on a pty of its own.
 class Relay {
 public:
+    /// Bytes that went through in one piece.
+    struct Passage {
+        TimePoint time;
+        bool is_request = false;
+        Bytes bytes;
+    };
+
     Relay(const std::string& simulator_port, const LineSettings& line);
 
     const Pty& pty() const { return pty_; }
-    /// For each request since the last time: how long after the last byte of the reply before it it came.
+    /// Those since the last time.
+    std::vector<Passage> take_passages();
+    /// For each request among them: how long after the last byte of the reply before it it came.
     std::vector<Duration> take_turnarounds();
     /// Passes on what the simulator has sent, and nothing after that.
     void stop();
 
 private:
     void run(const std::stop_token& stop);
+    void pass_on(Passage passage);
 
     Pty pty_;
     Descriptor simulator_;
     std::mutex mutex_;
-    std::vector<Duration> turnarounds_;
+    std::vector<Passage> passages_;
     std::jthread thread_;
 };
 
