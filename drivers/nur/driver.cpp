@@ -233,9 +233,9 @@ private:
 }  // namespace
 
 Family family() {
-    std::vector<std::string> pins;
+    std::vector<std::string> pins(most_pins);
     for (unsigned pin = 0; pin < most_pins; ++pin) {
-        pins.push_back(pin_name(pin));
+        pins[pin] = pin_name(pin);
     }
     return {
         .name = "nur",

@@ -61,7 +61,7 @@ public:
     }
 
     /// Runs the inventory until it has read so many tags, and gives their antennas.
-    std::set<Antenna> read(std::size_t reads, const std::vector<Antenna>& antennas = {}) {
+    std::set<Antenna> read(int reads, const std::vector<Antenna>& antennas = {}) {
         reads_left_ = reads;
         driver_->set_stopping(false);
         const InventoryPlan plan{.bookmark = bookmark_, .antennas = antennas};
@@ -89,7 +89,7 @@ private:
 
     void tag_read(const TagRead& read) override {
         heard_.insert(read.antenna.value_or(0));
-        if (reads_left_ > 0 && --reads_left_ == 0) {
+        if (--reads_left_ == 0) {
             driver_->set_stopping(true);
         }
     }
@@ -98,7 +98,7 @@ private:
     SerialLink link_;
     std::unique_ptr<Driver> driver_;
     std::any bookmark_;
-    std::size_t reads_left_ = 0;
+    int reads_left_ = 0;
     std::set<Antenna> heard_;
 };
 
