@@ -49,6 +49,9 @@ protected:
         ASSERT_EQ(added.status, 0) << added.errors;
         wait_for_state("armed", name);
         watch.emplace(words_of(terminals.at(2).at(1)), Process::Options{rig.environment()});
+        client.wait_until("rfidctl to subscribe", [&] {
+            return client.call(manager, "Events.GetStatus").values().at("subscriptions").integer() > 1;
+        });
     }
 
     void paste(std::size_t block) {
