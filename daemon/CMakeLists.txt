@@ -16,6 +16,7 @@ add_library(rfidd_daemon STATIC
   config/config.cpp
   config/port_request.cpp
   config/reader_id.cpp
+  config/settings_table.cpp
   config/state.cpp
   config/state_file.cpp
   config/station_section.cpp

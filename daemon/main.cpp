@@ -52,6 +52,9 @@ int run_main(int argc, char** argv) {
         return run_daemon(options);
     }
     const Config config = options.load_config();
+    for (const std::string& warning : config.warnings) {
+        Log().warning("{}", warning);
+    }
     fmt::print("The configuration is valid. [[reader]] sections: {}\n", config.readers.size());
     if (!config.stations.empty()) {
         fmt::print("[[station]] sections: {}\n", config.stations.size());

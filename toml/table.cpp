@@ -149,6 +149,10 @@ void TomlTable::for_each(const std::function<void(const std::string&, const Valu
     walk(*node_->table, "", take);
 }
 
+bool TomlTable::has(std::string_view key) const {
+    return node_->table->contains(key);
+}
+
 TomlTable TomlTable::table(std::string_view key) const {
     static const toml::table none;
     const toml::node* node = node_->table->get(key);

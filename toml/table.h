@@ -21,6 +21,7 @@ public:
     Values values(std::span<const Param> params, std::span<const std::string> tables = {}) const;
     /// Calls `take` for each value, with the keys of nested tables joined by dots.
     void for_each(const std::function<void(const std::string& key, const Value& value)>& take) const;
+    bool has(std::string_view key) const;
     /// Empty if there is none.
     TomlTable table(std::string_view key) const;
     std::vector<TomlTable> array_of_tables(std::string_view key) const;

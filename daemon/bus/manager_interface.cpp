@@ -21,6 +21,7 @@ Task<dbus::Rows> ManagerInterface::list_ports(const Caller& /*caller*/) {
         rows.push_back({{"port", port}, {"state", state}, {"reason", reason}});
         if (!reader_id.empty()) {
             rows.back()["reader"] = Value(reader_path(reader_id), 'o');
+            rows.back()["id"] = reader_id;
         }
     }
     co_return rows;

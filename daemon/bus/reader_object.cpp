@@ -1,5 +1,7 @@
 #include "daemon/bus/reader_object.h"
 
+#include "daemon/config/reader_id.h"
+
 namespace rfidd {
 namespace {
 
@@ -19,7 +21,7 @@ std::vector<std::pair<MakePart*, bool>> parts_supported(const Identity& identity
 }  // namespace
 
 std::string reader_path(std::string_view id) {
-    return fmt::format("{}/reader/{}", dbus::root_path, id);
+    return fmt::format("{}/reader/{}", dbus::root_path, path_element(id));
 }
 
 ReaderObject::ReaderObject(dbus::Bus& bus, std::shared_ptr<Reader> reader) : bus_(bus), reader_(std::move(reader)) {

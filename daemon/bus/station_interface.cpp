@@ -1,5 +1,7 @@
 #include "daemon/bus/station_interface.h"
 
+#include "daemon/config/reader_id.h"
+
 namespace rfidd {
 namespace {
 
@@ -42,7 +44,7 @@ StationInterface::StationInterface(dbus::Bus& bus, std::shared_ptr<Station> stat
 }
 
 void StationInterface::appear() {
-    publish(fmt::format("{}/station/{}", dbus::root_path, station_->plan().name));
+    publish(fmt::format("{}/station/{}", dbus::root_path, path_element(station_->plan().name)));
     announce_object(true);
 }
 

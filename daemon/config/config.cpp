@@ -4,8 +4,9 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "daemon/config/reader_id.h"
+#include "daemon/config/settings_table.h"
 #include "daemon/config/station_section.h"
-#include "drivers/families.h"
 #include "toml/table.h"
 
 namespace rfidd {
@@ -20,69 +21,66 @@ std::optional<PowerLimit> power_limit_in(const Values& values, std::optional<Pow
     return most != nullptr ? PowerLimit(most->real()) : otherwise;
 }
 
-/// Before a reader is there, a value is right if some reader of `family`, or of any, would take it.
-Value check_offline(const Family* family, const std::string& key, const Value& value) {
-    const std::vector<Setting> rows = with_daemon_settings(family != nullptr ? family->settings() : every_setting());
-    const Values given{{key, value}};
-    std::optional<Error> refusal;
-    for (const Setting& row : rows) {
-        try {
-            if (row.param.name == key) {
-                check_settings(std::span(&row, 1), given);
-                return value;
-            }
-        } catch (const Error& error) {
-            refusal = refusal && error.code() != Errc::InvalidArgument ? refusal : error;
-        }
-    }
-    if (refusal) {
-        throw Error(*refusal);
-    }
-    return check_settings(rows, given).at(key);  // Throws, with the nearest right key.
-}
-
-Values read_settings(const TomlTable& owner, const Family* family) {
-    Values settings;
-    owner.table("settings").for_each([&](const std::string& key, const Value& value) {
-        settings[key] = check_offline(family, key, value);
-    });
-    return settings;
-}
-
-void check_distinct(const ReaderConfig& reader, std::span<const ReaderConfig> earlier) {
+void check_distinct(const TomlTable& table, const ReaderConfig& reader, std::span<const ReaderConfig> earlier) {
     for (const ReaderConfig& other : earlier) {
-        if (!reader.request.name.empty() && reader.request.name == other.request.name) {
-            throw Error(Errc::InvalidArgument, "an earlier [[reader]] has the name {}", quote(reader.request.name));
-        }
-        if (reader.request.port == other.request.port && reader.serial == other.serial) {
-            throw Error(Errc::InvalidArgument, "an earlier [[reader]] is for {} too",
-                        quote(reader.serial.empty() ? reader.request.port : reader.serial));
-        }
+        table.at_key("name", [&] {
+            if (!reader.request.name.empty() && path_element(reader.request.name) == path_element(other.request.name)) {
+                throw Error(Errc::InvalidArgument, "an earlier [[reader]] has the name {}", quote(other.request.name));
+            }
+        });
+        table.at_key(reader.serial.empty() ? "port" : "serial", [&] {
+            if (reader.request.port == other.request.port && reader.serial == other.serial) {
+                throw Error(Errc::InvalidArgument, "an earlier [[reader]] is for {} too",
+                            quote(reader.serial.empty() ? reader.request.port : reader.serial));
+            }
+        });
     }
 }
 
-ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> earlier) {
+/// Adds the keys one by one, so that an error has the line of the one that causes it.
+PortRequest read_request(const TomlTable& table, const Values& values) {
+    const std::string port = value_or(values, "port", "").text();
+    if (values.contains("port")) {
+        table.at_key("port", [&] { check_port_name(port); });
+    }
+    PortRequest request = PortRequest::from(port, {});
+    for (Values taken; const Param& param : PortRequest::params()) {
+        if (const Value* value = find(values, param.name)) {
+            taken.emplace(param.name, *value);
+            table.at_key(param.name, [&] { request = PortRequest::from(port, taken); });
+        }
+    }
+    return request;
+}
+
+ReaderConfig read_section(const TomlTable& table, std::span<const ReaderConfig> earlier,
+                          std::vector<std::string>& warnings) {
     std::vector<Param> params = PortRequest::params();
     params.insert(params.end(),
                   {Param::text("port", 1024, "A tty, or tcp://host:port"),
                    Param::text("serial", 128, "The reader's serial number"), inventory_param(), PowerLimit::param()});
+    refuse_stray_settings(table, "in this section's settings = { ... }");
     const Values values = table.values(params, std::vector<std::string>{"settings"});
-    ReaderConfig reader{.serial = value_or(values, "serial", "").text(), .power_limit = power_limit_in(values)};
+    ReaderConfig reader{.request = read_request(table, values),
+                        .serial = value_or(values, "serial", "").text(),
+                        .power_limit = power_limit_in(values)};
     table.at_this_table([&] {
-        reader.request = PortRequest::from(value_or(values, "port", "").text(), values);
-        if (values.contains("port")) {
-            check_port_name(reader.request.port);
-        } else if (reader.serial.empty()) {
+        if (!values.contains("port") && reader.serial.empty()) {
             throw Error(Errc::InvalidArgument, "a [[reader]] needs a port or a serial");
-        } else if (reader.request.hints != Hints{.family = reader.request.hints.family}) {
+        }
+        if (!values.contains("port") && reader.request.hints != Hints{.family = reader.request.hints.family}) {
             throw Error(Errc::InvalidArgument, "line settings and an address need a port, and so does a framing");
         }
-        check_distinct(reader, earlier);
     });
+    check_distinct(table, reader, earlier);
     if (const Value* inventory = find(values, "inventory")) {
         reader.inventory = inventory->flag();
     }
-    reader.settings = read_settings(table, reader.request.hints.family);
+    const TomlTable settings = table.table("settings");
+    reader.settings = read_settings(settings, reader.request.hints.family);
+    if (reader.request.hints.family == nullptr) {
+        warn_of_refusals(settings, reader.settings, "if this reader is none of those, name its driver", warnings);
+    }
     return reader;
 }
 
@@ -156,6 +154,7 @@ Config Config::load(const std::string& file, bool must_exist) {
 
 void Config::merge(std::string_view text, const std::string& file) {
     const TomlTable top = TomlTable::parse(text, file);
+    refuse_stray_settings(top, "under [defaults.settings]");
     const Values values = top.values(std::array{probe_param(), Param::flag("broadcast-reads", "Send TagsRead signals")},
                                      std::vector<std::string>{"defaults", "history", "reader", "station"});
     broadcast_reads = value_or(values, "broadcast-reads", broadcast_reads).flag();
@@ -164,12 +163,16 @@ void Config::merge(std::string_view text, const std::string& file) {
         probe = to_probe_mode(mode->text());
     }
     const TomlTable table = top.table("defaults");
+    refuse_stray_settings(table, "under [defaults.settings]");
     const Values own =
         table.values(std::array{inventory_param(), PowerLimit::param()}, std::vector<std::string>{"settings"});
-    defaults = {overlay(defaults.settings, read_settings(table, nullptr)),
-                value_or(own, "inventory", defaults.inventory).flag(), power_limit_in(own, defaults.power_limit)};
+    const Values settings = read_settings(table.table("settings"), nullptr);
+    warn_of_refusals(table.table("settings"), settings,
+                     "if you have one, move the setting to the other readers' sections", warnings);
+    defaults = {overlay(defaults.settings, settings), value_or(own, "inventory", defaults.inventory).flag(),
+                power_limit_in(own, defaults.power_limit)};
     for (const TomlTable& section : top.array_of_tables("reader")) {
-        readers.push_back(read_section(section, readers));
+        readers.push_back(read_section(section, readers, warnings));
     }
     for (const TomlTable& section : top.array_of_tables("station")) {
         stations.push_back(read_station(section, stations));
@@ -202,7 +205,9 @@ Profile Config::profile_for(const Family& family, const ReaderConfig* section) c
 }
 
 bool Config::has_name(std::string_view name) const {
-    return std::ranges::any_of(readers, [name](const ReaderConfig& reader) { return reader.request.name == name; });
+    return std::ranges::any_of(readers, [name](const ReaderConfig& reader) {
+        return path_element(reader.request.name) == path_element(name);
+    });
 }
 
 }  // namespace rfidd

@@ -32,6 +32,8 @@ struct Config {
     Profile defaults;
     std::vector<ReaderConfig> readers;
     std::vector<StationPlan> stations;
+    /// What is valid, but would make some readers fail. Each starts with the file and line.
+    std::vector<std::string> warnings;
 
     /// `file`, then the files in conf.d beside it, in the order of their names. An error gives file, line and cause.
     static Config load(const std::string& file, bool must_exist);

@@ -18,12 +18,22 @@ bool is_id_character(unsigned char c) {
 }  // namespace
 
 bool is_valid_id(std::string_view id) {
-    return !id.empty() && std::ranges::all_of(id, is_id_character);
+    return !id.empty() && !id.starts_with('-') &&
+           std::ranges::all_of(id, [](char c) { return is_id_character(c) || c == '-'; });
+}
+
+std::string path_element(std::string_view id) {
+    std::string element;
+    for (const char c : id) {
+        element += c == '-' ? "_2d" : std::string(1, c);
+    }
+    return element;
 }
 
 void check_name(std::string_view name) {
     if (!is_valid_id(name)) {
-        throw Error(Errc::InvalidArgument, "the name {} must consist of A-Z, a-z, 0-9 and _", quote(name));
+        throw Error(Errc::InvalidArgument, "the name {} must consist of A-Z, a-z, 0-9, _ and -, and not start with -",
+                    quote(name));
     }
 }
 

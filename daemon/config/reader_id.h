@@ -12,6 +12,8 @@ inline constexpr std::size_t longest_id = 100;
 bool is_valid_id(std::string_view id);
 /// Throws InvalidArgument unless someone may call a reader or a station so.
 void check_name(std::string_view name);
+/// An ID as the end of an object path, which cannot hold a hyphen. No two IDs in use may have the same.
+std::string path_element(std::string_view id);
 /// `text` with each run of other characters as one underscore.
 std::string to_id(std::string_view text);
 

@@ -182,8 +182,10 @@ StationPlan read_station(const TomlTable& table, std::span<const StationPlan> ea
                      .debounce = duration_in(values, "debounce-ms").value_or(0ms)};
     table.at_key("name", [&] {
         check_name(plan.name);
-        if (std::ranges::count(earlier, plan.name, &StationPlan::name) > 0) {
-            throw Error(Errc::InvalidArgument, "an earlier [[station]] has the name {}", quote(plan.name));
+        for (const StationPlan& other : earlier) {
+            if (path_element(other.name) == path_element(plan.name)) {
+                throw Error(Errc::InvalidArgument, "an earlier [[station]] has the name {}", quote(other.name));
+            }
         }
     });
     StationSection section(table, plan);

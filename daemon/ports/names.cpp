@@ -11,7 +11,7 @@ std::string own_id(const PortPlan& plan, const Family& family, const Identity& i
 std::string ReaderNames::assign(const PortPlan& plan, const Family& family, const Identity& identity) {
     const std::string name = name_for(plan, identity);
     std::string id = name;
-    if (name.empty() || in_use_.contains(name)) {
+    if (name.empty() || is_in_use(name)) {
         state_.change([&](State& state) {
             id = assign_id(state.ids, name.empty() ? own_id(plan, family, identity) : name, plan.key,
                            [this](const std::string& each) { return is_taken(each); });
@@ -25,6 +25,11 @@ bool ReaderNames::fits(const std::string& id, const PortPlan& plan, const Family
                        const Identity& identity) const {
     const std::string name = name_for(plan, identity);
     return name == in_use_.at(id) || id == (name.empty() ? own_id(plan, family, identity) : name);
+}
+
+bool ReaderNames::is_in_use(const std::string& id) const {
+    return std::ranges::any_of(in_use_,
+                               [&](const auto& entry) { return path_element(entry.first) == path_element(id); });
 }
 
 std::string ReaderNames::name_for(const PortPlan& plan, const Identity& identity) const {

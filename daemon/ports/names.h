@@ -18,9 +18,10 @@ public:
     void release(const std::string& id) { in_use_.erase(id); }
     /// Whether a reader may keep `id` under this plan and the present configuration.
     bool fits(const std::string& id, const PortPlan& plan, const Family& family, const Identity& identity) const;
-    bool is_taken(const std::string& id) const { return in_use_.contains(id) || config_.has_name(id); }
+    bool is_taken(const std::string& id) const { return is_in_use(id) || config_.has_name(id); }
 
 private:
+    bool is_in_use(const std::string& id) const;
     std::string name_for(const PortPlan& plan, const Identity& identity) const;
 
     const Config& config_;

@@ -148,6 +148,17 @@ Task<> rule_out_others(Reader& reader, const TagRead& tag, TagSearch search, Com
     }
 }
 
+/// Other tools print a tag's PC, or its CRC and PC, in front of the EPC. The PC gives itself away by the EPC's length.
+std::optional<Epc> epc_behind_pc(const Epc& epc) {
+    for (std::size_t words = 1; words <= first_epc_word && words < epc.words(); ++words) {
+        const ByteView pc = epc.bytes().subspan(2 * (words - 1));
+        if (Pc{static_cast<std::uint16_t>(pc[0] << 8U)}.epc_words() == epc.words() - words) {
+            return Epc(pc.subspan(2));
+        }
+    }
+    return std::nullopt;
+}
+
 /// Blames distance only if nothing else explains it.
 Task<Error> not_found(Reader& reader, TagQuery query, bool searches_were_complete) {
     std::string cause = "move it closer to the antenna, or raise power-dbm";
@@ -160,6 +171,14 @@ Task<Error> not_found(Reader& reader, TagQuery query, bool searches_were_complet
             if (wider.query.may_match(tag) && tag.epc != query.epc) {
                 cause = fmt::format("there is a longer EPC that starts the same, {}", tag.epc.hex());
             }
+        }
+    }
+    if (const auto shorter = epc_behind_pc(query.epc)) {
+        TagSearch without_pc{query, tries_for_an_answer};
+        without_pc.query.epc = *shorter;
+        const Findings findings = co_await look(reader, without_pc);
+        if (std::ranges::count(findings.tags, *shorter, &TagRead::epc) > 0) {
+            cause = fmt::format("it has the tag's PC in front, and the EPC alone is {}", shorter->hex());
         }
     }
     co_return Error(Errc::NoTag, "no tag{} answered; {}", label_of(query), cause);

@@ -10,7 +10,8 @@
     <property name="Version" type="s" access="read"/>
 
     <!--
-      Every serial port that was seen or added: `port` s, `state` s, `reason` s and, if it has one, `reader` o.
+      Every serial port that was seen or added: `port` s, `state` s, `reason` s and, if it has a reader, `reader` o and
+      `id` s.
 
       | State | Meaning |
       |-|-|

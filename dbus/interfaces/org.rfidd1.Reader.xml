@@ -5,7 +5,7 @@
   <interface name="org.rfidd1.Reader">
     <!--
       The configured name; else the family and the reader's serial number; else the family and the adapter's serial
-      number or the port's place.
+      number or the port's place. The path has `_2d` for each `-` in it.
     -->
     <property name="Id" type="s" access="read"/>
 

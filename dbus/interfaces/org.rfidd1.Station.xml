@@ -6,7 +6,7 @@
     cycles and reports what has passed. [Stations](stations.md) describes the cycles and the keys of a report.
   -->
   <interface name="org.rfidd1.Station">
-    <!-- As in the configuration. -->
+    <!-- As in the configuration. The path has `_2d` for each `-` in it. -->
     <property name="Name" type="s" access="read"/>
 
     <!--

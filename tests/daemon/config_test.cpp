@@ -56,18 +56,42 @@ TEST(Config, AMistakeIsGivenWithItsLineAndCause) {
         {"[history]\nmax-events = 0", "x.toml:2: max-events takes a whole number from 1"},
         {"[history]\nmax-days = 7", "x.toml:2: unknown key 'max-days'"},
         {"[[reader]]\nname = 'a'", "x.toml:1: a [[reader]] needs a port or a serial"},
-        {"[[reader]]\nport = 'COM3'", "x.toml:1: the port 'COM3' is neither a path"},
+        {"[[reader]]\nport = 'COM3'", "x.toml:2: the port 'COM3' is neither a path"},
         {"[[reader]]\nserial = 'K1'\nbaud = 9600", "x.toml:1: line settings and an address need a port"},
         {reader + "inventroy = true", "x.toml:3: unknown key 'inventroy'; did you mean 'inventory'?"},
-        {reader + "name = 'dock-1'", "x.toml:1: the name 'dock-1' must consist of"},
+        {reader + "name = 'dock 1'", "x.toml:3: the name 'dock 1' must consist of"},
+        {reader + "name = 'a-b'\n[[reader]]\nserial = 'K1'\nname = 'a_2db'",
+         "x.toml:6: an earlier [[reader]] has the name 'a-b'"},
+        {reader + "driver = 'nur'\nbaud = 12345", "x.toml:4: baud: 12345 is not a standard rate"},
+        {reader + "power-dbm = 20", "x.toml:3: 'power-dbm' is a setting, and belongs in this section's settings"},
+        {"[defaults]\nnur.rounds = 2", "x.toml:2: 'nur' starts a setting, which belongs under [defaults.settings]"},
         {reader + "settings = 3", "x.toml:3: 'settings' must be a table"},
         {reader + "driver = 'nur'\nsettings.indy.dwell-ms = 50",
          "x.toml:4: this reader has no setting 'indy.dwell-ms'"},
-        {reader + reader, "x.toml:3: an earlier [[reader]] is for '/dev/ttyS1' too"},
+        {reader + reader, "x.toml:4: an earlier [[reader]] is for '/dev/ttyS1' too"},
     };
     for (const auto& [text, complaint] : cases) {
         EXPECT_THAT(complaint_about(text), ::testing::StartsWith(complaint));
     }
+}
+
+TEST(Config, AValueOfTheWrongFormIsShownInTheRightOne) {
+    const auto complaint = [](const std::string& line) { return complaint_about("[defaults.settings]\n" + line); };
+    EXPECT_THAT(complaint("antennas = '1,2'"), ::testing::EndsWith("; write it as [1,2]"));
+    EXPECT_THAT(complaint("power-dbm = '20'"), ::testing::EndsWith("; write it without quotes"));
+    EXPECT_THAT(complaint("region = 'USA'"), ::testing::EndsWith("; did you mean 'north-america'?"));
+}
+
+TEST(Config, WarnsOfASettingThatAWholeFamilyWouldRefuse) {
+    Config config;
+    config.merge(
+        "[defaults.settings]\nq = 4\npower-dbm = 20\n"
+        "[[reader]]\nserial = 'K1'\nsettings.power-dbm = 15\n"
+        "[[reader]]\nserial = 'K2'\ndriver = 'nur'\nsettings.power-dbm = 15",
+        "x.toml");
+    EXPECT_THAT(config.warnings,
+                ::testing::ElementsAre(::testing::ContainsRegex("^x.toml:2: 'q' .*iur: this reader has no setting"),
+                                       ::testing::ContainsRegex("^x.toml:6: .*iur: power-dbm takes a number from 20")));
 }
 
 TEST(Config, AValueThatTheFirstReleaseTookStillLoads) {

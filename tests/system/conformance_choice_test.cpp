@@ -105,6 +105,11 @@ TEST_P(ChoiceConformance, ALongerEpcIsNamedAsTheReasonForNoTag) {
                 FailsWith("NoTag", "longer EPC that starts the same, " + tag_a + "AAAABBBB"));
 }
 
+TEST_P(ChoiceConformance, APastedPcIsNamedAsTheReasonForNoTag) {
+    simulator("add " + tag_a);
+    EXPECT_THAT(read("3000" + tag_a, "user", 0, 1), FailsWith("NoTag", "PC in front, and the EPC alone is " + tag_a));
+}
+
 TEST_P(ChoiceConformance, TwinsInACrowdAreRefused) {
     simulator("generate 250");
     simulator("set read-rate 100");

@@ -65,6 +65,16 @@ TEST_F(Ports, ABadOptionIsNamedAndThePortStaysShut) {
     EXPECT_FALSE(port.was_opened());
 }
 
+TEST_F(Ports, AHyphenInANameIsEscapedOnlyInThePath) {
+    const Simulator simulator("nur");
+    const std::string path = add(simulator.port(), {{"name", "dock-1"}});
+    EXPECT_EQ(path, "/org/rfidd1/reader/dock_2d1");
+    EXPECT_EQ(client.property(path, "Reader.Id"), "dock-1");
+    EXPECT_EQ(listing(simulator.port()).at("id"), "dock-1");
+    const SilentPort other;
+    EXPECT_THAT(try_add(other.name(), {{"name", "dock_2d1"}}), FailsWith("InvalidArgument", "another reader"));
+}
+
 TEST_F(Ports, ASilentPortGivesNoReaderWithWhatWasTried) {
     const SilentPort port;
     EXPECT_THAT(try_add(port.name()), FailsWith("NoReader", "indy at 115200 8N1, nur at 9600 to 1500000 8N1, iur at"));

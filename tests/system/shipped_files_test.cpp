@@ -81,6 +81,7 @@ TEST(SampleConfiguration, IsValidAsShippedAndWithItsExamplesSwitchedOn) {
         write_file(directory / "rfidd.toml", text);
         const Outcome check = run({program("rfidd"), "--check-config", "--config", directory / "rfidd.toml"});
         EXPECT_THAT(check.output, ::testing::HasSubstr(sections)) << check.errors;
+        EXPECT_EQ(check.errors, "");
     }
 }
 

@@ -60,7 +60,7 @@ TEST_F(StationMistake, IsFoundWithNoReader) {
         {right + "stop.quite-ms = 5", 5, "did you mean 'quiet-ms'"},
         {right + "epc-prefix = 'XY'", 5, "hex digit"},
         {right + right, 6, "'door'"},
-        {station("dock-1", "antennas = ['left']\nstop.count = 1"), 2, "'dock-1'"},
+        {station("dock 1", "antennas = ['left']\nstop.count = 1"), 2, "'dock 1'"},
         {"[[station]]\nantennas = ['left']\nstop.count = 1", 1, "name"},
     };
     for (const auto& [text, line, cause] : cases) {

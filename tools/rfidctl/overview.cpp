@@ -38,10 +38,9 @@ void print_ports(const Value::Rows& ports) {
     using enum Table::Fit;
     Table table({{"PORT", Wrap}, {"STATE"}, {"READER"}, {"REASON", Wrap}});
     for (const Values& port : ports) {
-        const std::string path = show(port, "reader");
         table.add({show(port, "port"),
                    {show(port, "state"), state_style(show(port, "state"))},
-                   path.substr(path.rfind('/') + 1),
+                   show(port, "id"),
                    show(port, "reason")});
     }
     table.print();

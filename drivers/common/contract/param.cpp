@@ -182,6 +182,24 @@ std::optional<Value> allowed(const Param& param, const Value& value) {
     return std::nullopt;
 }
 
+/// For a text that was refused: what its writer may have meant, or nothing.
+std::string hint_for(const Param& param, const std::string& text) {
+    for (const auto& [wrong, right] : param.misnomers) {
+        if (equal_ignoring_case(text, wrong) && std::ranges::count(param.choices, right) > 0) {
+            return fmt::format("; did you mean '{}'?", right);
+        }
+    }
+    const bool is_numeric = !text.empty() && text.find_first_not_of("0123456789+-., ") == std::string::npos;
+    if (param.kind == Param::Kind::Integers && is_numeric) {
+        return fmt::format("; write it as [{}]", text);
+    }
+    const bool takes_number =
+        param.kind == Param::Kind::Real || (param.kind == Param::Kind::Integer && param.choices.empty());
+    const bool is_quoted = takes_number ? is_numeric && !text.contains(',')
+                                        : param.kind == Param::Kind::Flag && (text == "true" || text == "false");
+    return is_quoted ? "; write it without quotes" : "";
+}
+
 Param make_param(std::string name, Param::Kind kind, char code, std::string help, double min = 0, double max = 0) {
     return {.name = std::move(name), .kind = kind, .code = code, .help = std::move(help), .min = min, .max = max};
 }
@@ -271,7 +289,7 @@ Value Param::check(const Value& value) const {
         return *std::move(result);
     }
     throw Error(Errc::InvalidArgument, "{} takes {}{}", name, expectation(*this),
-                is_secret ? "" : ", not " + shown(value));
+                is_secret ? "" : ", not " + shown(value) + (value.is_text() ? hint_for(*this, value.text()) : ""));
 }
 
 Value Param::typed(const Value& value) const {

@@ -22,8 +22,9 @@ struct Param {
     std::string unit;
     double min = 0;  ///< Of a number; of the size in bytes for Text and Hex.
     double max = 0;
-    std::vector<std::int64_t> steps;   ///< If any, the only numbers allowed.
-    std::vector<std::string> choices;  ///< For an Integer, the words allowed besides numbers.
+    std::vector<std::int64_t> steps;               ///< If any, the only numbers allowed.
+    std::vector<std::string> choices;              ///< For an Integer, the words allowed besides numbers.
+    std::map<std::string, std::string> misnomers;  ///< What people write in place of a choice, for the error.
     bool is_required = false;
     bool is_secret = false;  ///< Never shown: not in an answer, an error or the log.
 

@@ -51,8 +51,14 @@ Setting Setting::q(int min, int max) {
 }
 
 Setting Setting::region(std::vector<std::string> choices) {
-    return {Param::choice("region", std::move(choices), "Radio regulations that the reader follows"),
-            Permission::Manage};
+    Param param = Param::choice("region", std::move(choices), "Radio regulations that the reader follows");
+    for (const char* word : {"us", "usa", "na", "fcc", "canada", "north america", "north_america"}) {
+        param.misnomers.emplace(word, "north-america");
+    }
+    for (const char* word : {"europe", "etsi", "uk"}) {
+        param.misnomers.emplace(word, "eu");
+    }
+    return {std::move(param), Permission::Manage};
 }
 
 }  // namespace rfidd
