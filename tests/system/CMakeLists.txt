@@ -43,6 +43,10 @@ target_link_libraries(example_reads PRIVATE PkgConfig::SYSTEMD nlohmann_json::nl
 rfidd_system_test(docs_test docs_test.cpp)
 add_dependencies(docs_test example_reads rfidctl)
 target_compile_definitions(docs_test PRIVATE RFIDD_SOURCE="${PROJECT_SOURCE_DIR}")
+if(RFIDD_MQTT)
+  target_sources(docs_test PRIVATE docs_mqtt_test.cpp)
+  target_link_libraries(docs_test PRIVATE rfidd_mqtt_rig)
+endif()
 
 rfidd_system_test(fault_test fault_test.cpp)
 target_link_libraries(fault_test PRIVATE rfidd_daemon)

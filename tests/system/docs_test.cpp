@@ -1,10 +1,10 @@
-// What the docs show has to work, so it is run against the demo.
+// What the docs show has to work, so it is run against the demo or a simulator.
 
 #include <csignal>
-#include <sstream>
 
 #include <fmt/core.h>
 
+#include "tests/support/markdown.h"
 #include "tests/support/system_test.h"
 
 namespace rfidd::test {
@@ -14,6 +14,10 @@ using ::testing::HasSubstr;
 
 Outcome demo(const Strings& arguments, std::string_view input = {}) {
     return run(Strings{RFIDD_SOURCE "/tools/demo"} + arguments, {{"RFIDD_BIN=" RFIDD_BIN}}, input);
+}
+
+std::string how_to(const std::string& job) {
+    return read_file(RFIDD_SOURCE "/docs/howto/" + job + ".md");
 }
 
 /// A reader that rfidd finds again after a replug or a restart, and a history on disk.
@@ -58,6 +62,24 @@ protected:
     std::optional<Simulator> simulator;
 };
 
+class HowTo : public SystemTest {
+protected:
+    static inline const std::string tag = "3074257BF7194E4000001A85";
+
+    /// Runs in the rig's directory, with this build's programs.
+    Outcome shell(const std::string& script) {
+        return run({"sh", "-ec", "cd \"$0\"; PATH=" RFIDD_BIN ":$PATH\n" + script, rig.path("")},
+                   {rig.environment() + Strings{"XML=" RFIDD_SOURCE "/dbus/interfaces"}});
+    }
+};
+
+struct Generator {
+    std::string name;
+    std::string heading;
+};
+
+class GeneratedClient : public HowTo, public ::testing::WithParamInterface<Generator> {};
+
 TEST(Docs, TheDemoShowsEveryFamilyAWrittenTagAndAPalletAndThenGivesAShell) {
     const Outcome outcome = demo({"--shell"}, "rfidctl --reader ex10 read 3174257BF4499602D2000000 epc 2 2\n");
     EXPECT_EQ(outcome.status, 0) << outcome.errors;
@@ -68,14 +90,55 @@ TEST(Docs, TheDemoShowsEveryFamilyAWrittenTagAndAPalletAndThenGivesAShell) {
     EXPECT_THAT(outcome.output, ::testing::ContainsRegex("door, cycle 1: 7 tags: [1-4] in, [3-6] none"));
 }
 
-TEST(Docs, TheBusctlLinesOfTheReadmeWork) {
-    std::istringstream readme(read_file(RFIDD_SOURCE "/README.md"));
-    std::string script;
-    for (std::string line; std::getline(readme, line);) {
-        script += line.starts_with("busctl ") || line.starts_with("R=") ? line + "\n" : "";
+TEST_F(HowTo, ReadATagLeadsFromAPortToTheTagsMemory) {
+    const Simulator simulator("nur", {"--no-pace", "--read-rate", "40", "--tag", tag + " user=CAFEF00D0000"});
+    rig.start();
+    const std::string page = how_to("read-a-tag");
+    const Outcome added = shell(replaced(
+        replaced(code_under(page, "Connect the reader", "sh"), "/dev/ttyUSB0", simulator.port()), "sudo ", ""));
+    EXPECT_EQ(added.status, 0) << added.errors;
+    EXPECT_THAT(added.output, HasSubstr("ready"));
+    for (const auto& [heading, printed] : {std::pair("Find the tag", "urn:epc:id:sgtin:0614141.812345.6789"),
+                                           {"Read its memory", "Monza"},
+                                           {"Use it in a script", R"("event":"arrived")"}}) {
+        const Outcome outcome = shell(code_under(page, heading, "sh"));
+        EXPECT_EQ(outcome.status, 0) << outcome.errors;
+        EXPECT_THAT(outcome.output, HasSubstr(printed));
     }
-    EXPECT_EQ(std::ranges::count(script, '\n'), 7);
-    const Outcome outcome = demo({"--", "sh", "-ec", script});
+}
+
+TEST_P(GeneratedClient, BuildsAsTheHowToSaysScansAndHearsASignal) {
+    const Outcome built = shell("cp " RFIDD_SOURCE "/examples/generated/* .\n" +
+                                code_under(how_to("write-a-client"), GetParam().heading, "sh"));
+    ASSERT_EQ(built.status, 0) << built.errors;
+    const Simulator simulator("nur", {"--no-pace", "--read-rate", "40", "--tag", tag});
+    add(simulator.port(), {{"name", "nur"}});
+
+    const Outcome outcome = shell("./" + GetParam().name + " nur");
+    EXPECT_EQ(outcome.status, 0) << outcome.errors;
+    EXPECT_THAT(outcome.output, ::testing::StartsWith(fmt::format("scanned {0}\narrived {0}\n", tag)));
+    if (GetParam().name == "glib") {
+        EXPECT_THAT(outcome.output, HasSubstr(R"({"event":"arrived","reader":"nur","epc":")" + tag));
+    }
+    const Outcome absent = shell("./" + GetParam().name + " absent");
+    EXPECT_EQ(absent.status, 1);
+    EXPECT_THAT(absent.errors, HasSubstr("/org/rfidd1/reader/absent"));
+}
+
+TEST_P(GeneratedClient, TheCodeForEveryInterfaceCompiles) {
+    const Outcome outcome = shell(RFIDD_SOURCE "/tests/system/generate-all " + GetParam().name);
+    EXPECT_EQ(outcome.status, 0) << outcome.errors;
+}
+
+INSTANTIATE_TEST_SUITE_P(Docs, GeneratedClient,
+                         ::testing::Values(Generator{"qt", "With Qt"}, Generator{"glib", "With GLib"},
+                                           Generator{"sdbus", "With sdbus-c++"}),
+                         [](const auto& each) { return each.param.name; });
+
+TEST(Docs, TheBusctlLinesWork) {
+    const Outcome outcome = demo({"--", "sh", "-ec",
+                                  code_under(read_file(RFIDD_SOURCE "/README.md"), "From a program", "sh") +
+                                      code_under(how_to("write-a-client"), "From a shell", "sh")});
     EXPECT_EQ(outcome.status, 0) << outcome.errors;
     EXPECT_THAT(outcome.output, HasSubstr("\"epc\" s \"3074257BF7194E4000001A85\""));
     EXPECT_THAT(outcome.output, HasSubstr("\"data\" as 1 \"CAFEF00D0000"));
@@ -100,11 +163,8 @@ TEST_F(StreamingClient, TheExamplesCarryOnAcrossAReplugARestartAndACrash) {
     });
 }
 
-TEST_F(StreamingClient, TheOneInTheReadmeLosesAndRepeatsNoEvent) {
-    const std::string readme = read_file(RFIDD_SOURCE "/README.md");
-    constexpr std::string_view fence = "```python\n";
-    const std::size_t start = readme.find(fence) + fence.size();
-    Process python({"/usr/bin/python3", "-c", readme.substr(start, readme.find("```", start) - start)},
+TEST_F(StreamingClient, TheOneInTheHowToLosesAndRepeatsNoEvent) {
+    Process python({"/usr/bin/python3", "-c", code_under(how_to("write-a-client"), "From Python", "python")},
                    {rig.environment()});
     std::string printed;
     const auto hear = [&](const std::string& tag) {

@@ -2,28 +2,13 @@
 
 #include <sstream>
 
+#include "tests/support/markdown.h"
 #include "tests/system/station_test.h"
 
 namespace rfidd::test {
 namespace {
 
 using ::testing::ElementsAre;
-
-/// The lines of each block of code in that language, without the indentation of its fence.
-std::vector<Strings> code_blocks(const std::string& page, const std::string& language) {
-    std::vector<Strings> blocks;
-    std::istringstream lines(page);
-    for (std::string line; std::getline(lines, line);) {
-        if (line.ends_with("```" + language)) {
-            const std::size_t indentation = line.find('`');
-            blocks.emplace_back();
-            while (std::getline(lines, line) && !line.ends_with("```")) {
-                blocks.back().push_back(line.erase(0, indentation));
-            }
-        }
-    }
-    return blocks;
-}
 
 class StationHowTo : public StationTest {
 protected:

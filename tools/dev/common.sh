@@ -77,8 +77,10 @@ need_to_test() {
     if is_debian_12; then
         sanitizers=(libclang-rt-19-dev llvm-19)
     fi
-    need_to_build "${sanitizers[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev libpugixml-dev dbus-daemon \
-        dbus-bin systemd jq python3-gi libmosquitto-dev mosquitto openssl "$@"
+    local generators=(g++ qt6-base-dev libglib2.0-dev libsdbus-c++-bin)
+    need_to_build "${sanitizers[@]}" "${generators[@]}" libgtest-dev libgmock-dev libumockdev-dev umockdev \
+        libpugixml-dev dbus-daemon dbus-bin systemd jq python3-gi libmosquitto-dev mosquitto mosquitto-clients \
+        openssl "$@"
     need_promtool
 }
 
