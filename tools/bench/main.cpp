@@ -87,7 +87,8 @@ void print_help() {
     for (const Measure& measure : measures) {
         fmt::print("  {:<13}{}\n", measure.name, measure.help);
     }
-    fmt::print("\nThe exit status is 1 if a target is missed, and 2 if something could not be measured.\n");
+    fmt::print("\ntools/bench/measures.h gives the method of each.\n");
+    fmt::print("The exit status is 1 if a target is missed, and 2 if something could not be measured.\n");
 }
 
 int take_measures(const Request& request) {

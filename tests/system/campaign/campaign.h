@@ -11,6 +11,10 @@ inline constexpr const char* passes_every_reply =
        </policy><limit name="max_replies_per_connection">10000</limit>)";
 
 /// One daemon, with many readers of one family that suffer faults side by side, and one that is left in peace.
+/// Up to five faults strike a reader at a time while clients read, write, lock and kill, and then every tag is compared
+/// with the answers. A fault counts only if it struck. A change of line settings goes to any documented rate and parity
+/// while the reader streams, and then back. The daemon has noticed a fault when it resynchronises, or else when it next
+/// speaks to the reader. The times of recovery need processor time to spare.
 struct Campaign {
     FaultTraits traits;
     /// It decides the faults, the calls and the tags. Where exactly a fault lands also depends on the scheduler.

@@ -6,6 +6,8 @@
 namespace rfidd::test {
 
 /// One daemon. A reader of each family streams tags whose EPCs keep changing, while others are replugged.
+/// Resident memory keeps the high-water mark of the queues and of the tags present, and the history is full by the end
+/// of the warm-up. So the run fails only if memory grows by 8 MiB after that.
 struct Soak {
     struct Sample {
         std::size_t reads = 0;

@@ -11,6 +11,11 @@ namespace rfidd::test::crowd {
 namespace {
 
 constexpr auto usage = R"(Usage: tools/dev/campaign crowd [FAMILY|all] [OPTION...]
+Calls tags in fields of 1 to 500, with twins, whole rolls, longer look-alikes, worn tags, short TIDs and up to 20%
+missed rounds. The simulator's switches are drawn for each field, and in one of six, tags also miss up to 5% of
+Selects. After each call the tags are compared with the answer. What a protocol cannot give is counted apart, and
+twins that a reader cannot tell apart get no Apply and no read to the end of a bank, which could mix them.
+It takes about 15 minutes, and needs the machine to itself.
   --seed N         default 1
   --operations N   on each family; default 20000, in fields of 20
   --lanes N        readers side by side; by default as many as the family needs to keep two cores busy

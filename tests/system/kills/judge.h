@@ -23,7 +23,7 @@ struct Verdict {
     std::string table() const;
 };
 
-/// The rules are in docs/reliability.md.
+/// The rules are in the usage, in main.cpp.
 Verdict judge(const Evidence& evidence);
 
 }  // namespace rfidd::test::kills

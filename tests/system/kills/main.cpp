@@ -12,6 +12,15 @@ namespace rfidd::test::kills {
 namespace {
 
 constexpr auto usage = R"(Usage: tools/dev/campaign kills [OPTION...]
+Tags with unique EPCs pass a NUR and an IUR, and the history is stored. rfidd, rfidd-mqtt, mosquitto and
+rfidctl events --cursor-file get SIGKILL equally often, also during their start-up, and a third of them are first
+frozen for up to 100 ms. Taps record what the readers send and what the broker acknowledges. A run fails unless:
+  - every event that anyone got is in the final replay, byte for byte, and no cursor is on two events;
+  - the subscriber printed every event of the history and the broker acknowledged it, the first time in order;
+  - the first event after each death of rfidd is "lost";
+  - every tag that a reader sent has arrived, or was sent within such a gap. For each reader the gap begins with the
+    last tag whose arrival was stored, and ends with its next "reader" event.
+What a subscriber of the broker misses is only counted, since a killed mosquitto forgets what it has acknowledged.
   --seed N   default 1
   --kills N  in all; default 1000
 The exit status is 1 after a violation, and 2 if the campaign could not start or come to its end.

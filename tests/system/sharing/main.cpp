@@ -13,6 +13,15 @@ namespace rfidd::test::sharing {
 namespace {
 
 constexpr auto usage = R"(Usage: tools/dev/campaign sharing [FAMILY|all] [OPTION...]
+Four clients share a reader on a paced line, beside an inventory on every antenna. They scan, read 300 words, write,
+change settings, send pulses, acquire the reader and die in mid-call, and the configuration is reloaded about once a
+second. A run fails unless:
+  - no tag at rest departs, and every tag that stays for 1 s arrives (that second stretches on a loaded machine,
+    but the worst time to arrival that is printed is real time);
+  - each client's calls take effect in the order in which it sent them;
+  - each kind of job succeeds, and no call fails except with Busy beside an Acquire, or with Timeout because the
+    clients together ask for more than the reader does in 24 s;
+  - the RF and all outputs are off after the stop.
   --seed N     the first; default 1
   --runs N     on each family, each with the next seed and a stop at its end; default 10
   --seconds N  of each run; default 30
