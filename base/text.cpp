@@ -91,6 +91,9 @@ std::string suggest(std::string_view word, std::span<const std::string> known) {
     }
     word = word.substr(0, longest_quote);
     const auto distance = [word](const std::string& candidate) {
+        if (equal_ignoring_case(word, candidate)) {
+            return std::size_t{0};
+        }
         return word.size() >= 3 && candidate.contains(word) ? 2 : edit_distance(word, candidate);
     };
     const std::string& nearest = *std::ranges::min_element(known, {}, distance);

@@ -176,6 +176,9 @@ void Config::merge(std::string_view text, const std::string& file) {
     }
     for (const TomlTable& section : top.array_of_tables("station")) {
         stations.push_back(read_station(section, stations));
+        if (const StationPlan::Stop& stop = stations.back().stop; stop == StationPlan::Stop{.count = stop.count}) {
+            warnings.push_back(section.place_of("stop") + ": a cycle with fewer tags would never end; add after-ms");
+        }
     }
 }
 

@@ -32,7 +32,7 @@ struct Config {
     Profile defaults;
     std::vector<ReaderConfig> readers;
     std::vector<StationPlan> stations;
-    /// What is valid, but would make some readers fail. Each starts with the file and line.
+    /// What is valid, but is likely to go wrong. Each starts with the file and line.
     std::vector<std::string> warnings;
 
     /// `file`, then the files in conf.d beside it, in the order of their names. An error gives file, line and cause.

@@ -7,13 +7,17 @@ constexpr auto fault_interval = 10s;
 constexpr auto noise_interval = 1s;
 /// A tag can pass unseen in a longer one.
 constexpr auto longest_pause = 1s;
-constexpr auto long_pause = "the inventory was paused for more than a second";
+/// A reader that looks gives a read or ends a pass sooner, even one that sends by itself.
+constexpr auto longest_without_news = 1500ms;
 constexpr auto noisy_line = "the line to the reader is noisy";
 
 }  // namespace
 
 void Reports::set_feeding(bool feeding) {
-    feeding_ = feeding;
+    if (!std::exchange(feeding_, feeding)) {
+        has_looked_ = false;
+        last_news_ = Clock::now();
+    }
     faults_.set_inventory(feeding, Clock::now());
     paused_since_ = feeding ? paused_since_ : never;
 }
@@ -21,13 +25,12 @@ void Reports::set_feeding(bool feeding) {
 void Reports::begin_looking() {
     feed_.set_looking(true);
     if (std::exchange(paused_since_, never) < Clock::now() - longest_pause) {
-        feed_.lose(0, long_pause);
+        feed_.lose(0, "the inventory was paused for more than a second");
     }
 }
 
 void Reports::end_looking(bool paused) {
     feed_.set_looking(false);
-    last_look_ = Clock::now();
     paused_since_ = paused && feeding_ ? Clock::now() : never;
 }
 
@@ -40,16 +43,20 @@ std::optional<std::string> Reports::hindrance_since(TimePoint time) const {
     if (last_noise_ >= time) {
         return noisy_line;
     }
-    if (feed_.is_looking()) {
-        return std::nullopt;
+    if (last_silence_ >= time || Clock::now() - last_news_ > longest_without_news) {
+        return "it told nothing for more than 1.5 s";
     }
-    if (last_look_ < time) {
-        return "it had not begun to read";
-    }
-    return last_look_ < Clock::now() - longest_pause ? std::optional(long_pause) : std::nullopt;
+    return std::nullopt;
+}
+
+void Reports::note_news() {
+    const TimePoint now = Clock::now();
+    last_silence_ = now - std::exchange(last_news_, now) > longest_without_news ? now : last_silence_;
+    has_looked_ = true;
 }
 
 void Reports::tag_read(const TagRead& read) {
+    note_news();
     statistics_.reads += scan_ != nullptr || feeding_ ? 1 : 0;
     if (scan_ != nullptr) {
         scan_->tag_read(read);
@@ -78,6 +85,7 @@ bool Reports::publish_reads() {
 }
 
 void Reports::pass_complete() {
+    note_news();
     if (scan_ != nullptr) {
         faults_.call_used_radio(Clock::now());
         scan_->pass_complete();

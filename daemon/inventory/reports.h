@@ -29,6 +29,8 @@ public:
     /// Gives the inventory a read that was made for a call, as if it had made it itself.
     void overhear(TagRead read);
     CurrentFaults& faults() { return faults_; }
+    /// Whether the reader has given a read or finished a pass since the inventory was asked for.
+    bool has_looked() const { return has_looked_; }
     /// What has kept the reader from hearing tags since then, whether or not that has been told yet.
     std::optional<std::string> hindrance_since(TimePoint time) const;
     /// `is_safe` tells whether the reader's events so far are stored, where they are to be.
@@ -46,6 +48,8 @@ public:
     void event(std::string_view name, const Values& values) override { events_.vendor(std::string(name), values); }
 
 private:
+    void note_news();
+
     Feed& feed_;
     const ReaderEvents& events_;
     Statistics& statistics_;
@@ -61,7 +65,9 @@ private:
     std::map<FaultKind, TimePoint> quiet_until_;
     TimePoint noise_quiet_until_;
     TimePoint last_noise_;
-    TimePoint last_look_;  ///< When the reader last stopped looking.
+    bool has_looked_ = false;
+    TimePoint last_news_;     ///< A read or a pass, or else the inventory's start.
+    TimePoint last_silence_;  ///< The end of the last long time without news.
 };
 
 }  // namespace rfidd

@@ -62,7 +62,7 @@ Task<> Reader::idle() {
     const auto woken = [this] { return turns_.is_due() || (retiring_ && !turns_.has_committed()); };
     const bool is_woken = co_await link().pause(driver().ping_interval(), woken);
     // A ping just before timed work would make that late.
-    if (!is_woken && pulses_.next_end() > Clock::now() + 1s) {
+    if (!is_woken && pulses_.next_end() > Clock::now() + 2 * Scheduler::lead) {
         link().set_batching(true);
         const auto error = co_await attempt(driver().ping());
         link().set_batching(false);

@@ -75,7 +75,7 @@ void Station::begin(const char* started_by) {
 }
 
 void Station::end(const char* stopped_by) {
-    look_for_blind_readers();
+    look_for_blind_readers(running_->cycle.size() == plan_.stop.count);
     const std::shared_ptr<CycleReport> report = running_->report;
     report->end = std::chrono::system_clock::now();
     report->stopped_by = stopped_by;
@@ -178,10 +178,13 @@ void Station::reads_missed(const std::string& reader, std::string_view reason) {
 }
 
 /// Finds the losses that a reader tells only later, or only once in a while.
-void Station::look_for_blind_readers() {
+void Station::look_for_blind_readers(bool has_its_count) {
     for (const std::string& id : listeners_) {
-        if (const auto reason = readers_.at(id)->reports().hindrance_since(running_->cycle.start())) {
+        const Reports& reports = readers_.at(id)->reports();
+        if (const auto reason = reports.hindrance_since(running_->cycle.start())) {
             reads_missed(id, *reason);
+        } else if (!reports.has_looked() && !has_its_count) {
+            spoil(fmt::format("the cycle was too short for the reader {} to look for tags once", id));
         }
     }
 }

@@ -59,7 +59,7 @@ private:
     void on_edge(const StationPlan::Edge& edge);
     void on_period();
     void end_if_due();
-    void look_for_blind_readers();
+    void look_for_blind_readers(bool has_its_count);
 
     std::optional<Side> side_of(const std::string& reader, std::optional<Antenna> antenna) const;
     bool includes(const StationPlan::Source& source, Antenna antenna) const;

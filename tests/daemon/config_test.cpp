@@ -94,6 +94,15 @@ TEST(Config, WarnsOfASettingThatAWholeFamilyWouldRefuse) {
                                        ::testing::ContainsRegex("^x.toml:6: .*iur: power-dbm takes a number from 20")));
 }
 
+TEST(Config, WarnsOfACycleThatOnlyACountEnds) {
+    Config config;
+    config.merge(
+        "[[station]]\nname = 'a'\nantennas = 'r'\nstop.count = 1\n"
+        "[[station]]\nname = 'b'\nantennas = 'r'\nstop = { count = 1, after-ms = 1 }",
+        "x.toml");
+    EXPECT_THAT(config.warnings, ::testing::ElementsAre(::testing::StartsWith("x.toml:4: a cycle with fewer tags")));
+}
+
 TEST(Config, AValueThatTheFirstReleaseTookStillLoads) {
     Config config;
     config.merge("defaults.settings.nur.hop-channel-ms = 60000", "x.toml");

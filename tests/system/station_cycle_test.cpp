@@ -324,6 +324,23 @@ TEST_F(StationCycle, AnEmptyReportOfAReaderWithNoAntennaIsIncompleteEachTime) {
     }
 }
 
+TEST_F(StationCycle, AReaderThatFallsSilentMakesAReportIncomplete) {
+    arm(on_left + "stop.quiet-ms = 2000");
+    left("add AAAA");
+    const auto cycle = begin_cycle();
+    hear({"AAAA"});
+    left("fault silence on");
+    EXPECT_NE(finish_cycle(cycle).reason(), "");
+    left("fault silence off");
+}
+
+TEST_F(StationCycle, ACycleThatEndsBeforeItsReaderHasAnsweredIsIncomplete) {
+    arm(on_left + "stop.after-ms = 50");
+    left("add AAAA");
+    left("set latency-ms 200");
+    EXPECT_THAT(run_cycle().reason(), HasSubstr("too short"));
+}
+
 TEST_F(StationCycle, LostReadsMakeAReportIncomplete) {
     arm(on_left + "stop.count = 2");
     left("add AAAA");
