@@ -162,11 +162,15 @@ Task<> Wiring::set_outputs(Driver& driver, bool by_reader) {
         }
     }
     while (!orders_.empty()) {
+        // If the reply is lost the pulse may have begun, and a pusher must not move twice.
         const Order order = orders_.front();
-        if (Clock::now() < order.too_late) {
-            co_await set_output(driver, order.pin, true, order.length, by_reader);
-        }
         orders_.pop_front();
+        if (Clock::now() >= order.too_late) {
+            log_.warning("a station's pulse on {} is left out: the reader was not free in time", order.pin);
+        } else if (const auto error = co_await attempt(set_output(driver, order.pin, true, order.length, by_reader))) {
+            log_.warning("a station's pulse on {} may be missing: {}", order.pin, error->what());
+            throw Error(*error);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ TEST_F(StationMistake, IsFoundWithNoReader) {
         return run_rfidd({"--check-config"});
     };
     const auto door = [](const std::string& keys) { return station("door", keys); };
-    const std::string right = door("antennas = ['left']\nstop.count = 1");
+    const std::string right = door("antennas = ['left']\nstop.after-ms = 1");
     EXPECT_EQ(check(right + "start.pin = 'any:gpio1'\noutputs.found = 'any:relay1'").errors, "");
 
     struct Case {

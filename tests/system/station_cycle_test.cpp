@@ -114,6 +114,24 @@ TEST_F(StationCycle, FoundAndEmptyTellWhetherThereWasATag) {
     EXPECT_EQ(left.count("gpio4-rises"), 1);
 }
 
+TEST_F(StationCycle, APulseWhoseReplyIsLostIsNotGivenAgain) {
+    Simulator& right = add_reader("right", "nur");
+    arm(on_left + "stop.after-ms = 500\noutputs = { found = 'right:gpio3', empty = 'right:gpio4', pulse-ms = 10 }");
+    run_cycle();
+    right("wait gpio4-rises=1");
+    right("wait outputs=0000");
+    const auto cycle = begin_cycle();
+    right("fault lose skip=1");  // A ping goes first.
+    finish_cycle(cycle);
+    right("wait gpio4-rises>=2");
+    left("add AAAA");
+    eventually("a pulse for a tag", [&] {
+        run_cycle();
+        return right.count("gpio3-rises") > 0;
+    });
+    EXPECT_EQ(right.count("gpio4-rises"), 2);
+}
+
 TEST_F(StationCycle, APulseThatACrashHasLeftHighEndsAtTheNextStart) {
     arm(on_left + "stop.after-ms = 50\noutputs = { empty = 'left:gpio4', pulse-ms = 60000 }");
     run_cycle();
