@@ -6,6 +6,7 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   access.cpp
   bare_reader.cpp
   detection.cpp
+  encode.cpp
   fed_reader.cpp
   floor.cpp
   history.cpp
@@ -22,4 +23,4 @@ add_executable(rfidbench EXCLUDE_FROM_ALL
   tag_access.cpp
 )
 target_link_libraries(rfidbench PRIVATE rfidd_mqtt_rig rfidd_drivers PkgConfig::SYSTEMD)
-add_dependencies(rfidbench rfidd rfidsim)
+add_dependencies(rfidbench rfidd rfidctl rfidsim)

@@ -30,6 +30,7 @@ constexpr auto measures = std::to_array<Measure>({
     {"outage", "20 daemons of 4 readers on a broker that is away for 30 s; one run only", measure_outage},
     {"tag-access", "reads and verified writes against the reader's bare commands; also named tag-read",
      measure_tag_access},
+    {"encode", "labels a second from rfidctl encode, with its log synced", measure_encode},
     {"wire-bytes", "bytes sent for a repeated Indy read", measure_wire_bytes},
     {"gap", "how long a tag read interrupts an inventory", measure_gap},
     {"sharing", "tag reads and pulses beside another client's scan", measure_sharing},

@@ -50,6 +50,9 @@ void measure_polling(const Options& options, Report& report);
 /// A read of four words and a verified write of two, against a BareReader. The simulator counts the exchanges.
 void measure_tag_access(const Options& options, Report& report);
 
+// encode.cpp
+void measure_encode(const Options& options, Report& report);
+
 // sharing.cpp
 /// Five tags, and calls at random moments of another client's 20 s scan. A read's time on an idle reader is taken off.
 /// The simulator times the pulses, of 200 ms.

@@ -8,6 +8,7 @@ add_library(rfidd_ctl STATIC
   commands/antenna.cpp
   commands/check.cpp
   commands/config.cpp
+  commands/encode.cpp
   commands/events.cpp
   commands/firmware.cpp
   commands/gpio.cpp
@@ -25,6 +26,13 @@ add_library(rfidd_ctl STATIC
   commands/watch.cpp
   context.cpp
   cursor_file.cpp
+  encode/encoder.cpp
+  encode/job.cpp
+  encode/ledger.cpp
+  encode/log.cpp
+  encode/progress.cpp
+  encode/recipe.cpp
+  encode/sheet.cpp
   interrupt.cpp
   json.cpp
   limit.cpp

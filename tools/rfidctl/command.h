@@ -43,6 +43,7 @@ Commands watch_commands();
 Commands event_commands();
 Commands station_commands();
 Commands tag_commands();
+Commands encode_commands();
 Commands config_commands();
 Commands gpio_commands();
 Commands antenna_commands();

@@ -3,8 +3,8 @@
 
 _rfidctl_subcommands() {
     case $1 in
-    '') echo list info port scan inventory watch events station read write write-epc lock kill config gpio antenna \
-        health statistics reboot revoke check metrics firmware vendor trace selftest ;;
+    '') echo list info port scan inventory watch events station read write write-epc lock kill encode config gpio \
+        antenna health statistics reboot revoke check metrics firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     station) echo list trigger watch ;;
@@ -30,6 +30,7 @@ _rfidctl_flags() {
     write | write-epc) echo "$tag" --no-verify --block ;;
     lock) echo "$tag" --yes ;;
     kill) echo "$tag" --kill-password= --kill-password-file= --yes ;;
+    encode) echo --gtin= --serials= --log= --dry-run --filter= --prefix-length= --scheme= ;;
     'config set') echo --store ;;
     'config reset' | firmware) echo --yes ;;
     'gpio set' | trace) echo --duration= ;;
@@ -95,7 +96,7 @@ _rfidctl() {
     --stations:*) offers=$(_rfidctl_ask Name station list) ;;
     --write-tag:*) offers=$(_rfidctl_ask epc inventory status) ;;
     :-*) offers=$(_rfidctl_flags "$command" | tr -d =) ;;
-    --*-file:* | :*:firmware | :*:trace | :*:selftest | :*:'port add') compopt -o default 2>/dev/null ;;
+    --*-file:* | --log:* | :*:encode | :*:firmware | :*:trace | :*:selftest | :*:'port add') compopt -o default 2>/dev/null ;;
     :*) offers=$(_rfidctl_arguments "$command" "${#arguments[@]}" "${arguments[0]-}") ;;
     esac
 

@@ -1,0 +1,240 @@
+#include "tools/rfidctl/encode/job.h"
+
+#include <charconv>
+
+#include "base/text.h"
+#include "base/text_file.h"
+#include "tools/rfidctl/encode/sheet.h"
+#include "tools/rfidctl/failure.h"
+
+namespace rfidd::ctl {
+namespace {
+
+constexpr std::uint64_t most_serials = 100'000;
+constexpr std::size_t most_complaints = 10;
+constexpr std::size_t most_user_words = 4096;
+constexpr auto job_columns = std::to_array<std::string_view>({"epc", "gtin", "serial", "user", "password"});
+
+bool consists_of(std::string_view text, std::string_view characters) {
+    return !text.empty() && text.find_first_not_of(characters) == std::string_view::npos;
+}
+
+bool is_decimal(std::string_view text) {
+    return consists_of(text, "0123456789");
+}
+
+/// Refuses what is left of a long number, such as 8.06141E+13.
+void check_not_rounded(std::string_view column, std::string_view cell) {
+    const std::size_t exponent = std::min(cell.find("E+"), cell.find("e+"));
+    if (exponent != std::string_view::npos && consists_of(cell.substr(0, exponent), "0123456789.,") &&
+        is_decimal(cell.substr(exponent + 2))) {
+        throw misuse("the {} {} was rounded by a spreadsheet; format the column as text, and enter it again", column,
+                     quote(cell));
+    }
+}
+
+/// With the zeros in front that a shorter GTIN lacks, or a spreadsheet has dropped.
+std::string gtin_14(const std::string& gtin) {
+    check_not_rounded("GTIN", gtin);
+    if (!is_decimal(gtin) || gtin.size() < 8 || gtin.size() > 14) {
+        throw misuse("the GTIN {} is not 8 to 14 digits", quote(gtin));
+    }
+    return std::string(14 - gtin.size(), '0') + gtin;
+}
+
+Epc epc_of_item(const std::string& gtin, const std::string& serial, const EpcHints& hints) {
+    const std::string full_gtin = gtin_14(gtin);
+    check_not_rounded("serial", serial);
+    if (serial.empty()) {
+        throw misuse("the serial is missing");
+    }
+    // The longer scheme would take "1,000" or "1000.0" as it stands, and so give the label another serial.
+    if (hints.scheme.empty() && !is_decimal(serial) && consists_of(serial, "0123456789.,'")) {
+        throw misuse("the serial {} looks like a formatted number; give only its digits, or --scheme if it is meant",
+                     quote(serial));
+    }
+    try {
+        return encode_epc(fmt::format("(01){}(21){}", full_gtin, serial), hints);
+    } catch (const Error& error) {
+        throw misuse("GTIN {}, serial {}: {}", gtin, quote(serial), error.what());
+    }
+}
+
+Epc epc_of_cell(const std::string& cell, const EpcHints& hints) {
+    constexpr std::size_t usual_digits = 24;
+    check_not_rounded("EPC", cell);
+    if (cell.empty()) {
+        throw misuse("the EPC is missing");
+    }
+    if (is_decimal(cell) && cell.size() < usual_digits) {
+        throw misuse("the EPC {} may have lost zeros in a spreadsheet; put 0x in front if it is right", quote(cell));
+    }
+    try {
+        const Epc epc = encode_epc(cell, hints);
+        if (epc.empty() || epc.size() % 2 != 0) {
+            throw misuse("it is not whole words of 4 hex digits");
+        }
+        return epc;
+    } catch (const Error& error) {
+        throw misuse("the EPC {}: {}", quote(cell), error.what());
+    }
+}
+
+Bytes user_data_of(const std::string& cell) {
+    check_not_rounded("user data", cell);
+    Bytes data = parse_hex(cell, "the user data " + quote(cell));
+    if (data.size() % 2 != 0 || data.size() / 2 > most_user_words) {
+        throw misuse("the user data {} is not 1 to {} whole words of 4 hex digits", quote(cell), most_user_words);
+    }
+    return data;
+}
+
+/// No complaint repeats the cell.
+Password password_of(const std::string& cell) {
+    const Password password = cell.empty() ? 0 : parse_password(cell, "the password");
+    if (password == 0 && !cell.empty()) {
+        throw misuse("a password of zero protects nothing; choose another, or leave the cell empty");
+    }
+    return password;
+}
+
+/// Where a sheet has each of `job_columns`.
+class JobColumns {
+public:
+    static bool is_header(const Sheet::Row& row) {
+        const auto has = [&](std::string_view name) { return std::ranges::count(row.cells, name) > 0; };
+        return has("epc") || (has("gtin") && has("serial"));
+    }
+
+    explicit JobColumns(const Sheet::Row& header) : header_(header) {
+        for (const std::string_view name : job_columns) {
+            if (std::ranges::count(header.cells, name) > 1) {
+                throw misuse("line {}: there are two columns '{}'", header.line, name);
+            }
+        }
+        if (place("epc") && place("gtin") && place("serial")) {
+            throw misuse("line {}: give the column 'epc', or 'gtin' and 'serial', but not all three", header.line);
+        }
+    }
+
+    std::vector<std::string> ignored() const {
+        std::vector<std::string> names;
+        for (const std::string& name : header_.cells) {
+            const bool is_needless = place("epc") && (name == "gtin" || name == "serial");
+            if (is_needless || (!name.empty() && std::ranges::count(job_columns, name) == 0)) {
+                names.push_back(quote(name));
+            }
+        }
+        return names;
+    }
+
+    JobRow read(const Sheet::Row& row, const EpcHints& hints) const {
+        if (row.cells.size() > header_.cells.size()) {
+            throw misuse("it has {} cells, but the header has {}; quote a value that holds the separator",
+                         row.cells.size(), header_.cells.size());
+        }
+        const auto cell = [&](std::string_view name) { return row.cell(place(name)); };
+        return {fmt::format("line {}", row.line),
+                place("epc") ? epc_of_cell(cell("epc"), hints) : epc_of_item(cell("gtin"), cell("serial"), hints),
+                user_data_of(cell("user")), password_of(cell("password"))};
+    }
+
+private:
+    std::optional<std::size_t> place(std::string_view name) const {
+        const auto found = std::ranges::find(header_.cells, name);
+        return found != header_.cells.end() ? std::optional<std::size_t>(found - header_.cells.begin()) : std::nullopt;
+    }
+
+    Sheet::Row header_;
+};
+
+Sheet job_sheet(const std::string& text) {
+    if (text.starts_with("PK\x03\x04") || text.starts_with("\xD0\xCF\x11\xE0")) {
+        throw misuse("this is a workbook; save it as CSV");
+    }
+    std::optional<Sheet> sheet = Sheet::parse(text, JobColumns::is_header);
+    if (!sheet) {
+        throw misuse("no line names the columns; begin with the line 'epc', or 'gtin,serial'");
+    }
+    if (sheet->rows.empty()) {
+        throw misuse("there are no rows below the header");
+    }
+    return *std::move(sheet);
+}
+
+std::optional<std::uint64_t> serial_number(std::string_view text) {
+    std::uint64_t number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    return error == std::errc() && std::to_string(number) == text ? std::optional(number) : std::nullopt;
+}
+
+}  // namespace
+
+Job Job::from_file(const std::string& path, const EpcHints& hints) {
+    const std::optional<std::string> text = read_text_file(path);
+    if (!text) {
+        throw misuse("there is no file {}", quote(path));
+    }
+    Job job;
+    std::vector<std::string> complaints;
+    try {
+        const Sheet sheet = job_sheet(*text);
+        const JobColumns columns(sheet.header);
+        job.ignored_columns_ = columns.ignored();
+        for (const Sheet::Row& row : sheet.rows) {
+            try {
+                job.add(columns.read(row, hints));
+            } catch (const Error& error) {
+                complaints.push_back(fmt::format("{}: line {}: {}", printable(path), row.line, error.what()));
+            }
+        }
+    } catch (const Error& error) {
+        throw misuse("{}: {}", printable(path), error.what());
+    }
+    if (const std::size_t count = complaints.size(); count > most_complaints) {
+        complaints.resize(most_complaints);
+        complaints.push_back(fmt::format("In all, {} rows are wrong.", count));
+    }
+    if (!complaints.empty()) {
+        throw misuse("{}", join(complaints, "\n"));
+    }
+    return job;
+}
+
+Job Job::from_range(const std::string& gtin, const std::string& serials, const EpcHints& hints) {
+    const std::size_t dash = serials.find('-');
+    const auto first = serial_number(serials.substr(0, dash));
+    const auto last = dash == std::string::npos ? first : serial_number(serials.substr(dash + 1));
+    if (!first || !last || *last < *first) {
+        throw misuse("--serials takes a rising range with no zeros in front, such as 1000-1999, not {}",
+                     quote(serials));
+    }
+    if (*last - *first >= most_serials) {
+        throw misuse("--serials takes at most {} serials at a time", most_serials);
+    }
+    Job job;
+    for (std::uint64_t offset = 0; offset <= *last - *first; ++offset) {
+        const std::string serial = std::to_string(*first + offset);
+        job.add({"serial " + serial, epc_of_item(gtin, serial, hints)});
+    }
+    return job;
+}
+
+std::optional<std::size_t> Job::row_with(const Epc& epc) const {
+    const auto found = by_epc_.find(epc);
+    return found != by_epc_.end() ? std::optional(found->second) : std::nullopt;
+}
+
+void Job::add(JobRow row) {
+    // EPCs that differ only in filter, scheme or the length of the company prefix still name the same thing.
+    const auto [uri, element_string] = gs1_identity(row.epc);
+    const std::string& identity = element_string.empty() ? uri : element_string;
+    const auto [entry, is_new] = by_identity_.emplace(identity.empty() ? row.epc.hex() : identity, rows_.size());
+    if (!is_new) {
+        throw misuse("{} is repeated from {}", entry->first, rows_[entry->second].name);
+    }
+    by_epc_.emplace(row.epc, rows_.size());
+    rows_.push_back(std::move(row));
+}
+
+}  // namespace rfidd::ctl
