@@ -125,6 +125,7 @@ void sort_and_merge(std::vector<Sighting>& found) {
 ScanRequest ScanRequest::parse(const Identity& identity, const Values& options) {
     const std::vector<Param> params{
         Param::integer("duration-ms", 1, longest_scan.count(), "ms", "How long to look"),
+        Param::integer("quiet-ms", 1, longest_scan.count(), "ms", "End when no new tag has come for this long"),
         Param::antennas(identity.antennas, "The antennas to use"),
         ReadFilter::prefix_param(),
         ReadFilter::min_rssi_param(),
@@ -132,10 +133,14 @@ ScanRequest ScanRequest::parse(const Identity& identity, const Values& options) 
         Param::flag("tid", "Also read each tag's TID"),
     };
     const Values given = check_all(params, options, "option");
-    ScanRequest request{
-        .duration = std::chrono::milliseconds(value_or(given, "duration-ms", default_scan.count()).integer()),
-        .filter = ReadFilter::from(given),
-        .tid = value_or(given, "tid", false).flag()};
+    const Value* quiet = find(given, "quiet-ms");
+    const auto usual = quiet != nullptr ? longest_scan : default_scan;
+    ScanRequest request{.duration = std::chrono::milliseconds(value_or(given, "duration-ms", usual.count()).integer()),
+                        .filter = ReadFilter::from(given),
+                        .tid = value_or(given, "tid", false).flag()};
+    if (quiet != nullptr) {
+        request.quiet = std::chrono::milliseconds(quiet->integer());
+    }
     if (const Value* antennas = find(given, "antennas")) {
         request.filter.antennas = antennas->integers<Antenna>();
     }
@@ -160,7 +165,7 @@ Task<std::vector<Sighting>> scan(Reader& reader, const ScanRequest& request) {
         }
     }
     Tally tally(request.filter);
-    Sweep sweep(reader, tally, request.duration, request.is_plain());
+    Sweep sweep(reader, tally, request.duration, request.quiet, request.is_plain());
     std::optional<Error> error = co_await attempt(sweep.run(plan));
     const auto is_out_of_time = [&] { return error->code() == Errc::Timeout && error->is_in_step(); };
     if (error && (!is_out_of_time() || !sweep.has_pass() || on_air < masks.size())) {

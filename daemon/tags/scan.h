@@ -6,6 +6,7 @@ namespace rfidd {
 
 struct ScanRequest {
     Duration duration{};
+    std::optional<Duration> quiet;
     ReadFilter filter;
     std::vector<Mask> masks;
     bool tid = false;

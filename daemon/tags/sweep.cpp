@@ -2,10 +2,11 @@
 
 namespace rfidd {
 
-Sweep::Sweep(Reader& reader, Tally& tally, Duration duration, bool stands_in)
+Sweep::Sweep(Reader& reader, Tally& tally, Duration duration, std::optional<Duration> quiet, bool stands_in)
     : reader_(reader),
       tally_(tally),
       duration_(duration),
+      quiet_(quiet),
       stands_in_(stands_in),
       timer_(reader.link().executor(), [this] { stop_if_done(); }) {}
 
@@ -21,12 +22,14 @@ Task<> Sweep::run(const InventoryPlan& plan) {
             co_await reader_.recover_from(*error);
             // It may have been deaf for all of its time.
             has_pass_ = false;
+            quiet_since_ = Clock::now();
             end_ = std::max(end_, Clock::now() + std::min<Duration>(duration_, default_scan));
         }
         if (!is_done()) {
             const TimePoint paused = Clock::now();
             co_await reader_.pause();
             end_ = std::max(end_, std::min(end_ + (Clock::now() - paused), latest_end));
+            quiet_since_ += Clock::now() - paused;
         }
     }
 }
@@ -49,8 +52,18 @@ Task<std::optional<Error>> Sweep::listen(const InventoryPlan& plan) {
     co_return error;
 }
 
+void Sweep::tag_read(const TagRead& read) {
+    if (tally_.add(read)) {
+        quiet_since_ = Clock::now();
+        pass_is_quiet_ = false;
+    }
+}
+
 void Sweep::pass_complete() {
     has_pass_ = true;
+    if (std::exchange(pass_is_quiet_, true) && quiet_ && Clock::now() >= quiet_since_ + *quiet_) {
+        end_ = Clock::now();
+    }
     reader_.turns().pass_complete();
     stop_if_done();
 }

@@ -12,13 +12,14 @@ inline constexpr auto default_scan = 500ms;
 class Sweep final : private Listener {
 public:
     /// If it `stands_in` for the inventory, its time counts towards the departure of tags.
-    Sweep(Reader& reader, Tally& tally, Duration duration, bool stands_in);
+    /// With `quiet`, its time is up early once that long, and a whole pass, have brought no new tag.
+    Sweep(Reader& reader, Tally& tally, Duration duration, std::optional<Duration> quiet, bool stands_in);
 
     Task<> run(const InventoryPlan& plan);
     bool has_pass() const { return has_pass_; }
 
 private:
-    void tag_read(const TagRead& read) override { tally_.add(read); }
+    void tag_read(const TagRead& read) override;
     void pass_complete() override;
     bool is_done() const { return has_pass_ && Clock::now() >= end_; }
     void stop_if_done();
@@ -27,10 +28,13 @@ private:
     Reader& reader_;
     Tally& tally_;
     Duration duration_;
+    std::optional<Duration> quiet_;
     bool stands_in_;
     Timer timer_;
     TimePoint end_ = Clock::now() + duration_;
     bool has_pass_ = false;
+    TimePoint quiet_since_ = Clock::now();
+    bool pass_is_quiet_ = true;
 };
 
 }  // namespace rfidd

@@ -10,20 +10,22 @@ class Tally {
 public:
     explicit Tally(const ReadFilter& filter) : filter_(filter) {}
 
-    void add(const TagRead& tag) {
+    /// Says whether the tag is a new one.
+    bool add(const TagRead& tag) {
         if (!filter_.passes(tag)) {
-            return;
+            return false;
         }
         Sighting& entry = table_.touch(tag).sighting;
         if (tag.rssi > entry.tag.rssi) {
             entry.tag = tag;
         }
         entry.time = std::chrono::system_clock::now();
-        ++entry.count;
+        const bool is_new = ++entry.count == 1;
         if (table_.overfull()) {
             table_.pop_oldest();
             ++dropped_;
         }
+        return is_new;
     }
 
     std::vector<Sighting> sightings() const { return table_.sightings(); }

@@ -33,6 +33,7 @@
       | Option | Type | Meaning |
       |-|-|-|
       | `duration-ms` | u | 1 to 20,000. Default 500. Pauses do not count, as far as the call's 24 s allow. Every antenna is looked at |
+      | `quiet-ms` | u | For a crowd: go on until this long, and a whole pass over the antennas, have brought no new tag. `duration-ms` is then the limit, and 20,000 by default |
       | `antennas` | aq | Default: those of the settings |
       | `epc-prefix` | s | Only tags whose EPC starts with these bytes |
       | `min-rssi` | d | Only reads at least this strong. `NotSupported` if the reader gives no strength |
