@@ -52,7 +52,10 @@ private:
         const Permission permission = check_steps(steps);
         const Applied applied =
             co_await run(caller, job_for(Reach::Change, false), apply_steps(reader(), request, steps), permission);
-        co_return Values{{"epc", applied.epc.hex()}, {"tid", applied.tid.hex()}, {"data", applied.data}};
+        co_return Values{{"epc", applied.epc.hex()},
+                         {"old-epc", applied.old_epc.hex()},
+                         {"tid", applied.tid.hex()},
+                         {"data", applied.data}};
     }
 
     Task<> kill(const Caller& caller, const std::string& epc, const std::string& kill_password, const Values& options) {

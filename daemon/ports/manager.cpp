@@ -140,7 +140,8 @@ std::vector<PortManager::Listing> PortManager::list() const {
 PortManager::Listing PortManager::listing_of(const PortPlan& plan) const {
     const Port* port = port_at(plan.key);
     if (const auto inhibit = inhibits_.find(plan.key); inhibit != inhibits_.end()) {
-        return {plan.name, "inhibited", "it is lent to the client " + inhibit->second.begin()->first};
+        return {plan.name, "inhibited",
+                fmt::format("it is lent to another program ({})", inhibit->second.begin()->first)};
     }
     if (!plan.open) {
         const bool is_absent = plan.is_named() && !plan.device && !released_.contains(plan.key);

@@ -76,6 +76,7 @@ struct StepRunner {
 Task<> choose_and_apply(Reader& reader, const TagRequest& request, std::span<const TagStep> steps, Applied& applied,
                         std::size_t& done) {
     ChosenTag tag = co_await choose_tag(reader, request, stakes_of(steps));
+    applied.old_epc = tag.target.tag.epc;
     applied.tid = co_await tid_of(tag);
     for (const TagStep& step : steps) {
         const StepRunner runner{tag, {request.verify, request.block, &step != &steps.back()}, applied.data};

@@ -44,6 +44,7 @@ std::vector<TagStep> parse_steps(const Value::Rows& rows);
 Stakes stakes_of(std::span<const TagStep> steps);
 
 struct Applied {
+    Epc old_epc;
     Epc epc;
     Tid tid;
     Value::Texts data;  ///< In hex, for each read.

@@ -85,8 +85,8 @@
       access password that an earlier one wrote. The first failure ends the call with that step's error, whose message
       begins `2 of 3 steps were done`. Nothing is undone.
 
-      The result has the tag's `epc` after the last step, its `tid` (empty if it gives none), and `data` (as), with one
-      string for each read. With no steps, the call just identifies the tag.
+      The result has the tag's `epc` after the last step, its `old-epc` before the first, its `tid` (empty if it gives
+      none), and `data` (as), with one string for each read. With no steps, the call just identifies the tag.
     -->
     <method name="Apply">
       <arg name="epc" type="s" direction="in"/>

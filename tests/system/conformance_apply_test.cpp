@@ -61,7 +61,8 @@ TEST_P(ApplyConformance, StepsFollowTheTagToItsNewEpc) {
 
 TEST_P(ApplyConformance, WithNoStepsItIdentifiesTheTag) {
     simulator("add " + tag_a + " tid=E2001050");
-    EXPECT_EQ(apply("", {}).values(), (Values{{"epc", tag_a}, {"tid", "E2001050"}, {"data", Strings()}}));
+    EXPECT_EQ(apply("", {}).values(),
+              (Values{{"epc", tag_a}, {"old-epc", tag_a}, {"tid", "E2001050"}, {"data", Strings()}}));
 }
 
 TEST_P(ApplyConformance, ALockUsesThePasswordThatAnEarlierStepWrote) {
