@@ -2,6 +2,7 @@ find_package(nlohmann_json REQUIRED)
 
 add_library(rfidd_ctl STATIC
   arguments.cpp
+  ascii.cpp
   bus.cpp
   chips.cpp
   command_line.cpp
@@ -10,6 +11,7 @@ add_library(rfidd_ctl STATIC
   commands/config.cpp
   commands/encode.cpp
   commands/events.cpp
+  commands/find.cpp
   commands/firmware.cpp
   commands/gpio.cpp
   commands/info.cpp
@@ -18,6 +20,7 @@ add_library(rfidd_ctl STATIC
   commands/maintenance.cpp
   commands/metrics.cpp
   commands/ports.cpp
+  commands/protect.cpp
   commands/selftest.cpp
   commands/station.cpp
   commands/tags.cpp

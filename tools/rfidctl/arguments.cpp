@@ -112,15 +112,15 @@ std::int64_t Arguments::integer(std::string_view name, std::int64_t min, std::in
     return number;
 }
 
-std::optional<std::chrono::milliseconds> Arguments::duration(std::string_view name) const {
+std::optional<std::chrono::milliseconds> Arguments::duration(std::string_view name,
+                                                             std::chrono::seconds longest) const {
     constexpr double shortest = 0.001;
-    constexpr double longest = 1e9;
     if (!has(name)) {
         return std::nullopt;
     }
     const double seconds = to_real(text(name), name);
-    if (seconds < shortest || seconds > longest) {
-        throw misuse("{} takes seconds, from {} to {:.0f}, not {}", name, shortest, longest, quote(text(name)));
+    if (seconds < shortest || seconds > static_cast<double>(longest.count())) {
+        throw misuse("{} takes seconds, from {} to {}, not {}", name, shortest, longest.count(), quote(text(name)));
     }
     return std::chrono::round<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
 }

@@ -18,7 +18,8 @@ public:
     std::string text(std::string_view name) const;
     std::int64_t integer(std::string_view name, std::int64_t min, std::int64_t max) const;
     /// Given in seconds, which may have a fraction.
-    std::optional<std::chrono::milliseconds> duration(std::string_view name) const;
+    std::optional<std::chrono::milliseconds> duration(std::string_view name,
+                                                      std::chrono::seconds longest = 1'000'000'000s) const;
 
     /// If the flag was given, puts it among a call's options as a value of that D-Bus type. The key is the flag's name.
     void pass_on(std::string_view flag, std::string_view type, Values& options) const;

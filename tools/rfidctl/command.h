@@ -12,6 +12,7 @@ struct Option {
     std::string value;  ///< What --help calls a flag's value. Empty if it takes none.
     std::string help;
     Times times = Times::Optional;
+    std::string alias;  ///< Another spelling of a flag with a value. --help shows it only if it is a single letter.
 
     static Option required(std::string name, std::string help) {
         return {std::move(name), "", std::move(help), Times::Once};
@@ -40,9 +41,11 @@ Commands info_commands();
 Commands port_commands();
 Commands inventory_commands();
 Commands watch_commands();
+Commands find_commands();
 Commands event_commands();
 Commands station_commands();
 Commands tag_commands();
+Commands protect_commands();
 Commands encode_commands();
 Commands config_commands();
 Commands gpio_commands();

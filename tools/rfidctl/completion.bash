@@ -3,8 +3,8 @@
 
 _rfidctl_subcommands() {
     case $1 in
-    '') echo list info port scan inventory watch events station read write write-epc lock kill encode config gpio \
-        antenna health statistics reboot revoke check metrics firmware vendor trace selftest ;;
+    '') echo list info port scan inventory watch find events station read write write-epc lock kill protect encode \
+        config gpio antenna health statistics reboot revoke check metrics firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     station) echo list trigger watch ;;
@@ -20,16 +20,19 @@ _rfidctl_flags() {
     case $1 in
     '') echo --version ;;
     'port add') echo --name= --driver= --baud= --parity= --data-bits= --stop-bits= --address= --framing= --no-remember ;;
-    scan) echo --duration= --antennas= --epc-prefix= --min-rssi= --mask= --tid --csv ;;
-    watch) echo --count= --duration= --presence --csv ;;
+    scan) echo --duration= --all --antennas= --epc-prefix= --min-rssi= --mask= --tid --text --csv ;;
+    watch) echo --count= --duration= --presence --sort= --text --csv --antennas= --epc-prefix= --min-rssi= ;;
+    find) echo --antennas= --count= --duration= ;;
     events) echo --after= --cursor-file= --no-follow --events= --stations= --inventory --antennas= --epc-prefix= \
         --min-rssi= --count= --duration= ;;
     'station trigger') echo --tags= ;;
     'station watch') echo --tags= --count= --duration= ;;
-    info | read) echo "$tag" ;;
-    write | write-epc) echo "$tag" --no-verify --block ;;
+    info) echo "$tag" ;;
+    read) echo "$tag" --text ;;
+    write | write-epc) echo "$tag" --text --no-verify --block ;;
     lock) echo "$tag" --yes ;;
     kill) echo "$tag" --kill-password= --kill-password-file= --yes ;;
+    protect) echo "$tag" --new-password= --new-password-file= --user ;;
     encode) echo --gtin= --serials= --log= --dry-run --filter= --prefix-length= --scheme= ;;
     'config set') echo --store ;;
     'config reset' | firmware) echo --yes ;;
@@ -52,7 +55,8 @@ _rfidctl_ask() {
 # What may stand at a position after a command. Nothing here makes a reader transmit.
 _rfidctl_arguments() {
     case $1:$2 in
-    info:0 | read:0 | write:0 | write-epc:0 | lock:0 | kill:0) echo any; _rfidctl_ask epc inventory status ;;
+    info:0 | read:0 | write:0 | write-epc:0 | lock:0 | kill:0 | protect:0) echo any; _rfidctl_ask epc inventory status ;;
+    find:0) _rfidctl_ask epc inventory status ;;
     read:1 | write:1) echo reserved epc tid user ;;
     lock:*) echo {kill,access,epc,tid,user}={lock,unlock,permalock,permaunlock} ;;
     'port remove:0' | 'port lend:0') _rfidctl_ask port port list ;;
@@ -80,6 +84,10 @@ _rfidctl() {
             flag=''
         elif [[ $word == --session || $word == --reader=* ]]; then
             target+=("$word")
+        elif [[ $word == -r ]]; then
+            flag=--reader
+        elif [[ $word == help && ! $command ]]; then
+            continue
         elif [[ $word == -* ]]; then
             [[ $(_rfidctl_flags "$command") == *"$word="* ]] && flag=$word
         elif [[ " $(_rfidctl_subcommands "$command") " == *" $word "* ]]; then
@@ -91,6 +99,7 @@ _rfidctl() {
 
     case $flag:$current:$command in
     --reader:*) offers=$(_rfidctl_ask Id list) ;;
+    --sort:*) offers='first new rssi count epc' ;;
     --parity:*) offers='none even odd' ;;
     --events:*) offers='read arrived departed report pin fault reader lost' ;;
     --stations:*) offers=$(_rfidctl_ask Name station list) ;;

@@ -1,5 +1,6 @@
 #include "tools/rfidctl/overview.h"
 
+#include "base/text.h"
 #include "tools/rfidctl/table.h"
 
 namespace rfidd::ctl {
@@ -11,26 +12,47 @@ Style state_style(std::string_view state) {
     if (state == "ignored") {
         return Style::Dim;
     }
-    return state == "failed" ? Style::Bad : Style::Warning;
+    return state == "failed" || state == "absent" ? Style::Bad : Style::Warning;
 }
 
-void print_readers(const std::vector<ReaderInfo>& readers) {
+void print_readers(Bus& bus, const std::vector<ReaderInfo>& readers) {
     using enum Table::Fit;
-    Table table(
-        {{"READER"}, {"DRIVER", Left, 2}, {"MODEL", Wrap, 1}, {"FIRMWARE", Left, 3}, {"PORT", Wrap}, {"STATE"}});
+    constexpr auto patience = 5s;
+    std::vector<std::string> paths;
     for (const ReaderInfo& reader : readers) {
-        table.add({reader.id(),
-                   reader.text("Driver"),
-                   reader.text("Model"),
-                   reader.text("FirmwareVersion"),
-                   reader.text("Port"),
-                   {reader.text("State"), state_style(reader.text("State"))}});
+        if (!reader.path.empty()) {
+            paths.push_back(reader.path);
+        }
     }
-    table.print();
+    const std::map<std::string, Message> answers = bus.call_each(paths, "Reader.GetFaults", patience);
+    Table table({{"READER"},
+                 {"DRIVER", Left, 2},
+                 {"MODEL", Wrap, 1},
+                 {"FIRMWARE", Left, 3},
+                 {"PORT", Wrap},
+                 {"STATE"},
+                 {"FAULT", Wrap}});
+    std::vector<std::string> notes;
     for (const ReaderInfo& reader : readers) {
         if (const std::string& reason = reader.text("StateReason"); !reason.empty()) {
-            print_lines(wrap(reader.id() + ": " + reason, Screen::current().columns));
+            notes.push_back(reader.id() + ": " + reason);
         }
+        std::vector<std::string> codes;
+        for (const Values& fault : answers.contains(reader.path) ? answers.at(reader.path).rows() : Value::Rows()) {
+            codes.push_back(show(fault, "code"));
+            notes.push_back(reader.id() + ": " + show(fault, "message"));
+        }
+        table.add({reader.id() != reader.text("Port") ? reader.id() : "-",
+                   show(reader.properties, "Driver"),
+                   show(reader.properties, "Model"),
+                   show(reader.properties, "FirmwareVersion"),
+                   reader.text("Port"),
+                   {reader.text("State"), codes.empty() ? state_style(reader.text("State")) : Style::Bad},
+                   {join(codes), Style::Bad}});
+    }
+    table.print();
+    for (const std::string& note : notes) {
+        print_lines(wrap(note, Screen::current().columns));
     }
 }
 

@@ -8,7 +8,8 @@
 namespace rfidd::ctl {
 
 Style state_style(std::string_view state);
-void print_readers(const std::vector<ReaderInfo>& readers);
+/// With the faults that each has at present. Some may be absent.
+void print_readers(Bus& bus, const std::vector<ReaderInfo>& readers);
 void print_ports(const Value::Rows& ports);
 
 }  // namespace rfidd::ctl

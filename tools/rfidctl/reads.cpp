@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "drivers/common/gen2/gs1.h"
+#include "tools/rfidctl/ascii.h"
 
 namespace rfidd::ctl {
 namespace {
@@ -34,9 +35,11 @@ std::string read_field(const Values& read, std::string_view key) {
     return value->code() == 'd' ? fmt::format("{:.1f}", value->real()) : show(*value);
 }
 
-/// No field starts like a formula: each is hex, an ID or a URN. The serial in a URN may hold a comma.
+/// A spreadsheet would take some texts for formulas, and those get an apostrophe in front.
 std::string csv_text(std::string_view text) {
-    std::string quoted = "\"";
+    const std::size_t first = text.find_first_not_of(' ');
+    const bool is_formula = first != std::string_view::npos && std::string_view("=+-@").contains(text[first]);
+    std::string quoted = is_formula ? "\"'" : "\"";
     for (const char character : text) {
         quoted.append(character == '"' ? 2 : 1, character);
     }
@@ -62,6 +65,10 @@ Style signal_style(Dbm rssi) {
 
 }  // namespace
 
+std::int64_t wall_time() {
+    return std::chrono::system_clock::now().time_since_epoch() / 1us;
+}
+
 std::string iso_time(std::int64_t microseconds) {
     const std::time_t seconds = microseconds / 1'000'000;
     std::tm parts{};
@@ -82,6 +89,34 @@ bool wants_csv(const Context& context) {
     return csv;
 }
 
+Option antennas_option() {
+    return {"--antennas", "LIST", "Only these antennas, such as 1,2", Option::Times::Optional, "--antenna"};
+}
+
+std::vector<Option> with_filter_options(std::vector<Option> own) {
+    own.insert(own.end(), {antennas_option(),
+                           {"--epc-prefix", "HEX", "Only tags whose EPC starts like this"},
+                           {"--min-rssi", "DBM", "Only reads at least this strong"}});
+    return own;
+}
+
+Values filters_from(const Arguments& arguments) {
+    Values options;
+    arguments.pass_on("--antennas", "aq", options);
+    arguments.pass_on("--epc-prefix", "s", options);
+    arguments.pass_on("--min-rssi", "d", options);
+    return options;
+}
+
+Option epc_text_option() {
+    return {"--text", "", "Also show each EPC that is ASCII as text"};
+}
+
+void add_text(Values& read) {
+    const Bytes epc = read.at("epc").bytes();
+    read["text"] = is_ascii(epc) ? show_ascii(epc) : "";
+}
+
 void add_uri(Values& read) {
     const Value* pc = find(read, "pc");
     if (auto uri = gs1_uri(Epc(read.at("epc").bytes()), Pc{pc != nullptr ? pc->integer<std::uint16_t>() : Pc().bits})) {
@@ -100,6 +135,9 @@ std::string tag_words(const Values& read) {
             words += fmt::format(" {}={}", key, read_field(read, key));
         }
     }
+    if (const std::string text = show(read, "text"); !text.empty()) {
+        words += fmt::format(" text={:?}", text);
+    }
     return words;
 }
 
@@ -107,8 +145,9 @@ std::string read_line(const Values& read) {
     return read_field(read, "time") + " " + tag_words(read);
 }
 
-std::string csv_heading() {
-    return join(std::vector<std::string>(read_keys.begin(), read_keys.end()), ",");
+std::string csv_heading(const Arguments& arguments) {
+    return join(std::vector<std::string>(read_keys.begin(), read_keys.end()), ",") +
+           (arguments.has("--text") ? ",text" : "");
 }
 
 std::string csv_line(const Values& read) {
@@ -118,15 +157,22 @@ std::string csv_line(const Values& read) {
         const bool is_text = value != nullptr && (value->is_text() || key == "pc");
         fields.push_back(is_text ? csv_text(read_field(read, key)) : read_field(read, key));
     }
-    if (read.contains("reader")) {
-        fields.push_back(csv_text(read_field(read, "reader")));
+    for (const char* key : {"text", "reader"}) {
+        if (read.contains(key)) {
+            fields.push_back(csv_text(read_field(read, key)));
+        }
     }
     return join(fields, ",");
+}
+
+Table::Cell signal_bar(const Screen& screen, double dbm, std::size_t width) {
+    return {screen.bar((dbm - empty_bar) / (full_bar - empty_bar), width), signal_style(dbm)};
 }
 
 TagTable::TagTable(const Screen& screen)
     : Table({{"READER"},
              {"EPC", Fit::Wrap},
+             {"TEXT", Fit::Wrap},
              {"GS1 IDENTITY", Fit::Wrap, 2},
              {"TID", Fit::Wrap},
              {"ANT", Fit::Right, 1},
@@ -147,11 +193,12 @@ void TagTable::add_tag(const Values& tag, std::optional<Duration> age) {
     if (const Value* dbm = find(tag, "rssi")) {
         rssi = {fmt::format("{:.0f}", dbm->real()), style};
         const std::size_t width = screen_.columns < 100 ? signal_bar_width / 2 : signal_bar_width;
-        bar = {screen_.is_terminal ? screen_.bar((dbm->real() - empty_bar) / (full_bar - empty_bar), width) : "",
-               stale ? style : signal_style(dbm->real())};
+        bar = screen_.is_terminal ? signal_bar(screen_, dbm->real(), width) : Cell();
+        bar.style = stale ? style : bar.style;
     }
     add({{show(tag, "reader"), style},
          {epc.empty() ? "-" : epc, style},
+         {show(tag, "text"), style},
          {uri.starts_with(urn) && screen_.is_terminal ? uri.substr(urn.size()) : uri, style},
          {show(tag, "tid"), style},
          {show(tag, "antenna"), style},

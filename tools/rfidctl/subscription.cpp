@@ -7,6 +7,7 @@
 
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/json.h"
+#include "tools/rfidctl/reads.h"
 
 namespace rfidd::ctl {
 namespace {
@@ -19,7 +20,7 @@ constexpr std::size_t largest_batch = 1 << 16;
 Subscription::Subscription(Context& context, Values options)
     : session_(context.arguments().has("--session")), options_(std::move(options)) {
     if (!options_.contains("after")) {
-        began_ = std::chrono::system_clock::now().time_since_epoch() / 1us;
+        began_ = wall_time();
     }
     open(context.bus());
 }

@@ -11,21 +11,17 @@ namespace {
 constexpr auto daemon_patience = 5s;
 constexpr auto health_patience = 1s;
 
-bool is_chosen(const Context& context, const std::string& name, const std::string& port) {
-    const std::string wanted = context.arguments().text("--reader");
-    return !context.arguments().has("--reader") || wanted == name || (wanted == port && !port.empty());
-}
-
-std::vector<ReaderInfo> chosen_readers(Context& context) {
-    std::vector<ReaderInfo> readers = context.readers();
-    std::erase_if(readers, [&](const ReaderInfo& each) { return !is_chosen(context, each.id(), each.text("Port")); });
+std::vector<ReaderInfo> chosen_among(std::vector<ReaderInfo> readers, const Arguments& arguments) {
+    if (arguments.has("--reader")) {
+        std::erase_if(readers, [&](const ReaderInfo& each) { return !each.is_called(arguments.text("--reader")); });
+    }
     return readers;
 }
 
 /// By path. A reader that is reading reports its faults by itself, whereas an idle one has to be asked.
 std::map<std::string, Message> ask_for_health(Context& context) {
     std::vector<std::string> paths;
-    for (const ReaderInfo& reader : chosen_readers(context)) {
+    for (const ReaderInfo& reader : chosen_among(context.readers(), context.arguments())) {
         if (reader.text("State") == "ready" &&
             std::ranges::count(reader.properties.at("Capabilities").texts(), "health") > 0 &&
             (!reader.properties.at("Running").flag() || context.arguments().has("--interrupt"))) {
@@ -38,7 +34,7 @@ std::map<std::string, Message> ask_for_health(Context& context) {
 void add_present(Context& context, std::vector<SurveyedReader>& readers) {
     // First, since the answers bring the readers' faults and states up to date.
     const std::map<std::string, Message> health = ask_for_health(context);
-    for (const ReaderInfo& reader : chosen_readers(context)) {
+    for (const ReaderInfo& reader : chosen_among(context.readers(), context.arguments())) {
         try {
             readers.push_back({.name = reader.id(),
                                .state = reader.text("State"),
@@ -56,13 +52,8 @@ void add_present(Context& context, std::vector<SurveyedReader>& readers) {
 }
 
 void add_absent(Context& context, std::vector<SurveyedReader>& readers) {
-    const Message absent = context.bus().call(manager_path, "Manager.ListAbsent");
-    for (const Values& row : absent.rows()) {
-        const auto text = [&row](const char* key) { return row.at(key).text(); };
-        const std::string name = text(!text("name").empty() ? "name" : !text("serial").empty() ? "serial" : "port");
-        if (is_chosen(context, name, text("port"))) {
-            readers.push_back({.name = name, .state = text("state"), .reason = text("reason")});
-        }
+    for (const ReaderInfo& reader : chosen_among(context.absent_readers(), context.arguments())) {
+        readers.push_back({.name = reader.id(), .state = reader.text("State"), .reason = reader.text("StateReason")});
     }
     if (readers.empty() && context.arguments().has("--reader")) {
         readers.push_back({.name = printable(context.arguments().text("--reader")),

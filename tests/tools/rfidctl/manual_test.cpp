@@ -10,6 +10,7 @@ struct Help {
     explicit Help(const Strings& command) {
         bool in_commands = false;
         for (const std::string& line : lines_of(run(command + Strings{"--help"}).output)) {
+            width = std::max(width, line.size());
             std::string first;
             std::istringstream(line) >> first;
             const bool is_entry = line.find_first_not_of(' ') == 2;
@@ -24,6 +25,7 @@ struct Help {
 
     Strings flags;
     Strings commands;
+    std::size_t width = 0;
 };
 
 /// Calls `check` for rfidctl itself and for each command below it, and says how many there are.
@@ -66,6 +68,7 @@ TEST(Manual, DescribesEveryCommandOfRfidctlWithItsFlags) {
     const std::size_t count = for_each_command([&](const Strings& path, const Help& help) {
         std::string section = man_section(page, path.empty() ? ".SH OPTIONS" : ".SS " + join(path, " "));
         EXPECT_NE(section, "") << join(path, " ");
+        EXPECT_LE(help.width, 80) << join(path, " ");
         section += section.contains("tag options") ? man_section(page, ".SH TAG OPTIONS") : "";
         for (const std::string& flag : help.flags) {
             EXPECT_THAT(section + " --help ", HasSubstr(" " + flag + " "));
@@ -100,6 +103,7 @@ TEST_F(Rfidctl, CompletionAsksTheDaemonForNames) {
     const auto offers = [&](const std::string& line) { return completions("--session " + line, rig.environment()); };
     EXPECT_THAT(offers("scan --reader "), ElementsAre("dock"));
     EXPECT_THAT(offers("--reader dock config set q=4 pow"), ElementsAre("power-dbm="));
+    EXPECT_THAT(offers("-r dock watch --sort r"), ElementsAre("rssi"));
     EXPECT_THAT(offers("vendor beep dut"), ElementsAre("duty="));
     EXPECT_THAT(offers("read --antenna 1 any u"), ElementsAre("user"));
     EXPECT_THAT(offers("lock any user=l"), ElementsAre("lock"));

@@ -28,7 +28,14 @@ TEST_F(Rfidctl, ReportsUsageErrorsWithoutADaemon) {
     EXPECT_THAT(ctl({"scan", "--csv", "--json"}), Exits(2, "not both"));
     EXPECT_THAT(ctl({"scan", "--duration", "nan"}), Exits(2, "--duration takes a number"));
     EXPECT_THAT(ctl({"watch", "--count", "0"}), Exits(2, "--count takes a number from 1"));
-    EXPECT_THAT(ctl({"read", sgtin, "user", "0"}), Exits(2, "COUNT is required"));
+    EXPECT_THAT(ctl({"read", sgtin}), Exits(2, "BANK is required"));
+    EXPECT_THAT(ctl({"scan", "--duration", "30"}), Exits(2, "--duration takes seconds, from 0.001 to 20, not '30'"));
+    EXPECT_THAT(ctl({"gpio", "set", "out1", "on", "--duration", "4000"}), Exits(2, "seconds, from 0.001 to 3600"));
+    EXPECT_THAT(ctl({"help", "scna"}), Exits(2, "did you mean 'scan'"));
+    EXPECT_THAT(ctl({"watch", "--sort", "rsi"}), Exits(2, "did you mean 'rssi'"));
+    EXPECT_THAT(ctl({"watch", "--sort", "rssi"}), Exits(2, "needs a terminal"));
+    EXPECT_THAT(ctl({"find", "any"}), Exits(2, "needs the tag's EPC"));
+    EXPECT_THAT(ctl({"write-epc", "any", "--text", "Süd"}), Exits(2, "printable ASCII"));
     EXPECT_THAT(ctl({"read", sgtin, "user", "4294967296", "1"}), Exits(2, "WORD takes"));
     EXPECT_THAT(ctl({"read", sgtin, "\x1B[2J", "0", "1"}), Exits(2, "\\x1B[2J"));
     EXPECT_THAT(ctl({"write", "", "user", "0", "CAFE"}), Exits(2, "say 'any'"));
@@ -43,6 +50,45 @@ TEST_F(Rfidctl, ListShowsPassedOverPortsWhenThereIsNoReader) {
                                         HasSubstr("rfidctl --session port add PORT")));
     EXPECT_EQ(output({"list", "--json"}), "[]\n");
     EXPECT_THAT(ctl({"scan"}), Exits(1, "there is no reader"));
+}
+
+TEST_F(Rfidctl, ListAndHealthShowFaultsFailedReadersAndAbsentOnes) {
+    Simulator& simulator = plug("nur");
+    const Simulator other("nur");
+    rig.configure(
+        fmt::format("[[reader]]\nname = 'gate'\nport = '{}'\n"
+                    "[[reader]]\nname = 'desk'\nport = '{}'\ndriver = 'nur'\nsettings.power-dbm = 30\n",
+                    rig.path("unplugged"), other.port()));
+    rig.reload();
+    client.wait_for_readers(2);
+    call("Inventory.Start", {no_options});
+    simulator("fault antenna on");
+    client.wait_until("the fault", [&] { return !call("Reader.GetFaults").rows().empty(); });
+    const std::string fault = call("Reader.GetFaults").rows().at(0).at("message").text();
+    EXPECT_THAT(lines_of(output({"list"})),
+                AllOf(Contains(ContainsRegex("^dock .* ready +antenna$")), Contains("dock: " + fault),
+                      Contains(ContainsRegex("^desk .* failed$")), Contains(ContainsRegex("^gate .* absent$"))));
+    EXPECT_THAT(output({"list", "--json"}), Not(HasSubstr("gate")));
+    Console narrow = console({"list"});
+    EXPECT_EQ(narrow.finish(), 0);
+    EXPECT_THAT(narrow.screen(), AllOf(Each(SizeIs(::testing::Le(80))), Contains(ContainsRegex("ready +antenna$"))));
+    EXPECT_THAT(output({"health", "-r", "dock"}), HasSubstr("Warning: " + fault));
+    EXPECT_THAT(output({"health", "-r", "dock", "--json"}), HasSubstr(R"("faults":[{"code":"antenna")"));
+    EXPECT_THAT(output({"health", "-r", "desk"}), StartsWith("Warning: the reader's state is failed: "));
+    EXPECT_THAT(ctl({"health", "-r", "gate"}), Exits(1, "gate is absent: "));
+}
+
+TEST_F(Rfidctl, NamesAFlagWhereTheDaemonNamesItsOption) {
+    plug("ex10");
+    EXPECT_THAT(ctl({"write", "any", "user", "0", "CAFE", "--block"}), Exits(1, "leave out --block"));
+}
+
+TEST_F(Rfidctl, TakesWhatPeopleTypeOutOfHabit) {
+    plug("indy", "antennas=2");
+    EXPECT_EQ(output({"help", "port", "add"}), output({"port", "add", "--help"}));
+    EXPECT_EQ(output({"-r", "help", "help"}), output({"--help"}));
+    EXPECT_THAT(output({"-r", "dock", "scan", "--antenna", "2", "--duration", "0.1"}), HasSubstr(sgtin));
+    EXPECT_EQ(ctl({"scan", "--antenna", "1", "--duration", "0.1"}).status, 3);
 }
 
 TEST_F(Rfidctl, PortAddTakesARelativePathAndRemembersIt) {
@@ -78,6 +124,8 @@ TEST_F(Rfidctl, LendsAPortWhileAProgramRunsOrUntilInterrupted) {
     Process lender = background({"port", "lend", port});
     EXPECT_THAT(lender.read_line(), HasSubstr("is free"));
     EXPECT_THAT(client.readers(), SizeIs(0));
+    EXPECT_THAT(ctl({"scan"}), Exits(1, "dock is lent to another program"));
+    EXPECT_THAT(ctl({"scan", "-r", "dock"}), Exits(1, "dock is lent to another program"));
     lender.signal(SIGINT);
     EXPECT_EQ(lender.wait(), 0);
     client.wait_for_readers(1);
@@ -92,6 +140,7 @@ TEST_F(Rfidctl, NeedsAReaderNamedOnlyAmongSeveral) {
     EXPECT_THAT(output({"--reader", "gate", "--json", "info"}), HasSubstr(R"("Driver":"indy")"));
     EXPECT_THAT(output({"config", "get", "--reader", "dock", "--json"}), HasSubstr(R"("nur.coding":)"));
     EXPECT_THAT(ctl({"info", "--reader", "gat"}), Exits(1, "did you mean 'gate'"));
+    EXPECT_THAT(ctl({"info", "--reader", "dock,gate"}), Exits(2, "takes one reader"));
     EXPECT_THAT(ctl({"gpio", "--reader", second.port()}), Exits(1, "gate has no pins"));
 }
 

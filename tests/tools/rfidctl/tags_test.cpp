@@ -87,6 +87,85 @@ TEST_F(Rfidctl, OnlyAPermanentLockNeedsConsent) {
     EXPECT_THAT(simulator.tag("box", "locks"), HasSubstr("user:permalock"));
 }
 
+TEST_F(Rfidctl, WarnsOfALockThatHasNoPasswordBehindIt) {
+    plug("nur")("add AAAA access=ABCDABCD");
+    EXPECT_THAT(ctl({"lock", sgtin, "epc=lock"}), Exits(0, "rfidctl --session protect " + sgtin));
+    EXPECT_THAT(ctl({"lock", sgtin, "epc=lock", "--password", "00000000", "--json"}), Exits(0, R"({"warning":)"));
+    EXPECT_EQ(ctl({"lock", sgtin, "epc=unlock"}).errors, "");
+    EXPECT_EQ(ctl({"lock", "AAAA", "epc=lock", "--password", "ABCDABCD"}).errors, "");
+}
+
+TEST_F(Rfidctl, ProtectKeepsOthersOutUntilItsOwnAdviceUndoesIt) {
+    Simulator& simulator = plug("nur");
+    const std::string unlocked = simulator.tag("box", "locks");
+    EXPECT_THAT(ctl({"protect", "any", "--new-password", "00000000"}), Exits(2, "zero protects nothing"));
+    EXPECT_THAT(ctl({"protect", "any"}), Exits(2, "use --new-password-file"));
+    const Outcome done = ctl({"protect", "any", "--user", "--new-password-file", "-"}, "c0ffee42\n");
+    ASSERT_THAT(done.output, StartsWith("Protected the tag " + sgtin)) << done;
+    EXPECT_THAT(done.output, Not(HasSubstr("C0FFEE42")));
+    for (const Strings& attempt :
+         {Strings{"write-epc", "any", plain_epc}, Strings{"write", "any", "user", "0", "CAFE"},
+          Strings{"write", "any", "reserved", "0", "12345678"}, Strings{"read", "any", "reserved", "2", "2"}}) {
+        EXPECT_EQ(ctl(attempt).status, 1) << attempt.at(2);
+    }
+
+    const std::string advice = done.output.substr(done.output.find("  rfidctl"));
+    Console undo({"bash", "-ec", "rfidctl() { \"$0\" \"$@\"; }\n" + advice, program("rfidctl")}, rig.environment());
+    for (int command = 0; command < 2; ++command) {
+        undo.expect("access password: ");
+        undo.type("C0FFEE42\n");
+    }
+    EXPECT_EQ(undo.finish(), 0) << undo.output();
+    EXPECT_EQ(simulator.tag("box", "locks"), unlocked);
+    EXPECT_EQ(output({"read", "any", "reserved", "2"}), "00000000\n");
+}
+
+TEST_F(Rfidctl, ProtectAsksTwiceAndSaysWhenOnlyThePasswordWasSet) {
+    Simulator& simulator = plug("nur", "locks=epc:permaunlock");
+    const auto type = [&](const std::string& again, const std::string& answer) {
+        Console asked = console({"protect", sgtin});
+        asked.expect("new password: ");
+        asked.type("C0FFEE42\n");
+        asked.expect("again: ");
+        asked.type(again + "\n");
+        asked.expect(answer);
+        return asked.finish();
+    };
+    EXPECT_EQ(type("C0FFEE43", "differ"), 2);
+    EXPECT_EQ(simulator.tag("box", "access"), "00000000");
+    EXPECT_EQ(type("C0FFEE42", "has the new password, but may not be locked"), 1);
+    EXPECT_EQ(simulator.tag("box", "access"), "C0FFEE42");
+}
+
+TEST_F(Rfidctl, JsonSaysWhichTagAnyWas) {
+    plug("nur", "tid=E2801160200074CF085309AA");
+    const auto names_it = AllOf(HasSubstr(R"("epc":")" + sgtin), HasSubstr(R"("tid":"E2801160200074CF085309AA")"));
+    EXPECT_THAT(output({"--json", "write", "any", "user", "0", "CAFE"}), names_it);
+    EXPECT_THAT(output({"--json", "read", "any", "user", "0", "1"}), AllOf(names_it, HasSubstr(R"("data":"CAFE")")));
+    EXPECT_THAT(output({"--json", "lock", "any", "user=unlock"}), names_it);
+    EXPECT_THAT(output({"--json", "write-epc", "any", plain_epc}), AllOf(names_it, HasSubstr(plain_epc)));
+    EXPECT_THAT(ctl({"write-epc", sgtin, plain_epc}).errors, Not(HasSubstr("steps")));
+}
+
+TEST_F(Rfidctl, WritesAndReadsTextWhichStaysText) {
+    Simulator& simulator = plug("nur", "user=0000000000000000");
+    output({"write", "any", "user", "0", "--text", "@home"});
+    EXPECT_EQ(output({"read", "any", "user"}), "40686F6D65000000\n");
+    EXPECT_EQ(output({"read", "any", "user", "--text"}), "@home\n");
+    output({"write", "any", "user", "1", "1B5B009B"});
+    EXPECT_EQ(output({"read", "any", "user", "1", "--text"}), "\\x1B[\\x00\\x9B\n");
+
+    output({"write-epc", "any", "--text", "=A\"1 2+3x"});
+    EXPECT_EQ(simulator.tag("box", "epc"), "3D41223120322B337800");
+    EXPECT_EQ(output({"read", "any", "epc", "--text"}), "=A\"1 2+3x\n");
+    EXPECT_THAT(output({"watch", "--text", "--count", "1"}), HasSubstr(R"( text="=A\"1 2+3x")"));
+    simulator("add 1B5B324A rssi=-70");
+    EXPECT_THAT(lines_of(output({"scan", "--text", "--csv"})),
+                ElementsAre(::testing::EndsWith(",data,text"), ::testing::EndsWith(R"(,"'=A""1 2+3x")"),
+                            ::testing::EndsWith(R"(,"")")));
+    EXPECT_THAT(output({"scan", "--text"}), AllOf(HasSubstr("  =A\"1 2+3x  "), Not(HasSubstr("\x1B"))));
+}
+
 TEST_F(Rfidctl, KillAsksFirstAndHidesThePassword) {
     plug("nur", "kill=DEADBEEF");
     EXPECT_THAT(ctl({"kill", sgtin, "--kill-password", "DEADBEEF"}), Exits(2, "--yes"));

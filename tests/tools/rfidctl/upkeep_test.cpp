@@ -12,7 +12,8 @@ TEST_F(Rfidctl, SetsAnOutputAndReportsAnInput) {
     Process watch = background({"gpio", "watch", "--count", "1", "--json"});
     watch.wait_for_errors("Waiting");
     simulator("input 1 1");
-    EXPECT_EQ(watch.read_line(), R"({"level":true,"pin":"gpio1"})");
+    EXPECT_THAT(watch.read_line(),
+                ContainsRegex(R"(^."event":"pin","level":true,"pin":"gpio1","reader":"dock","time":[0-9]{16}.$)"));
     EXPECT_EQ(watch.wait(), 0);
 }
 

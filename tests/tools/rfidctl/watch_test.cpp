@@ -134,6 +134,23 @@ TEST_F(Rfidctl, WatchShowsAllOfSeveralReadersUntilTheLastHasGone) {
                 ContainsRegex(R"("State":"gone","StateReason":"[^"]*","event":"state","reader":"dock")"));
 }
 
+TEST_F(Rfidctl, WatchTakesAListOfReadersAndFilters) {
+    plug("nur")("add " + plain_epc + " rssi=-70");
+    const Simulator gate("nur", {"--no-pace", "--read-rate", "300", "--tag", "ABCD0002"});
+    const Simulator desk("nur", {"--no-pace", "--read-rate", "300", "--tag", "ABCD0003"});
+    add(gate.port(), {{"driver", "nur"}, {"name", "gate"}});
+    add(desk.port(), {{"driver", "nur"}, {"name", "desk"}});
+    call("Inventory.Start", {no_options});
+    const Strings watch{"watch", "--reader", "dock,gate"};
+    EXPECT_THAT(
+        lines_of(output(watch + Strings{"--epc-prefix", "ABCD", "--presence", "--count", "2"})),
+        ::testing::UnorderedElementsAre(HasSubstr(plain_epc + " reader=dock"), HasSubstr("ABCD0002 reader=gate")));
+    EXPECT_THAT(output(watch + Strings{"--min-rssi", "-60", "--count", "100"}),
+                AllOf(Not(HasSubstr(plain_epc)), Not(HasSubstr("desk"))));
+    EXPECT_EQ(output(watch + Strings{"--antenna", "2", "--duration", "0.3"}), "");
+    EXPECT_THAT(ctl({"watch", "--reader", "dock,gat"}), Exits(1, "did you mean 'gate'"));
+}
+
 TEST_F(Rfidctl, WatchOfOneReaderFailsIfItCannotStartTheInventory) {
     plug("nur");
     call("Reader.Acquire");

@@ -57,14 +57,11 @@ Value::Texts chosen_reader_ids(Context& context) {
 
 Subscription subscribe_as_asked(Context& context, const std::optional<CursorFile>& file) {
     const Arguments& arguments = context.arguments();
-    Values options;
+    Values options = filters_from(arguments);
     arguments.pass_on("--after", "s", options);
     arguments.pass_on("--events", "as", options);
     arguments.pass_on("--stations", "as", options);
     arguments.pass_on("--inventory", "b", options);
-    arguments.pass_on("--antennas", "aq", options);
-    arguments.pass_on("--epc-prefix", "s", options);
-    arguments.pass_on("--min-rssi", "d", options);
     if (file) {
         options["after"] = file->cursor();
     }
@@ -136,19 +133,16 @@ void show_events(Context& context) {
 }  // namespace
 
 Commands event_commands() {
-    return {{"events",
-             "Print the events of all readers and stations, past and new",
-             {{"--after", "CURSOR", "Begin after this event of the history"},
-              {"--cursor-file", "FILE", "Begin where the last run with this file ended"},
-              {"--no-follow", "", "End with the history, instead of waiting for more"},
-              {"--events", "LIST", "Only these kinds, such as arrived,departed; by default all but read"},
-              {"--stations", "LIST", "Only the reports of these stations"},
-              {"--inventory", "", "Keep the readers reading meanwhile"},
-              {"--antennas", "LIST", "Only tags on these antennas, such as 1,2"},
-              {"--epc-prefix", "HEX", "Only tags whose EPC starts like this"},
-              {"--min-rssi", "DBM", "Only tags at least this strong"},
-              Limit::count_option("events"),
-              Limit::duration_option()},
+    return {{"events", "Print the events of all readers and stations, past and new",
+             with_filter_options(
+                 {{"--after", "CURSOR", "Begin after this event of the history"},
+                  {"--cursor-file", "FILE", "Begin where the last run with this file ended"},
+                  {"--no-follow", "", "End with the history, instead of waiting for more"},
+                  {"--events", "LIST", "Only these kinds, such as arrived,departed; by default all but read"},
+                  {"--stations", "LIST", "Only the reports of these stations"},
+                  {"--inventory", "", "Keep the readers reading meanwhile"},
+                  Limit::count_option("events"),
+                  Limit::duration_option()}),
              show_events}};
 }
 

@@ -1,11 +1,14 @@
+#include "tools/rfidctl/reads.h"
 #include "tools/rfidctl/stream.h"
-#include "tools/rfidctl/table.h"
 
 namespace rfidd::ctl {
 namespace {
 
-void report_pin(const Context& context, const std::string& pin, bool level) {
-    context.report({{"pin", pin}, {"level", level}}, fmt::format("{} {}", pin, level ? "on" : "off"));
+constexpr auto longest_pulse = 1h;
+
+void report_pin(const Context& context, const std::string& pin, bool level, Values facts = {}) {
+    facts.insert({{"pin", pin}, {"level", level}});
+    context.report(facts, fmt::format("{} {}", pin, level ? "on" : "off"));
 }
 
 void get_pins(Context& context) {
@@ -24,7 +27,7 @@ void set_pin(Context& context) {
     const Arguments& arguments = context.arguments();
     const Value level = convert(arguments.text("LEVEL"), "b", "LEVEL");
     Values options;
-    if (const auto duration = arguments.duration("--duration")) {
+    if (const auto duration = arguments.duration("--duration", longest_pulse)) {
         options["duration-ms"] = duration->count();
     }
     context.require("gpio", "pins");
@@ -39,7 +42,8 @@ void watch_pins(Context& context) {
     tell(fmt::format("Waiting for an input of {} to change. Ctrl-C ends.", context.reader().id()));
     while (const auto change = stream.next()) {
         stream.admit();
-        report_pin(context, change->text(0), change->arguments.at(1).flag());
+        report_pin(context, change->text(0), change->arguments.at(1).flag(),
+                   {{"event", "pin"}, {"reader", context.reader().id()}, {"time", wall_time()}});
     }
 }
 

@@ -5,11 +5,18 @@
 namespace rfidd::ctl {
 namespace {
 
+constexpr auto longest_scan = 20s;
+constexpr auto usual_scan = 500ms;
+constexpr auto quiet_for_all = 2000ms;
+
 /// The strongest come first: that is the tag on the antenna.
 void print_tags(const Context& context, Value::Rows tags) {
     std::ranges::sort(tags, std::greater(), [](const Values& tag) { return value_or(tag, "rssi", 0.0).real(); });
+    if (context.arguments().has("--text")) {
+        std::ranges::for_each(tags, add_text);
+    }
     if (wants_csv(context)) {
-        std::vector<std::string> lines{csv_heading()};
+        std::vector<std::string> lines{csv_heading(context.arguments())};
         std::ranges::transform(tags, std::back_inserter(lines), csv_line);
         print_lines(lines);
     } else if (!context.printed_json(tags)) {
@@ -21,22 +28,35 @@ void print_tags(const Context& context, Value::Rows tags) {
     }
 }
 
+/// The time of a tag is that of its last read, so only a tag that was read once shows when it came.
+bool has_newcomer(const Value::Rows& tags, std::int64_t since) {
+    return std::ranges::any_of(tags, [since](const Values& tag) {
+        return tag.at("count").integer() == 1 && tag.at("time").integer() >= since;
+    });
+}
+
 void scan(Context& context) {
     const Arguments& arguments = context.arguments();
     wants_csv(context);
-    Values options;
-    if (const auto duration = arguments.duration("--duration")) {
-        options["duration-ms"] = duration->count();
+    const bool all = arguments.has("--all");
+    const auto duration = arguments.duration("--duration", longest_scan).value_or(all ? longest_scan : usual_scan);
+    Values options = filters_from(arguments);
+    options["duration-ms"] = duration.count();
+    if (all) {
+        options["quiet-ms"] = quiet_for_all.count();
     }
     if (arguments.has("--mask")) {
         options["masks"] = arguments.texts("--mask");
     }
-    arguments.pass_on("--antennas", "aq", options);
-    arguments.pass_on("--epc-prefix", "s", options);
-    arguments.pass_on("--min-rssi", "d", options);
     arguments.pass_on("--tid", "b", options);
+    context.reader();  // Before the clock is read.
+    const std::int64_t last_stretch = wall_time() + ((duration - std::min(duration / 2, quiet_for_all)) / 1us);
     const Message found = context.call("Inventory.Scan", {options});
     print_tags(context, found.rows());
+    if (has_newcomer(found.rows(), last_stretch) && !context.wants_json()) {
+        tell(fmt::format("rfidctl: new tags were still coming at the end; {}",
+                         all ? "for longer, use watch" : "--all goes on until none does"));
+    }
     if (found.rows().empty()) {
         if (options.contains("epc-prefix") || options.contains("masks") || options.contains("min-rssi")) {
             throw Error(Errc::NoTag, "no tag that passes the filters was found; scan without them, or for longer");
@@ -74,15 +94,13 @@ void stop_detached(Context& context) {
 
 Commands inventory_commands() {
     return {
-        {"scan",
-         "Look for tags once",
-         {{"--duration", "SECONDS", "How long to look; by default 0.5"},
-          {"--antennas", "LIST", "Only these antennas, such as 1,2"},
-          {"--epc-prefix", "HEX", "Only tags whose EPC starts like this"},
-          {"--min-rssi", "DBM", "Only reads at least this strong"},
-          {"--mask", "MASK", "Only tags that match BANK:BIT:HEX[/BITS]", Option::Times::Any},
-          {"--tid", "", "Also read each tag's TID"},
-          csv_option()},
+        {"scan", "Look for tags once",
+         with_filter_options({{"--duration", "SECONDS", "How long to look; by default 0.5, at most 20"},
+                              {"--all", "", "Go on until no new tag has come for 2 seconds"},
+                              {"--tid", "", "Also read each tag's TID"},
+                              epc_text_option(),
+                              csv_option(),
+                              {"--mask", "MASK", "Only tags that match BANK:BIT:HEX[/BITS]", Option::Times::Any}}),
          scan},
         {"inventory",
          "Keep a reader reading in the background",

@@ -20,11 +20,19 @@ void explain_no_reader(Context& context) {
 }
 
 void list_readers(Context& context) {
-    const std::vector<ReaderInfo> readers = context.readers();
+    std::vector<ReaderInfo> readers = context.readers();
     Value::Rows rows;
     std::ranges::transform(readers, std::back_inserter(rows), &ReaderInfo::properties);
-    if (!context.printed_json(rows)) {
-        readers.empty() ? explain_no_reader(context) : print_readers(readers);
+    if (context.printed_json(rows)) {
+        return;
+    }
+    std::ranges::move(context.absent_readers(), std::back_inserter(readers));
+    if (!readers.empty()) {
+        print_readers(context.bus(), readers);
+    }
+    if (rows.empty()) {
+        print(readers.empty() ? "" : "\n");
+        explain_no_reader(context);
     }
 }
 

@@ -50,7 +50,7 @@ void add_port(Context& context) {
         throw Error(Errc::Gone, "a reader was found on {}, but has gone away", printable(port));
     }
     if (!context.printed_json(found.front().properties)) {
-        print_readers(found);
+        print_readers(context.bus(), found);
     }
 }
 

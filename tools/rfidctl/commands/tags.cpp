@@ -1,7 +1,10 @@
+#include <algorithm>
 #include <limits>
 
 #include "base/text.h"
 #include "drivers/common/gen2/gen2.h"
+#include "tools/rfidctl/ascii.h"
+#include "tools/rfidctl/json.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/table.h"
 #include "tools/rfidctl/tag_choice.h"
@@ -15,8 +18,27 @@ std::string bank_argument(const Arguments& arguments) {
     return std::string(name_of(parse_bank(arguments.text("BANK"))));
 }
 
-std::uint32_t word_argument(const Arguments& arguments) {
-    return static_cast<std::uint32_t>(arguments.integer("WORD", 0, std::numeric_limits<std::uint32_t>::max()));
+/// 0 if it was left out.
+std::uint32_t number_argument(const Arguments& arguments, std::string_view name,
+                              std::int64_t most = std::numeric_limits<std::uint32_t>::max()) {
+    return arguments.has(name) ? static_cast<std::uint32_t>(arguments.integer(name, 0, most)) : 0;
+}
+
+/// Unlike the method of the same name, a step of Apply says which tag it has reached.
+Values apply_one_step(Context& context, const TagChoice& tag, const Values& step) {
+    try {
+        return context.call("Tags.Apply", {Value(tag.epc), Value(Value::Rows{step}), tag.options}).values();
+    } catch (const Failure& failure) {
+        constexpr std::string_view progress = "0 of 1 steps were done, and then: ";
+        const std::string message = failure.what();
+        throw Failure(failure.name(), message.substr(message.starts_with(progress) ? progress.size() : 0));
+    }
+}
+
+/// `facts`, with the tag's EPC as it was before the step, and its TID.
+Values with_tag(Values facts, const Values& applied) {
+    facts.insert({{"epc", applied.at("old-epc")}, {"tid", applied.at("tid")}});
+    return facts;
 }
 
 TagChoice choose_for_writing(const Arguments& arguments) {
@@ -31,32 +53,72 @@ TagChoice choose_for_writing(const Arguments& arguments) {
 void read_memory(Context& context) {
     const Arguments& arguments = context.arguments();
     const std::string bank = bank_argument(arguments);
-    const std::uint32_t word = word_argument(arguments);
-    const auto count = static_cast<std::uint32_t>(arguments.integer("COUNT", 0, most_words));
+    std::uint32_t word = number_argument(arguments, "WORD");
+    const std::uint32_t count = number_argument(arguments, "COUNT", most_words);
     const TagChoice tag = TagChoice::from(arguments);
-    const std::string data =
-        context.call("Tags.Read", {Value(tag.epc), Value(bank), Value(word), Value(count), tag.options}).text();
-    const auto words = static_cast<std::uint32_t>(data.size() / 4);
-    context.report({{"epc", tag.epc}, {"bank", bank}, {"word", word}, {"count", words}, {"data", data}}, data);
+    Values facts{{"epc", tag.epc}};
+    std::string data;
+    if (bank == "epc" && arguments.has("--text") && !arguments.has("WORD")) {
+        // The CRC and the PC before the EPC are no text, and what lies behind it is left over from a longer one.
+        const Message applied = context.call("Tags.Apply", {Value(tag.epc), Value(Value::Rows()), tag.options});
+        facts = with_tag({}, applied.values());
+        word = first_epc_word;
+        data = facts.at("epc").text();
+    } else if (tag.epc.empty() && context.wants_json()) {
+        const Values applied =
+            apply_one_step(context, tag, {{"op", "read"}, {"bank", bank}, {"word", word}, {"count", count}});
+        facts = with_tag({}, applied);
+        data = applied.at("data").texts().at(0);
+    } else {
+        data = context.call("Tags.Read", {Value(tag.epc), Value(bank), Value(word), Value(count), tag.options}).text();
+    }
+    facts.insert({{"bank", bank}, {"word", word}, {"count", data.size() / 4}, {"data", data}});
+    if (arguments.has("--text")) {
+        data = show_ascii(parse_hex(data));
+        facts["text"] = data;
+    }
+    context.report(facts, data);
+}
+
+Bytes data_argument(const Arguments& arguments) {
+    const std::string typed = arguments.text("DATA");
+    if (arguments.has("--text")) {
+        return ascii_words(typed, "DATA");
+    }
+    return parse_hex(typed.starts_with('@') ? read_secret(typed.substr(1)) : typed, "DATA");
 }
 
 void write_memory(Context& context) {
     const Arguments& arguments = context.arguments();
     const std::string bank = bank_argument(arguments);
-    const std::uint32_t word = word_argument(arguments);
-    const std::string typed = arguments.text("DATA");
-    const Bytes data = parse_hex(typed.starts_with('@') ? read_secret(typed.substr(1)) : typed, "DATA");
-    const TagChoice tag = choose_for_writing(arguments);
-    context.call("Tags.Write", {Value(tag.epc), Value(bank), Value(word), Value(to_hex(data)), tag.options});
-    context.report({{"epc", tag.epc}, {"bank", bank}, {"word", word}, {"count", data.size() / 2}},
+    const std::uint32_t word = number_argument(arguments, "WORD");
+    const Bytes data = data_argument(arguments);
+    const Values applied = apply_one_step(context, choose_for_writing(arguments),
+                                          {{"op", "write"}, {"bank", bank}, {"word", word}, {"data", to_hex(data)}});
+    context.report(with_tag({{"bank", bank}, {"word", word}, {"count", data.size() / 2}}, applied),
                    fmt::format("Wrote {} to the {} bank, at word {}.", counted(data.size() / 2, "word"), bank, word));
 }
 
 void write_epc(Context& context) {
-    const std::string new_epc = to_hex(parse_hex(context.arguments().text("NEW_EPC"), "NEW_EPC"));
-    const TagChoice tag = choose_for_writing(context.arguments());
-    context.call("Tags.WriteEpc", {Value(tag.epc), Value(new_epc), tag.options});
-    context.report({{"epc", tag.epc}, {"new_epc", new_epc}}, fmt::format("The tag's EPC is now {}.", new_epc));
+    const Arguments& arguments = context.arguments();
+    const std::string typed = arguments.text("NEW_EPC");
+    const std::string new_epc =
+        to_hex(arguments.has("--text") ? ascii_words(typed, "NEW_EPC") : parse_hex(typed, "NEW_EPC"));
+    const Values applied =
+        apply_one_step(context, choose_for_writing(arguments), {{"op", "write-epc"}, {"new_epc", new_epc}});
+    context.report(with_tag({{"new_epc", new_epc}}, applied), fmt::format("The tag's EPC is now {}.", new_epc));
+}
+
+/// A tag takes a lock without a password only if its password is zero, and then it takes the unlock as well.
+void warn_if_unprotected(const Context& context, const TagChoice& tag, const TextMap& actions, const std::string& epc) {
+    const bool locks = std::ranges::any_of(actions, [](const auto& entry) { return entry.second == "lock"; });
+    if (locks && value_or(tag.options, "password", "00000000") == "00000000") {
+        const std::string warning = fmt::format(
+            "the tag's password is zero, so this lock keeps nobody out\n"
+            "Give it a password with: {} protect {}",
+            context.program(), epc);
+        tell(context.wants_json() ? to_json(Values{{"warning", warning}}) : "rfidctl: warning: " + warning);
+    }
 }
 
 void lock_tag(Context& context) {
@@ -80,9 +142,10 @@ void lock_tag(Context& context) {
         confirm(context.arguments(),
                 fmt::format("This sets {} on {}. It can never be undone.", show_pairs(applied), tag.describe()));
     }
-    context.call("Tags.Lock", {Value(tag.epc), actions, tag.options});
-    context.report({{"epc", tag.epc}, {"actions", dictionary(applied)}},
+    const Values result = apply_one_step(context, tag, {{"op", "lock"}, {"actions", dictionary(applied)}});
+    context.report(with_tag({{"actions", dictionary(applied)}}, result),
                    fmt::format("Set {} on {}.", show_pairs(applied), tag.describe()));
+    warn_if_unprotected(context, tag, actions, result.at("epc").text());
 }
 
 void kill_tag(Context& context) {
@@ -104,15 +167,27 @@ Commands tag_commands() {
     const Option block{"--block", "", "Use Gen2's BlockWrite"};
     return {
         {"read", "Read a tag's memory",
-         TagChoice::with_options(
-             {epc, bank, word, Option::required("COUNT", "How many words; 0 for the rest of the bank")}),
+         TagChoice::with_options({epc,
+                                  bank,
+                                  {word.name, "", word.help},
+                                  {"COUNT", "", "How many words; by default the rest of the bank"},
+                                  {"--text", "", "Print it as ASCII"}}),
          read_memory},
         {"write", "Write a tag's memory",
-         TagChoice::with_options(
-             {epc, bank, word, Option::required("DATA", "Whole words in hex, or @FILE"), no_verify, block}),
+         TagChoice::with_options({epc,
+                                  bank,
+                                  word,
+                                  Option::required("DATA", "Whole words in hex, or @FILE"),
+                                  {"--text", "", "DATA is ASCII text"},
+                                  no_verify,
+                                  block}),
          write_memory},
         {"write-epc", "Give a tag a new EPC",
-         TagChoice::with_options({epc, Option::required("NEW_EPC", "Whole words in hex"), no_verify, block}),
+         TagChoice::with_options({epc,
+                                  Option::required("NEW_EPC", "Whole words in hex"),
+                                  {"--text", "", "NEW_EPC is ASCII text"},
+                                  no_verify,
+                                  block}),
          write_epc},
         {"lock", "Lock or unlock a tag's memory and passwords",
          TagChoice::with_options({epc,

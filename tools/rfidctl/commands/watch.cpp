@@ -1,5 +1,7 @@
+#include <algorithm>
 #include <set>
 
+#include "base/text.h"
 #include "tools/rfidctl/json.h"
 #include "tools/rfidctl/limit.h"
 #include "tools/rfidctl/live_table.h"
@@ -11,7 +13,7 @@ namespace {
 
 constexpr auto redraw_every = 200ms;
 
-/// Turns the events of one reader, or of all, into a live table, lines, CSV or JSON.
+/// Turns the events of some readers, or of all, into a live table, lines, CSV or JSON.
 class Watcher {
 public:
     explicit Watcher(Context& context)
@@ -19,7 +21,11 @@ public:
           csv_(wants_csv(context)),
           presence_(context.arguments().has("--presence")),
           limit_(context.arguments()),
-          several_(!context.arguments().has("--reader") && context.readers().size() > 1) {}
+          order_(LiveTable::order_from(context.arguments())) {
+        if (context.arguments().has("--sort") && !is_live()) {
+            throw misuse("--sort is for the live table, which needs a terminal, and no --json, --csv or --presence");
+        }
+    }
 
     void run() {
         Subscription subscription = start();
@@ -43,25 +49,38 @@ public:
     }
 
 private:
+    bool is_live() const { return !csv_ && !presence_ && !context_.wants_json() && screen_.can_redraw; }
+
+    /// None stands for all of several, and those still to come.
+    std::vector<ReaderInfo> choose_readers() {
+        if (context_.arguments().has("--reader")) {
+            return context_.named_readers();
+        }
+        return context_.readers().size() > 1 ? std::vector<ReaderInfo>() : std::vector{context_.reader()};
+    }
+
     Subscription start() {
         Value::Texts kinds = presence_ ? Value::Texts{"arrived", "departed"} : Value::Texts{"read"};
         kinds.insert(kinds.end(), {"fault", "reader"});
-        Values options{{"events", kinds}, {"inventory", true}};
-        std::string title = "All readers";
-        if (!several_) {
-            const ReaderInfo& reader = context_.reader();
-            options["readers"] = Value::Texts{reader.id()};
-            title = fmt::format("{}: {} on {}", reader.id(), reader.text("Model"), reader.text("Port"));
-        }
+        Values options = filters_from(context_.arguments());
+        const std::vector<ReaderInfo> chosen = choose_readers();
+        several_ = chosen.size() != 1;
+        Value::Texts ids;
+        std::ranges::transform(chosen, std::back_inserter(ids), &ReaderInfo::id);
+        options.insert({{"events", kinds}, {"inventory", true}, {"readers", ids}});
         Subscription subscription(context_, options);
         limit_.start();
-        if (!several_) {
-            context_.call("Inventory.Start", {Values()});  // For its error: a subscription would wait in silence.
+        for (const ReaderInfo& reader : chosen) {
+            // For its error: a subscription would wait in silence.
+            context_.bus().call(reader.path, "Inventory.Start", {Values()});
         }
         if (csv_) {
-            print_line((presence_ ? "event," : "") + csv_heading() + (several_ ? ",reader" : ""));
-        } else if (!presence_ && !context_.wants_json() && screen_.can_redraw) {
-            table_.emplace(title);
+            print_line((presence_ ? "event," : "") + csv_heading(context_.arguments()) + (several_ ? ",reader" : ""));
+        } else if (is_live() && several_) {
+            table_.emplace(ids.empty() ? "All readers" : join(ids), order_);
+        } else if (is_live()) {
+            const ReaderInfo& reader = chosen.front();
+            table_.emplace(fmt::format("{}: {} on {}", reader.id(), reader.text("Model"), reader.text("Port")), order_);
         }
         return subscription;
     }
@@ -85,6 +104,9 @@ private:
     void show_tag(Values& tag) {
         limit_.admit();
         add_uri(tag);
+        if (context_.arguments().has("--text")) {
+            add_text(tag);
+        }
         if (context_.wants_json()) {
             lines_.push_back(to_json(tag));
             return;
@@ -162,7 +184,8 @@ private:
     bool csv_;
     bool presence_;
     Limit limit_;
-    bool several_;
+    LiveTable::Order order_;
+    bool several_ = false;
     std::set<std::string> readers_;  ///< Those that are there.
     std::optional<LiveTable> table_;
     std::vector<std::string> lines_;
@@ -171,12 +194,13 @@ private:
 }  // namespace
 
 Commands watch_commands() {
-    return {{"watch",
-             "Show tags as they are read",
-             {Limit::count_option("reads"),
-              Limit::duration_option(),
-              {"--presence", "", "Print arrivals and departures instead of reads"},
-              csv_option()},
+    return {{"watch", "Show tags as they are read",
+             with_filter_options({Limit::count_option("reads"),
+                                  Limit::duration_option(),
+                                  {"--presence", "", "Print arrivals and departures instead of reads"},
+                                  LiveTable::order_option(),
+                                  epc_text_option(),
+                                  csv_option()}),
              [](Context& context) { Watcher(context).run(); }}};
 }
 
