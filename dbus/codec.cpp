@@ -48,6 +48,7 @@ struct EntryWriter {
     }
     void operator()(const char* key, double number) const { writer.put_entry(key, "d", &number); }
     void operator()(const char* key, const char* text) const { writer.put_entry(key, "s", text); }
+    void operator()(const char* key, const std::string& text) const { (*this)(key, text.c_str()); }
     template <typename T>
     void operator()(const char* key, std::optional<T> number) const {
         if (number) {

@@ -16,6 +16,8 @@ public:
     }
 
 private:
+    using Does = TagRequest::Does;
+
     /// Work in several pieces lets other clients look at tags in between, but not change the one that it has chosen.
     static Reader::Job job_for(Reach reach, bool is_in_pieces) {
         return {
@@ -24,7 +26,7 @@ private:
 
     Task<std::string> read(const Caller& caller, const std::string& epc, const std::string& bank, std::uint32_t word,
                            std::uint32_t count, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, false);
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::Access);
         const Words words = parse_range(bank, word, count);
         const Reader::Job job = job_for(Reach::Air, count == 0 || count > reader().identity().max_read_words);
         co_return to_hex(co_await run(caller, job, read_tag(reader(), request, words)));
@@ -32,23 +34,23 @@ private:
 
     Task<> write(const Caller& caller, const std::string& epc, const std::string& bank, std::uint32_t word,
                  const std::string& hex, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::Write);
         co_await alter(caller, request, WriteStep::parse(bank, word, hex));
     }
 
     Task<> write_epc(const Caller& caller, const std::string& epc, const std::string& new_epc, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
-        co_await alter(caller, request, WriteEpcStep::parse(new_epc));
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::WriteEpc);
+        co_await alter(caller, request, WriteEpcStep::parse(new_epc, request.hints));
     }
 
     Task<> lock(const Caller& caller, const std::string& epc, const dbus::TextMap& actions, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, false);
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::Access);
         co_await alter(caller, request, LockStep::parse(actions));
     }
 
     Task<Values> apply(const Caller& caller, const std::string& epc, const dbus::Rows& rows, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, true);
-        const std::vector<TagStep> steps = parse_steps(rows);
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::WriteEpc);
+        const std::vector<TagStep> steps = parse_steps(rows, request.hints);
         const Permission permission = check_steps(steps);
         const Applied applied =
             co_await run(caller, job_for(Reach::Change, false), apply_steps(reader(), request, steps), permission);
@@ -59,7 +61,7 @@ private:
     }
 
     Task<> kill(const Caller& caller, const std::string& epc, const std::string& kill_password, const Values& options) {
-        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, false);
+        const TagRequest request = TagRequest::parse(reader().identity(), epc, options, Does::Access);
         const Password password = parse_password(kill_password, "kill_password");
         if (password == 0) {
             throw Error(Errc::InvalidArgument,

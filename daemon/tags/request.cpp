@@ -33,13 +33,28 @@ TagRequest TagRequest::from(const Identity& identity, const Epc& epc, const Valu
     return request;
 }
 
-TagRequest TagRequest::parse(const Identity& identity, std::string_view epc, const Values& options, bool for_write) {
+TagRequest TagRequest::parse(const Identity& identity, std::string_view epc, const Values& options, Does does) {
     std::vector<Param> params = TagRequest::options(identity);
-    if (for_write) {
+    if (does >= Does::Write) {
         params.push_back(Param::flag("verify", "Read the data back"));
         params.push_back(Param::flag("block", "Use Gen2's BlockWrite"));
     }
-    return from(identity, parse_epc(epc, "epc"), check_all(params, options, "option"));
+    if (does >= Does::WriteEpc) {
+        params.push_back(Param::integer("filter", 0, largest_epc_filter, "", "The filter of a new EPC"));
+        params.push_back(Param::integer("prefix-length", shortest_company_prefix, longest_company_prefix, "",
+                                        "The digits in its company prefix"));
+        params.push_back(Param::choice("scheme", gs1_scheme_names(), "Its binary scheme"));
+    }
+    const Values checked = check_all(params, options, "option");
+    TagRequest request = from(identity, parse_epc(epc, "epc"), checked);
+    if (const Value* filter = find(checked, "filter")) {
+        request.hints.filter = filter->integer<unsigned>();
+    }
+    if (const Value* length = find(checked, "prefix-length")) {
+        request.hints.prefix_length = length->integer<unsigned>();
+    }
+    request.hints.scheme = value_or(checked, "scheme", "").text();
+    return request;
 }
 
 Bytes parse_words(std::string_view text, std::string_view what) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "drivers/common/contract/driver.h"
+#include "drivers/common/gen2/gs1.h"
 
 namespace rfidd {
 
@@ -14,13 +15,17 @@ struct TagRequest {
     Password password = 0;
     bool verify = true;
     bool block = false;
+    EpcHints hints;  ///< For a new EPC.
+
+    /// What a method does, and so which options it has. Each has those of the one before.
+    enum class Does { Access, Write, WriteEpc };
 
     /// The options `password`, `tid` and `antenna`.
     static std::vector<Param> options(const Identity& identity);
     /// `options` have been checked. Throws NotSupported for one that the reader cannot honour.
     static TagRequest from(const Identity& identity, const Epc& epc, const Values& options);
     /// Checks the options of a method of Tags.
-    static TagRequest parse(const Identity& identity, std::string_view epc, const Values& options, bool for_write);
+    static TagRequest parse(const Identity& identity, std::string_view epc, const Values& options, Does does);
 };
 
 /// Whole words of hex.

@@ -32,7 +32,7 @@ LockStep parse_lock_row(Values row) {
     return LockStep::parse(actions);
 }
 
-TagStep parse_step(Values row) {
+TagStep parse_step(Values row, const EpcHints& hints) {
     const Param op_param = Param::choice("op", {"read", "write", "write-epc", "lock"}, "").required();
     Values head;
     head.insert(row.extract("op"));
@@ -41,7 +41,8 @@ TagStep parse_step(Values row) {
         return parse_lock_row(std::move(row));
     }
     if (op == "write-epc") {
-        return WriteEpcStep::parse(check_all(std::array{text_argument("new_epc")}, row, "key").at("new_epc").text());
+        return WriteEpcStep::parse(check_all(std::array{text_argument("new_epc")}, row, "key").at("new_epc").text(),
+                                   hints);
     }
     const Param last = op == "read" ? number_argument("count") : text_argument("data").secret();
     const Values given = check_all(std::array{text_argument("bank"), number_argument("word"), last}, row, "key");
@@ -63,7 +64,7 @@ struct StepRunner {
         data.push_back(to_hex(co_await read_words(tag.reader, tag.target, step.words)));
     }
     Task<> operator()(const WriteStep& step) const { return write_words(tag, step.words, step.data, manner); }
-    Task<> operator()(const WriteEpcStep& step) const { return write_epc(tag, step.epc, manner); }
+    Task<> operator()(const WriteEpcStep& step) const { return write_epc(tag, step.epc, step.is_gs1, manner); }
     Task<> operator()(const LockStep& step) const {
         return at_most_once(tag.reader, "lock", [&] { return tag.reader.driver().lock(tag.target, step.bits); });
     }
@@ -101,8 +102,11 @@ WriteStep WriteStep::parse(std::string_view bank, std::uint32_t word, std::strin
     return {words, std::move(data)};
 }
 
-WriteEpcStep WriteEpcStep::parse(std::string_view hex) {
-    const Epc epc = parse_epc(hex, "new_epc");
+WriteEpcStep WriteEpcStep::parse(std::string_view text, const EpcHints& hints) {
+    if (form_of(text) != EpcForm::Hex) {
+        return {encode_epc(text, hints), true};
+    }
+    const Epc epc = parse_epc(text, "new_epc");
     if (epc.empty()) {
         throw Error(Errc::InvalidArgument, "new_epc is empty; an EPC has at least one word");
     }
@@ -120,14 +124,14 @@ LockStep LockStep::parse(const std::map<std::string, std::string>& actions) {
     return {bits};
 }
 
-std::vector<TagStep> parse_steps(const Value::Rows& rows) {
+std::vector<TagStep> parse_steps(const Value::Rows& rows, const EpcHints& hints) {
     if (rows.size() > most_steps) {
         throw Error(Errc::InvalidArgument, "one call takes at most {} steps, not {}", most_steps, rows.size());
     }
     std::vector<TagStep> steps;
     for (const Values& row : rows) {
         try {
-            steps.push_back(parse_step(row));
+            steps.push_back(parse_step(row, hints));
         } catch (const Error& error) {
             throw Error(error.code(), "step {}: {}", steps.size() + 1, error.what());
         }

@@ -23,8 +23,9 @@ struct WriteStep {
 
 struct WriteEpcStep {
     Epc epc;
+    bool is_gs1 = false;  ///< It was given in one of GS1's forms. Hex could as well be ISO's.
 
-    static WriteEpcStep parse(std::string_view hex);
+    static WriteEpcStep parse(std::string_view text, const EpcHints& hints);
 };
 
 struct LockStep {
@@ -40,7 +41,7 @@ struct KillStep {
 using TagStep = std::variant<ReadStep, WriteStep, WriteEpcStep, LockStep, KillStep>;
 
 /// The argument of Apply.
-std::vector<TagStep> parse_steps(const Value::Rows& rows);
+std::vector<TagStep> parse_steps(const Value::Rows& rows, const EpcHints& hints);
 Stakes stakes_of(std::span<const TagStep> steps);
 
 struct Applied {

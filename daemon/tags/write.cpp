@@ -266,12 +266,16 @@ Task<> write_words(ChosenTag& tag, Words words, ByteView data, WriteManner manne
     }
 }
 
-Task<> write_epc(ChosenTag& tag, const Epc& epc, WriteManner manner) {
+Task<> write_epc(ChosenTag& tag, const Epc& epc, bool is_gs1, WriteManner manner) {
     const Bytes old_pc = co_await read_words(tag.reader, tag.target, {Bank::Epc, pc_word, 1});
-    const Pc pc = Pc{Cursor(old_pc).u16be()}.with_epc_words(epc.words());
+    const Pc kept = Pc{Cursor(old_pc).u16be()}.with_epc_words(epc.words());
+    const Pc pc = is_gs1 ? kept.for_gs1() : kept;
     const Bytes data = Builder().u16be(pc.bits).bytes(epc.bytes());
     const Change change{{Bank::Epc, pc_word, static_cast<std::uint32_t>(data.size() / 2)}, data, epc, [&] {
-                            return tag.reader.driver().write_epc(tag.target, pc, epc, manner.block);
+                            // A reader's own command for this may leave the flags as they are.
+                            Driver& driver = tag.reader.driver();
+                            return pc == kept ? driver.write_epc(tag.target, pc, epc, manner.block)
+                                              : driver.write(tag.target, Bank::Epc, pc_word, data, manner.block);
                         }};
     co_await write_step(tag, change, manner);
 }

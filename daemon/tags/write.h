@@ -14,7 +14,7 @@ struct WriteManner {
 };
 
 Task<> write_words(ChosenTag& tag, Words words, ByteView data, WriteManner manner);
-/// Keeps the PC's flags.
-Task<> write_epc(ChosenTag& tag, const Epc& epc, WriteManner manner);
+/// Keeps the PC's flags, except that a GS1 EPC clears those of ISO.
+Task<> write_epc(ChosenTag& tag, const Epc& epc, bool is_gs1, WriteManner manner);
 
 }  // namespace rfidd

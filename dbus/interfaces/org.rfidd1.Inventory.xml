@@ -16,6 +16,7 @@
     | `reader-time` | t | For a read that the reader has buffered: when it was made, by the reader's own clock, in the unit of `time` |
     | `count` | u | From `Scan` and the presence calls: how many reads the entry sums up |
     | `uri` | s | From the same: the GS1 pure-identity URI, if the EPC has one |
+    | `gs1` | s | Likewise its [element string](gs1.md), such as `(01)80614141123458(21)6789` |
   -->
   <interface name="org.rfidd1.Inventory">
     <!--

@@ -13,6 +13,9 @@
     | `antenna` | q | Use this antenna |
     | `verify` | b | On writes: read the data back. Default true |
     | `block` | b | On writes: use Gen2's BlockWrite |
+    | `filter` | u | For a new EPC that is a pure-identity URI or an element string: its filter |
+    | `prefix-length` | u | For one that is an element string: the digits in its company prefix, 6 to 12 |
+    | `scheme` | s | For either: the binary scheme, such as `sgtin-198`. By default the shortest that fits |
 
     A write, lock or kill is sent again only if the tag is known not to have carried it out. If its reply is lost, a
     write is settled by reading; otherwise the error is `Uncertain`.
@@ -42,7 +45,11 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In4" value="QVariantMap"/>
     </method>
 
-    <!-- Changes the EPC, and its length in the PC. The PC's flags are kept. -->
+    <!--
+      Changes the EPC, and its length in the PC. `new_epc` is hex, or in one of [GS1's forms](gs1.md): a tag URI, a
+      pure-identity URI or an element string. The PC's flags are kept, except that those forms clear ISO's toggle and
+      application family.
+    -->
     <method name="WriteEpc">
       <arg name="epc" type="s" direction="in"/>
       <arg name="new_epc" type="s" direction="in"/>

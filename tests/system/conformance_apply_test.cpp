@@ -115,6 +115,13 @@ TEST_P(ApplyConformance, NoStepRunsIfALaterOneIsWrong) {
     EXPECT_EQ(changed(), "none");
 }
 
+TEST_P(ApplyConformance, AGs1EpcClearsWhatThePcSaysOfIso) {
+    simulator("add " + tag_a + " name=it pc=31A2");
+    const Values hints{{"filter", 3}, {"prefix-length", 7}};
+    EXPECT_THAT(apply(tag_a, {epc_step("(01)80614141123458(21)6789"), read_step("epc", 1, 1)}, hints), Succeeds());
+    EXPECT_EQ(simulator.tag("it", "pc") + simulator.tag("it", "epc"), "30003074257BF7194E4000001A85");
+}
+
 TEST_P(ApplyConformance, LaterStepsNeverReachATagThatAlreadyHasTheNewEpc) {
     simulator("set pick first");
     for (const std::string tid : {"E2801105200074CC11110001", "E2001050"}) {

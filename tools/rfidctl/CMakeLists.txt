@@ -10,6 +10,7 @@ add_library(rfidd_ctl STATIC
   commands/check.cpp
   commands/config.cpp
   commands/encode.cpp
+  commands/epc.cpp
   commands/events.cpp
   commands/find.cpp
   commands/firmware.cpp
@@ -36,6 +37,7 @@ add_library(rfidd_ctl STATIC
   encode/progress.cpp
   encode/recipe.cpp
   encode/sheet.cpp
+  epc_argument.cpp
   interrupt.cpp
   json.cpp
   limit.cpp

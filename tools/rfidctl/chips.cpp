@@ -7,6 +7,9 @@ namespace {
 
 // The codes are from GS1's list of mask designers, version 2023-10-24 (https://www.gs1.org/epcglobal/standards/mdid).
 // Higgs 9 and 10 and the 2 kbit UCODE 7xm are from the tags read in https://github.com/klks/UHF_RFID_Notes.
+// The M770 to M850, the Magnus chips, the EM4126 and the later numbers of the G2iL, UCODE 7 and 7m are from their
+// makers' data sheets. The other chips that GS1 does not list are those on which two public tables agree, such as that
+// one and https://github.com/Didgitalpunk/UHF-tag-and-IC-database.
 
 struct ChipMaker {
     std::uint16_t mdid;
@@ -24,6 +27,10 @@ constexpr std::uint16_t impinj = 0x001;
 constexpr std::uint16_t alien = 0x003;
 constexpr std::uint16_t nxp = 0x006;
 constexpr std::uint16_t em = 0x00B;
+constexpr std::uint16_t quanray = 0x00F;
+constexpr std::uint16_t kiloway = 0x01D;
+constexpr std::uint16_t axzon = 0x024;
+constexpr std::uint16_t fudan = 0x027;
 
 constexpr auto chip_makers = std::to_array<ChipMaker>({
     {impinj, "Impinj"},
@@ -34,7 +41,7 @@ constexpr auto chip_makers = std::to_array<ChipMaker>({
     {0x007, "STMicroelectronics"},
     {em, "EM Microelectronic"},
     {0x00C, "Renesas"},
-    {0x00F, "Quanray"},
+    {quanray, "Quanray"},
     {0x010, "Fujitsu"},
     {0x012, "CAEN RFID"},
     {0x015, "ON Semiconductor"},
@@ -43,9 +50,9 @@ constexpr auto chip_makers = std::to_array<ChipMaker>({
     {0x01A, "TransCore"},
     {0x01B, "Nationz"},
     {0x01C, "Invengo"},
-    {0x01D, "Kiloway"},
-    {0x024, "RFMicron"},
-    {0x027, "Shanghai Fudan"},
+    {kiloway, "Kiloway"},
+    {axzon, "Axzon (RFMicron)"},
+    {fudan, "Shanghai Fudan"},
     {0x028, "Farsens"},
     {0x02F, "ams"},
     {0x031, "Honeywell"},
@@ -66,6 +73,11 @@ constexpr auto chip_models = std::to_array<ChipModel>({
     {impinj, 0x171, "Monza R6-A or R6-B"},
     {impinj, 0x190, "M750"},
     {impinj, 0x191, "M730"},
+    {impinj, 0x1A0, "M770"},
+    {impinj, 0x1A2, "M775"},
+    {impinj, 0x1B0, "M830 or M850"},
+    {impinj, 0x1C0, "M780"},
+    {impinj, 0x1C1, "M781"},
     {alien, 0x411, "Higgs 2"},
     {alien, 0x412, "Higgs 3"},
     {alien, 0x414, "Higgs 4"},
@@ -81,9 +93,19 @@ constexpr auto chip_models = std::to_array<ChipModel>({
     {nxp, 0x810, "UCODE 7"},
     {nxp, 0x811, "UCODE 7m"},
     {nxp, 0x812, "UCODE 7xm"},
+    {nxp, 0x890, "UCODE 7"},
+    {nxp, 0x891, "UCODE 7m"},
+    {nxp, 0x892, "UCODE DNA"},
     {nxp, 0x894, "UCODE 8"},
+    {nxp, 0x897, "UCODE 9xm"},
+    {nxp, 0x906, "G2iL"},
+    {nxp, 0x907, "G2iL+"},
+    {nxp, 0x915, "UCODE 9"},
     {nxp, 0x994, "UCODE 8m"},
     {nxp, 0x995, "UCODE 9"},
+    {nxp, 0xA16, "UCODE 9xe"},
+    {nxp, 0xB06, "G2iL"},
+    {nxp, 0xB07, "G2iL+"},
     {nxp, 0xC12, "UCODE DNA Track"},
     {nxp, 0xD12, "UCODE 7xm"},
     {nxp, 0xD92, "UCODE 7xm+"},
@@ -92,8 +114,18 @@ constexpr auto chip_models = std::to_array<ChipModel>({
     {em, 0x000, "EM4324", 4},
     {em, 0x040, "EM4325", 16},
     {em, 0x080, "EM4124", 15},
+    {em, 0x0A0, "EM4423"},
+    {em, 0x0C0, "EM4126", 8},
     {em, 0x110, "EM4425", 16},
     {em, 0x120, "EM4152", 4},
+    {quanray, 0x336, "Qstar-73GB"},
+    {kiloway, 0x011, "KX2005X"},
+    {kiloway, 0x016, "KX2005X"},
+    {axzon, 0x020, "Magnus-S2", 16},
+    {axzon, 0x030, "Magnus-S3", 16},
+    {axzon, 0x13B, "Magnus 3LED"},
+    {fudan, 0x803, "FM13UF011E"},
+    {fudan, 0x882, "FM13UF0051E"},
 });
 
 constexpr std::uint32_t gs1_allocation_class = 0xE2;

@@ -47,6 +47,7 @@ Commands station_commands();
 Commands tag_commands();
 Commands protect_commands();
 Commands encode_commands();
+Commands epc_commands();
 Commands config_commands();
 Commands gpio_commands();
 Commands antenna_commands();

@@ -4,7 +4,7 @@
 _rfidctl_subcommands() {
     case $1 in
     '') echo list info port scan inventory watch find events station read write write-epc lock kill protect encode \
-        config gpio antenna health statistics reboot revoke check metrics firmware vendor trace selftest ;;
+        epc config gpio antenna health statistics reboot revoke check metrics firmware vendor trace selftest ;;
     port) echo list add remove lend ;;
     inventory) echo status start stop ;;
     station) echo list trigger watch ;;
@@ -29,7 +29,9 @@ _rfidctl_flags() {
     'station watch') echo --tags= --count= --duration= ;;
     info) echo "$tag" ;;
     read) echo "$tag" --text ;;
-    write | write-epc) echo "$tag" --text --no-verify --block ;;
+    write) echo "$tag" --text --no-verify --block ;;
+    write-epc) echo "$tag" --text --no-verify --block --filter= --prefix-length= --scheme= ;;
+    epc) echo --filter= --prefix-length= --scheme= ;;
     lock) echo "$tag" --yes ;;
     kill) echo "$tag" --kill-password= --kill-password-file= --yes ;;
     protect) echo "$tag" --new-password= --new-password-file= --user ;;
@@ -101,6 +103,8 @@ _rfidctl() {
     --reader:*) offers=$(_rfidctl_ask Id list) ;;
     --sort:*) offers='first new rssi count epc' ;;
     --parity:*) offers='none even odd' ;;
+    --scheme:*) offers=$(echo sgtin-{96,198} sscc-96 sgln-{96,195} grai-{96,170} giai-{96,202} gsrn{,p}-96 \
+        gdti-{96,113,174} cpi-{96,var} sgcn-96 itip-{110,212} gid-96 usdod-96 adi-var {sgtin,dsgtin,sscc}+) ;;
     --events:*) offers='read arrived departed report pin fault reader lost' ;;
     --stations:*) offers=$(_rfidctl_ask Name station list) ;;
     --write-tag:*) offers=$(_rfidctl_ask epc inventory status) ;;

@@ -16,11 +16,11 @@ constexpr int exit_no_tag = 3;
 Commands all_commands() {
     Commands all;
     for (const auto group :
-         {list_commands,    info_commands,    port_commands,     inventory_commands, watch_commands,
-          find_commands,    event_commands,   station_commands,  tag_commands,       protect_commands,
-          encode_commands,  config_commands,  gpio_commands,     antenna_commands,   maintenance_commands,
-          check_commands,   metrics_commands, firmware_commands, vendor_commands,    trace_commands,
-          selftest_commands}) {
+         {list_commands,        info_commands,    port_commands,    inventory_commands, watch_commands,
+          find_commands,        event_commands,   station_commands, tag_commands,       protect_commands,
+          encode_commands,      epc_commands,     config_commands,  gpio_commands,      antenna_commands,
+          maintenance_commands, check_commands,   metrics_commands, firmware_commands,  vendor_commands,
+          trace_commands,       selftest_commands}) {
         std::ranges::move(group(), std::back_inserter(all));
     }
     return all;

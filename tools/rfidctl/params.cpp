@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "tools/rfidctl/arguments.h"
+#include "tools/rfidctl/epc_argument.h"
 #include "tools/rfidctl/failure.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/table.h"
@@ -95,6 +96,9 @@ Values parse_assignments(const Value::Texts& words, const Value::Rows& params, s
         std::string text = equals == std::string::npos ? ask_secret(key, key + "=@FILE") : word.substr(equals + 1);
         if (secret && text.starts_with('@')) {
             text = read_secret(text.substr(1));
+        }
+        if (key == "epc" && form_of(text) != EpcForm::Hex) {
+            text = epc_of_tag(text, key);
         }
         if (!values.emplace(key, value_for(param, text)).second) {
             throw misuse("{} is given twice", key);

@@ -119,8 +119,13 @@ void add_text(Values& read) {
 
 void add_uri(Values& read) {
     const Value* pc = find(read, "pc");
-    if (auto uri = gs1_uri(Epc(read.at("epc").bytes()), Pc{pc != nullptr ? pc->integer<std::uint16_t>() : Pc().bits})) {
-        read["uri"] = *std::move(uri);
+    const Gs1Identity identity =
+        gs1_identity(Epc(read.at("epc").bytes()), Pc{pc != nullptr ? pc->integer<std::uint16_t>() : Pc().bits});
+    if (!identity.uri.empty()) {
+        read["uri"] = identity.uri;
+    }
+    if (!identity.element_string.empty()) {
+        read["gs1"] = identity.element_string;
     }
 }
 
@@ -187,7 +192,7 @@ void TagTable::add_tag(const Values& tag, std::optional<Duration> age) {
     const bool stale = age >= stale_after;
     const Style style = stale ? Style::Dim : Style::Plain;
     const std::string epc = show(tag, "epc");
-    const std::string uri = show(tag, "uri");
+    const std::string uri = show(tag, tag.contains("uri") ? "uri" : "gs1");
     Cell rssi;
     Cell bar;
     if (const Value* dbm = find(tag, "rssi")) {

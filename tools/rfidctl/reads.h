@@ -22,7 +22,7 @@ Option epc_text_option();
 /// Adds the key `text`: the EPC as ASCII, or nothing if it is not text.
 void add_text(Values& read);
 
-/// Adds the key `uri` where the EPC has one. rfidd leaves it out of `read` events.
+/// Adds the keys `uri` and `gs1` where the EPC has them. rfidd leaves them out of `read` events.
 void add_uri(Values& read);
 
 /// Now, as rfidd gives a time: in microseconds since the epoch.

@@ -1,12 +1,12 @@
 #include "tools/rfidctl/tag_choice.h"
 
-#include "drivers/common/gen2/gen2.h"
+#include "tools/rfidctl/epc_argument.h"
 #include "tools/rfidctl/prompt.h"
 
 namespace rfidd::ctl {
 
 Option TagChoice::epc_option() {
-    return Option::required("EPC", "The tag, or 'any' for the only one in the field");
+    return Option::required("EPC", "Hex or a tag URI; 'any' for the only tag in the field");
 }
 
 std::vector<Option> TagChoice::with_options(std::vector<Option> own) {
@@ -21,7 +21,7 @@ std::vector<Option> TagChoice::with_options(std::vector<Option> own) {
 TagChoice TagChoice::from(const Arguments& arguments, std::string_view epc_name) {
     TagChoice choice;
     if (const std::string epc = arguments.text(epc_name); epc != "any") {
-        choice.epc = to_hex(parse_hex(epc, epc_name));
+        choice.epc = epc_of_tag(epc, epc_name);
         // An unset shell variable must not stand for whichever tag is near.
         if (choice.epc.empty()) {
             throw misuse("EPC is empty; for the only tag in the field, say 'any'");

@@ -76,6 +76,9 @@ struct Pc {
     bool has_xpc() const { return (bits & xpc_flag) != 0; }
     bool is_iso() const { return (bits & 0x0100U) != 0; }
     Pc with_epc_words(std::size_t words) const { return {static_cast<std::uint16_t>(words << 11U | (bits & 0x07FFU))}; }
+    /// Without ISO's toggle, and without its application family, which GS1 would read as attributes such as
+    /// "hazardous".
+    Pc for_gs1() const { return {static_cast<std::uint16_t>(is_iso() ? bits & 0xFE00U : bits)}; }
 
     bool operator==(const Pc&) const = default;
 };

@@ -9,18 +9,14 @@ namespace rfidd {
 namespace gs1 {
 namespace {
 
-bool starts_like(std::string_view text, std::string_view start) {
-    return equal_ignoring_case(text.substr(0, start.size()), start);
-}
-
 std::string hint_name(const EpcHints& hints, std::string_view name) {
     return hints.are_flags ? fmt::format("--{}", name) : fmt::format("the option '{}'", name);
 }
 
 void check_prefix_length(std::optional<unsigned> length) {
-    if (length && (*length < shortest_prefix || *length > longest_prefix)) {
-        throw Error(Errc::InvalidArgument, "a company prefix has {} to {} digits, not {}", shortest_prefix,
-                    longest_prefix, *length);
+    if (length && (*length < shortest_company_prefix || *length > longest_company_prefix)) {
+        throw Error(Errc::InvalidArgument, "a company prefix has {} to {} digits, not {}", shortest_company_prefix,
+                    longest_company_prefix, *length);
     }
 }
 
@@ -48,13 +44,12 @@ Parts in_shortest_scheme(Parts parts) {
     return parts;
 }
 
-const Parts& checked(const Parts& parts) {
+void check_values(const Parts& parts) {
     if (const auto flaw = flaw_of(parts)) {
         const Parts other = parts.scheme->is_plus() ? parts : in_shortest_scheme(parts);
         throw Error(Errc::InvalidArgument, "{}: {}{}", parts.scheme->name, *flaw,
                     flaw_of(other) ? "" : fmt::format("; it would fit {}", other.scheme->name));
     }
-    return parts;
 }
 
 void check_agreement(const Parts& parts, const EpcHints& hints) {
@@ -104,8 +99,8 @@ Parts from_elements(const Elements& elements, const EpcHints& hints) {
         throw Error(
             Errc::InvalidArgument,
             "the {} {} does not show how long its company prefix is; give {}, from {} to {} as GS1 assigned it{}",
-            elements.kind->key_name, quote(elements.key), hint_name(hints, "prefix-length"), shortest_prefix,
-            longest_prefix, hints.filter ? "" : ", and " + ask_for_filter(hints));
+            elements.kind->key_name, quote(elements.key), hint_name(hints, "prefix-length"), shortest_company_prefix,
+            longest_company_prefix, hints.filter ? "" : ", and " + ask_for_filter(hints));
     }
     const Parts parts{&scheme, 0, elements.values(scheme, hints.prefix_length.value_or(0))};
     return named != nullptr || scheme.is_plus() ? parts : in_shortest_scheme(parts);
@@ -116,7 +111,8 @@ Parts from_pure_uri(std::string_view uri, const EpcHints& hints) {
     if (const Scheme* named = hinted_scheme(hints)) {
         check_kind(*named, *parts.scheme->kind);
         if (named->is_plus()) {
-            return from_elements(Elements::of(checked(parts)), hints);
+            check_values(parts);
+            return from_elements(Elements::of(parts), hints);
         }
         parts.scheme = named;
     }
@@ -124,7 +120,7 @@ Parts from_pure_uri(std::string_view uri, const EpcHints& hints) {
 }
 
 Parts with_filter(Parts parts, const EpcHints& hints) {
-    checked(parts);
+    check_values(parts);
     if (!hints.filter && parts.scheme->filter_bits > 0) {
         throw Error(Errc::InvalidArgument, "{} has a filter, which is not part of the identity; {}", parts.scheme->name,
                     ask_for_filter(hints));
@@ -165,7 +161,7 @@ EpcForm form_of(std::string_view text) {
     if (gs1::starts_like(text, gs1::tag_uri_start)) {
         return EpcForm::TagUri;
     }
-    if (gs1::starts_like(text, gs1::pure_uri_start)) {
+    if (gs1::is_pure_uri(text)) {
         return EpcForm::PureUri;
     }
     return text.starts_with('(') ? EpcForm::ElementString : EpcForm::Hex;
@@ -188,7 +184,8 @@ Epc encode_epc(std::string_view text, const EpcHints& hints) {
         parts = gs1::with_filter(gs1::from_elements(gs1::Elements::parse(text), hints), hints);
         break;
     }
-    gs1::check_agreement(gs1::checked(parts), hints);
+    gs1::check_values(parts);
+    gs1::check_agreement(parts, hints);
     return gs1::pack(parts);
 }
 

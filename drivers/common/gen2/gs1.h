@@ -4,10 +4,15 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "drivers/common/gen2/gen2.h"
 
 namespace rfidd {
+
+inline constexpr unsigned shortest_company_prefix = 6;
+inline constexpr unsigned longest_company_prefix = 12;
+inline constexpr unsigned largest_epc_filter = 63;  ///< Most schemes stop at 7.
 
 /// What a pure-identity URI or an element string does not say.
 struct EpcHints {

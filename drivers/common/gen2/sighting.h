@@ -41,8 +41,8 @@ struct Departure {
     Visit visit;
 };
 
-/// Calls `put` with each key that clients get, and its value: a number, an optional one or a C string. The bus and the
-/// subscribers' sockets both write from this, with nothing built in between.
+/// Calls `put` with each key that clients get, and its value: a number, an optional one, a string, or a C string that
+/// JSON need not escape. The bus and the subscribers' sockets both write from this, with nothing built in between.
 template <typename Put>
 void for_each_key(const Sighting& sighting, Put&& put) {
     const TagRead& tag = sighting.tag;
@@ -69,8 +69,12 @@ void for_each_key(const Sighting& sighting, Put&& put) {
     }
     if (sighting.count > 0) {
         put("count", sighting.count);
-        if (const auto uri = gs1_uri(tag.epc, tag.pc)) {
-            put("uri", uri->c_str());
+        const Gs1Identity identity = gs1_identity(tag.epc, tag.pc);
+        if (!identity.uri.empty()) {
+            put("uri", identity.uri.c_str());
+        }
+        if (!identity.element_string.empty()) {
+            put("gs1", identity.element_string);
         }
     }
 }

@@ -9,7 +9,8 @@ namespace rfidd {
 namespace {
 
 std::string uri_of(std::string_view hex) {
-    return gs1_uri(Epc(parse_hex(hex))).value_or("-");
+    const std::string uri = gs1_identity(Epc(parse_hex(hex))).uri;
+    return uri.empty() ? "-" : uri;
 }
 
 /// A partition table of the Tag Data Standard.
@@ -140,8 +141,9 @@ TEST(Gs1, GivesNoUriToAnythingElse) {
 
 TEST(Gs1, GivesNoUriToAnIsoTag) {
     const Epc epc(parse_hex("300000000000000000000001"));
-    EXPECT_EQ(gs1_uri(epc, Pc{0x3000}), "urn:epc:id:sgtin:000000000000.0.1");
-    EXPECT_EQ(gs1_uri(epc, Pc{0x3100}), std::nullopt);
+    EXPECT_EQ(gs1_identity(epc, Pc{0x3000}).uri, "urn:epc:id:sgtin:000000000000.0.1");
+    EXPECT_EQ(gs1_identity(epc, Pc{0x3100}).uri, "");
+    EXPECT_EQ(gs1_identity(epc, Pc{0x3100}).element_string, "");
 }
 
 }  // namespace

@@ -44,6 +44,7 @@ void show_tag(Context& context) {
     };
     print_facts({{"EPC", show(facts, "epc")},
                  {"GS1 identity", show(facts, "uri")},
+                 {"Element string", show(facts, "gs1")},
                  {"PC", fmt::format("{:04X} ({} bits{})", pc.bits, pc.epc_words() * 16, pc.is_iso() ? ", ISO" : "")},
                  {"TID", to_hex(tid)},
                  {"Chip maker", name_or_code("maker", "mdid")},

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "drivers/common/gen2/gen2.h"
 #include "tools/rfidctl/ascii.h"
+#include "tools/rfidctl/epc_argument.h"
 #include "tools/rfidctl/json.h"
 #include "tools/rfidctl/prompt.h"
 #include "tools/rfidctl/table.h"
@@ -102,10 +103,12 @@ void write_memory(Context& context) {
 void write_epc(Context& context) {
     const Arguments& arguments = context.arguments();
     const std::string typed = arguments.text("NEW_EPC");
-    const std::string new_epc =
-        to_hex(arguments.has("--text") ? ascii_words(typed, "NEW_EPC") : parse_hex(typed, "NEW_EPC"));
-    const Values applied =
-        apply_one_step(context, choose_for_writing(arguments), {{"op", "write-epc"}, {"new_epc", new_epc}});
+    const std::string text = arguments.has("--text") ? to_hex(ascii_words(typed, "NEW_EPC")) : typed;
+    Values hints;
+    const std::string new_epc = prepare_new_epc(text, arguments, hints);
+    TagChoice tag = choose_for_writing(arguments);
+    tag.options.merge(hints);
+    const Values applied = apply_one_step(context, tag, {{"op", "write-epc"}, {"new_epc", text}});
     context.report(with_tag({{"new_epc", new_epc}}, applied), fmt::format("The tag's EPC is now {}.", new_epc));
 }
 
@@ -183,11 +186,11 @@ Commands tag_commands() {
                                   block}),
          write_memory},
         {"write-epc", "Give a tag a new EPC",
-         TagChoice::with_options({epc,
-                                  Option::required("NEW_EPC", "Whole words in hex"),
-                                  {"--text", "", "NEW_EPC is ASCII text"},
-                                  no_verify,
-                                  block}),
+         TagChoice::with_options(with_hint_options({epc,
+                                                    Option::required("NEW_EPC", "Hex, a GS1 URI or an element string"),
+                                                    {"--text", "", "NEW_EPC is ASCII text"},
+                                                    no_verify,
+                                                    block})),
          write_epc},
         {"lock", "Lock or unlock a tag's memory and passwords",
          TagChoice::with_options({epc,

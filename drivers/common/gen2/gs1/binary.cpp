@@ -33,7 +33,7 @@ void put_date(BitWriter& out, std::string_view value) {
 void put_field(BitWriter& out, const Field& field, const std::string& value) {
     switch (field.coding) {
     case Coding::CompanyPrefix:
-        out.put(longest_prefix - value.size(), partition_bits);
+        out.put(longest_company_prefix - value.size(), partition_bits);
         put_number(out, value, prefix_bits(value.size()));
         break;
     case Coding::Padded:
@@ -86,8 +86,8 @@ std::string take_characters(BitReader& in, unsigned count, unsigned bits) {
 }
 
 std::optional<std::string> take_company_prefix(BitReader& in) {
-    const std::size_t digits = longest_prefix - in.take(partition_bits);
-    const std::string prefix = digits < shortest_prefix ? "" : padded(in.take(prefix_bits(digits)), digits);
+    const std::size_t digits = longest_company_prefix - in.take(partition_bits);
+    const std::string prefix = digits < shortest_company_prefix ? "" : padded(in.take(prefix_bits(digits)), digits);
     return prefix.size() == digits ? std::optional(prefix) : std::nullopt;
 }
 

@@ -140,7 +140,7 @@ Flaw field_flaw(const Field& field, std::string_view value) {
     constexpr std::string_view set_39 = "#0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-/";
     switch (field.coding) {
     case Coding::CompanyPrefix:
-        return digits_flaw(field, value, shortest_prefix, longest_prefix);
+        return digits_flaw(field, value, shortest_company_prefix, longest_company_prefix);
     case Coding::Padded:
         return digits_flaw(field, value, field.longest, field.longest);
     case Coding::Integer:
@@ -206,7 +206,7 @@ std::optional<std::string> flaw_of(const Parts& parts) {
 
 unsigned prefix_bits(std::size_t digits) {
     constexpr auto bits = std::to_array<unsigned>({20, 24, 27, 30, 34, 37, 40});
-    return bits.at(digits - shortest_prefix);
+    return bits.at(digits - shortest_company_prefix);
 }
 
 bool is_digits(std::string_view text) {

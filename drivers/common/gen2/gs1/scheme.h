@@ -9,6 +9,8 @@
 #include <string>
 #include <string_view>
 
+#include "drivers/common/gen2/gs1.h"
+
 namespace rfidd::gs1 {
 
 enum class Coding : std::uint8_t {
@@ -89,8 +91,6 @@ struct Parts {
 /// Why the parts make no EPC, if they do not.
 std::optional<std::string> flaw_of(const Parts& parts);
 
-inline constexpr unsigned shortest_prefix = 6;
-inline constexpr unsigned longest_prefix = 12;
 unsigned prefix_bits(std::size_t digits);
 
 /// By their number in a DSGTIN+.

@@ -113,12 +113,23 @@ std::string pure_uri(const Parts& parts) {
     return with_fields(fmt::format("{}{}:", pure_uri_start, parts.scheme->kind->name), parts);
 }
 
+bool starts_like(std::string_view text, std::string_view start) {
+    return equal_ignoring_case(text.substr(0, start.size()), start);
+}
+
+bool is_pure_uri(std::string_view text) {
+    const std::string_view name = text.substr(0, text.find(':'));
+    return starts_like(text, pure_uri_start) || std::ranges::any_of(schemes(), [name](const Scheme& each) {
+               return equal_ignoring_case(each.kind->name, name);
+           });
+}
+
 Parts parse_tag_uri(std::string_view uri) {
     return parse_uri(uri.substr(tag_uri_start.size()), true);
 }
 
 Parts parse_pure_uri(std::string_view uri) {
-    return parse_uri(uri.substr(pure_uri_start.size()), false);
+    return parse_uri(uri.substr(starts_like(uri, pure_uri_start) ? pure_uri_start.size() : 0), false);
 }
 
 }  // namespace rfidd::gs1
