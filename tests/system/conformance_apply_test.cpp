@@ -43,9 +43,11 @@ TEST_P(ApplyConformance, StepsFollowTheTagToItsNewEpc) {
         const Value::Rows steps{read_step("user", 1, 1), epc_step(epc), write_step("user", 0, "FFFF"),
                                 read_step("user", 0, 0), write_step("user", 0, "0000")};
         const auto expect_data = [&](const Value::Rows& part, const Strings& data) {
-            const Message answer = apply(simulator.tag("it", "epc"), part, {{"verify", verify}});
+            const std::string before = simulator.tag("it", "epc");
+            const Message answer = apply(before, part, {{"verify", verify}});
             ASSERT_THAT(answer, Succeeds());
-            EXPECT_EQ(answer.values(), (Values{{"epc", epc}, {"tid", "E2801105200074CC11110001"}, {"data", data}}));
+            EXPECT_EQ(answer.values(),
+                      (Values{{"epc", epc}, {"old-epc", before}, {"tid", "E2801105200074CC11110001"}, {"data", data}}));
         };
         if (is_slow()) {
             // The five do not fit into one call.
