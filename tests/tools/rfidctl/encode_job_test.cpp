@@ -66,6 +66,7 @@ TEST_F(EncodeJob, NamesEachWrongRowWithItsLineAndValueButNoPassword) {
 
 TEST_F(EncodeJob, RefusesWhatItWouldHaveToGuess) {
     EXPECT_THAT(check("gtin,serial\n80614141123458,1\n", {"--filter", "1"}), Exits(2, "--prefix-length"));
+    EXPECT_THAT(check("gtin,serial\n80614141123458,NaN\n"), Exits(2, "missing number"));
     EXPECT_THAT(check("epc\n1234\n"), Exits(2, "may have lost zeros"));
     EXPECT_THAT(check("epc\n3034257BF7194E4000000001\n3074257BF7194E4000000001\n", {}), Exits(2, "is repeated"));
     EXPECT_THAT(check("epc,gtin,serial\n,,1\n"), Exits(2, "not all three"));

@@ -62,8 +62,8 @@ void encode_labels(Context& context) {
 
 Commands encode_commands() {
     return {{"encode",
-             "Write one label after another, from a job file or a range",
-             {{"JOB", "", "A CSV file with the column epc, or gtin and serial; optionally user and password"},
+             "Write one label after another, from a job",
+             {{"JOB", "", "A CSV file with the column epc, or gtin and serial;\noptionally user and password"},
               {"--gtin", "GTIN", "Instead of a file: the product"},
               {"--serials", "FIRST-LAST", "Its serials, such as 1000-1999"},
               {"--log", "FILE", "Record each label here, and go on from it"},

@@ -42,16 +42,23 @@ std::string gtin_14(const std::string& gtin) {
     return std::string(14 - gtin.size(), '0') + gtin;
 }
 
+/// The longer scheme would take "1,000", "1000.0" or "NaN" as it stands.
+bool is_left_by_a_program(std::string_view serial) {
+    constexpr auto blanks = std::to_array<std::string_view>({"nan", "inf", "infinity", "n/a", "na", "null", "none"});
+    return (!is_decimal(serial) && consists_of(serial, "0123456789.,'")) || serial == "-" ||
+           std::ranges::any_of(blanks, [&](std::string_view blank) { return equal_ignoring_case(serial, blank); });
+}
+
 Epc epc_of_item(const std::string& gtin, const std::string& serial, const EpcHints& hints) {
     const std::string full_gtin = gtin_14(gtin);
     check_not_rounded("serial", serial);
     if (serial.empty()) {
         throw misuse("the serial is missing");
     }
-    // The longer scheme would take "1,000" or "1000.0" as it stands, and so give the label another serial.
-    if (hints.scheme.empty() && !is_decimal(serial) && consists_of(serial, "0123456789.,'")) {
-        throw misuse("the serial {} looks like a formatted number; give only its digits, or --scheme if it is meant",
-                     quote(serial));
+    if (hints.scheme.empty() && is_left_by_a_program(serial)) {
+        throw misuse(
+            "the serial {} looks like a formatted or missing number; give its digits, or --scheme if it is meant",
+            quote(serial));
     }
     try {
         return encode_epc(fmt::format("(01){}(21){}", full_gtin, serial), hints);
