@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "tools/rfidctl/command.h"
 #include "tools/rfidctl/encode/encoder.h"
+#include "tools/rfidctl/epc_argument.h"
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/terminal.h"
 
@@ -8,13 +9,7 @@ namespace rfidd::ctl {
 namespace {
 
 Job job_from(const Arguments& arguments) {
-    EpcHints hints{.scheme = arguments.text("--scheme"), .are_flags = true};
-    if (arguments.has("--filter")) {
-        hints.filter = arguments.integer("--filter", 0, 63);
-    }
-    if (arguments.has("--prefix-length")) {
-        hints.prefix_length = arguments.integer("--prefix-length", 6, 12);
-    }
+    const EpcHints hints = hints_from(arguments);
     const bool is_file = arguments.has("JOB");
     if (arguments.has("--gtin") == is_file || arguments.has("--serials") == is_file) {
         throw misuse("give either a job file, or --gtin and --serials");
@@ -61,17 +56,14 @@ void encode_labels(Context& context) {
 }  // namespace
 
 Commands encode_commands() {
-    return {{"encode",
-             "Write one label after another, from a job",
-             {{"JOB", "", "A CSV file with the column epc, or gtin and serial;\noptionally user and password"},
-              {"--gtin", "GTIN", "Instead of a file: the product"},
-              {"--serials", "FIRST-LAST", "Its serials, such as 1000-1999"},
-              {"--log", "FILE", "Record each label here, and go on from it"},
-              {"--dry-run", "", "Only check the job, and print its EPCs"},
-              {"--filter", "N", "The filter value: 1 for an item that is sold"},
-              {"--prefix-length", "N", "How many digits the GS1 company prefix has"},
-              {"--scheme", "NAME", "Such as sgtin-198; by default the shortest that fits"}},
-             encode_labels}};
+    const std::vector<Option> own{
+        {"JOB", "", "A CSV file with the column epc, or gtin and serial;\noptionally user and password"},
+        {"--gtin", "GTIN", "Instead of a file: the product"},
+        {"--serials", "FIRST-LAST", "Its serials, such as 1000-1999"},
+        {"--log", "FILE", "Record each label here, and go on from it"},
+        {"--dry-run", "", "Only check the job, and print its EPCs"},
+    };
+    return {{"encode", "Write one label after another, from a job", with_hint_options(own), encode_labels}};
 }
 
 }  // namespace rfidd::ctl

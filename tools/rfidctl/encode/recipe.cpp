@@ -16,7 +16,7 @@ Values draft_step(const Epc& epc, const Label& label, std::uint8_t spare_header)
     draft[0] = spare_header != draft[0] ? spare_header : static_cast<std::uint8_t>(~spare_header);
     // With ISO's flag in the PC, nobody would read the EPC as GS1's.
     if ((!label.pc || label.pc->is_iso()) && gs1_uri(epc)) {
-        const Pc pc = Pc().with_epc_words(epc.words());
+        const Pc pc = label.pc.value_or(Pc()).for_gs1().with_epc_words(epc.words());
         return step_that_writes(Bank::Epc, pc_word, Builder().u16be(pc.bits).bytes(draft).view());
     }
     // Where the length stays, the PC need not be read and written.
