@@ -198,11 +198,6 @@ Gs1Identity gs1_identity(const Epc& epc, std::optional<Pc> pc) {
     return parts ? gs1::identity_of(*parts) : Gs1Identity();
 }
 
-std::optional<std::string> gs1_uri(const Epc& epc, std::optional<Pc> pc) {
-    const std::string uri = gs1_identity(epc, pc).uri;
-    return uri.empty() ? std::nullopt : std::optional(uri);
-}
-
 Gs1Forms decode_epc(const Epc& epc, std::optional<unsigned> prefix_length) {
     gs1::check_prefix_length(prefix_length);
     const gs1::Scheme* scheme = gs1::scheme_of(epc);

@@ -39,7 +39,6 @@ struct Gs1Identity {
 
 /// Empty for an EPC that follows no scheme, or whose PC says that ISO numbered it.
 Gs1Identity gs1_identity(const Epc& epc, std::optional<Pc> pc = std::nullopt);
-std::optional<std::string> gs1_uri(const Epc& epc, std::optional<Pc> pc = std::nullopt);
 
 struct Gs1Forms {
     std::string scheme;

@@ -4,6 +4,13 @@
 
 namespace rfidd::test {
 
+TEST_F(Rfidctl, AnEmptyScanBlamesASessionThatTheReaderCannotWakeTagsFrom) {
+    plug("ex10")("clear");
+    EXPECT_THAT(ctl({"scan"}), Exits(3, "hold one closer"));
+    output({"config", "set", "session=2"});
+    EXPECT_THAT(ctl({"scan"}), Exits(3, "rfidctl config set session=0"));
+}
+
 TEST_F(Rfidctl, ScanSaysThatTagsWereStillComingAndCanWaitForAll) {
     Simulator& simulator = plug("nur", "", {"--no-pace", "--read-rate", "500", "--tags", "500"});
     const Outcome brief = ctl({"scan"});

@@ -35,6 +35,13 @@ protected:
 
 class EncodeOnEachFamily : public Encode, public ::testing::WithParamInterface<std::string> {};
 
+TEST_F(Encode, ALabelOfAPlusSchemeLosesIsosFlagToo) {
+    Simulator& simulator = plug_empty("nur");
+    simulator("add " + blank + " name=a pc=31A1");
+    EXPECT_EQ(background(job("epc\nF92095201234567891235000\n")).wait(), 0);
+    EXPECT_EQ(simulator.tag("a", "pc"), "3000");
+}
+
 TEST_P(EncodeOnEachFamily, WritesEachNewLabelOnceAndLeavesTheGoodOnesAlone) {
     Simulator& simulator = plug_empty(GetParam());
     simulator("add " + blank + " name=a pc=31A1");

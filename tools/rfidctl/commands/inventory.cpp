@@ -35,6 +35,15 @@ bool has_newcomer(const Value::Rows& tags, std::int64_t since) {
     });
 }
 
+/// Only a reader with Select, which choosing by TID takes too, can wake the tags for a scan.
+bool session_hides_tags(Context& context) {
+    if (std::ranges::count(context.reader().properties.at("Capabilities").texts(), "choose-by-tid") > 0) {
+        return false;
+    }
+    const Values settings = context.call("Config.GetSettings").values();
+    return value_or(settings, "session", 0).integer() != 0;
+}
+
 void scan(Context& context) {
     const Arguments& arguments = context.arguments();
     wants_csv(context);
@@ -60,6 +69,11 @@ void scan(Context& context) {
     if (found.rows().empty()) {
         if (options.contains("epc-prefix") || options.contains("masks") || options.contains("min-rssi")) {
             throw Error(Errc::NoTag, "no tag that passes the filters was found; scan without them, or for longer");
+        }
+        if (session_hides_tags(context)) {
+            throw Error(Errc::NoTag,
+                        "no tag was found, but this reader's session keeps a tag quiet once it has been read; to see "
+                        "all: rfidctl config set session=0 target=A");
         }
         throw Error(Errc::NoTag, "no tag was found; hold one closer, or check the antenna and power-dbm");
     }

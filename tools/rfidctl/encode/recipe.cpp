@@ -15,7 +15,8 @@ Values draft_step(const Epc& epc, const Label& label, std::uint8_t spare_header)
     Bytes draft(epc.bytes().begin(), epc.bytes().end());
     draft[0] = spare_header != draft[0] ? spare_header : static_cast<std::uint8_t>(~spare_header);
     // With ISO's flag in the PC, nobody would read the EPC as GS1's.
-    if ((!label.pc || label.pc->is_iso()) && gs1_uri(epc)) {
+    const auto [uri, element_string] = gs1_identity(epc);
+    if ((!label.pc || label.pc->is_iso()) && !(uri.empty() && element_string.empty())) {
         const Pc pc = label.pc.value_or(Pc()).for_gs1().with_epc_words(epc.words());
         return step_that_writes(Bank::Epc, pc_word, Builder().u16be(pc.bits).bytes(draft).view());
     }
