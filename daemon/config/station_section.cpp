@@ -140,7 +140,7 @@ private:
         }
         const std::string& text = value->text();
         const std::size_t colon = text.find(':');
-        const StationPlan::Pin pin{text.substr(0, colon), text.substr(colon + 1)};
+        StationPlan::Pin pin{text.substr(0, colon), text.substr(colon + 1)};
         table.at_key(key, [&] {
             if (colon == std::string::npos) {
                 throw Error(Errc::InvalidArgument, R"({} needs its reader in front, as in "left:in1")", quote(text));
