@@ -30,6 +30,7 @@ add_library(rfidd_ctl STATIC
   commands/watch.cpp
   context.cpp
   cursor_file.cpp
+  encode/diagnosis.cpp
   encode/encoder.cpp
   encode/job.cpp
   encode/ledger.cpp
@@ -37,6 +38,7 @@ add_library(rfidd_ctl STATIC
   encode/progress.cpp
   encode/recipe.cpp
   encode/sheet.cpp
+  encode/slips.cpp
   epc_argument.cpp
   interrupt.cpp
   json.cpp

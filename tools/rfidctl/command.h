@@ -6,7 +6,7 @@ namespace rfidd::ctl {
 
 /// A flag, if its name starts with dashes; else a positional argument.
 struct Option {
-    enum class Times { Optional, Once, Any, AtLeastOnce };
+    enum class Times { Optional, LastCounts, Once, Any, AtLeastOnce };
 
     std::string name;
     std::string value;  ///< What --help calls a flag's value. Empty if it takes none.

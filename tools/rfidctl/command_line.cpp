@@ -38,6 +38,9 @@ void declare(CLI::App& app, const Option& option) {
         app.add_option(option.alias)->group("");
     }
     added->required(option.times == Once || option.times == AtLeastOnce);
+    if (option.times == LastCounts) {
+        added->take_last();
+    }
     if (option.times == Any || option.times == AtLeastOnce) {
         added->take_all();
         if (!option.name.starts_with('-')) {
@@ -68,7 +71,9 @@ void gather(const CLI::App& app, const Command& command, Invocation& invocation,
             given = app.get_option(option.alias);
         }
         if (given->count() > 0) {
-            invocation.arguments.set(option.name, given->results());
+            const Value::Texts& words = given->results();
+            invocation.arguments.set(option.name,
+                                     option.times == Option::Times::LastCounts ? Value::Texts{words.back()} : words);
         }
     }
     std::vector<std::string> names;
@@ -125,7 +130,7 @@ std::optional<Invocation> parse_command_line(const Commands& commands, int argc,
         "Controls the UHF RFID readers of rfidd.",
         {{"--session", "", "Talk to an rfidd on the session bus"},
          {"--json", "", "Print JSON; for a stream, one object a line"},
-         {"--reader", "ID", "The reader's ID or port, if there are several", Option::Times::Optional, "-r"}},
+         {"--reader", "ID", "The reader's ID or port, if there are several", Option::Times::LastCounts, "-r"}},
         nullptr,
         commands};
     CLI::App app(top.help, top.name);

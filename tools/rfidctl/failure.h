@@ -18,6 +18,13 @@ public:
     /// The message without the advice, which follows on further lines.
     std::string cause() const { return {what(), std::strcspn(what(), "\n")}; }
     bool is(Errc code) const { return name_ == name_of(code); }
+    /// Without the count with which an error of Tags.Apply begins.
+    Failure without_steps() const {
+        constexpr std::string_view lead = " steps were done, and then: ";
+        const std::string message = what();
+        const std::size_t place = message.find(lead);
+        return {name_, message.substr(place == std::string::npos ? 0 : place + lead.size())};
+    }
 
 private:
     std::string name_;

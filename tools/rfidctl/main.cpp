@@ -27,8 +27,11 @@ Commands all_commands() {
 }
 
 int fail_as_usual(const Failure& failure, bool json) {
-    tell(json ? to_json(Values{{"error", failure.name()}, {"message", failure.what()}})
-              : fmt::format("rfidctl: {}", failure.what()));
+    if (json) {
+        tell(to_json(Values{{"error", failure.name()}, {"message", failure.what()}}));
+    } else {
+        tell_wrapped(fmt::format("rfidctl: {}", failure.what()));
+    }
     if (failure.is(Errc::InvalidArgument)) {
         return exit_usage;
     }

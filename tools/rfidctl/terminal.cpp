@@ -8,6 +8,7 @@
 #include <array>
 #include <cmath>
 #include <cstdlib>
+#include <ranges>
 
 #include "tools/rfidctl/failure.h"
 #include "tools/rfidctl/interrupt.h"
@@ -36,11 +37,11 @@ std::string_view first_columns(std::string_view text, std::size_t width) {
 
 }  // namespace
 
-Screen Screen::current() {
+Screen Screen::current(int fd) {
     Screen screen;
     screen.has_unicode = std::string_view(::nl_langinfo(CODESET)) == "UTF-8";
     winsize size{};
-    if (::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0) {
+    if (::ioctl(fd, TIOCGWINSZ, &size) == 0) {
         screen.is_terminal = true;
         screen.can_redraw = environment("TERM") != "dumb";
         screen.has_colour = screen.can_redraw && environment("NO_COLOR").empty();
@@ -136,6 +137,30 @@ void print_lines(std::span<const std::string> lines) {
 
 void tell(std::string_view text) {
     write_all(STDERR_FILENO, std::string(text) + '\n');
+}
+
+void tell_wrapped(std::string_view text) {
+    const std::size_t columns = Screen::current(STDERR_FILENO).columns;
+    std::string wrapped;
+    for (const auto paragraph : std::views::split(text, '\n')) {
+        for (const std::string& line : wrap(std::string_view(paragraph), columns)) {
+            wrapped += line + '\n';
+        }
+    }
+    write_all(STDERR_FILENO, wrapped);
+}
+
+PassingLine::PassingLine(std::string_view text) : is_shown_(!text.empty() && Screen::current().can_redraw) {
+    if (is_shown_) {
+        const Screen screen = Screen::current();
+        write_all(STDOUT_FILENO, screen.shorten(text, screen.columns - 1));
+    }
+}
+
+PassingLine::~PassingLine() {
+    if (is_shown_) {
+        write_all(STDOUT_FILENO, "\r\x1B[K");
+    }
 }
 
 }  // namespace rfidd::ctl

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unistd.h>
+
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,9 +11,9 @@ namespace rfidd::ctl {
 
 enum class Style { Plain, Bold, Dim, Good, Warning, Bad };
 
-/// What standard output can show.
+/// What an output can show.
 struct Screen {
-    static Screen current();
+    static Screen current(int fd = STDOUT_FILENO);
 
     bool is_terminal = false;
     bool can_redraw = false;
@@ -37,6 +39,20 @@ void print_line(std::string_view text);
 void print_lines(std::span<const std::string> lines);
 /// A line on standard error, for the person and not for the pipe.
 void tell(std::string_view text);
+/// The same for sentences, which are broken at spaces if standard error is a terminal.
+void tell_wrapped(std::string_view text);
+
+/// A line that a terminal shows for as long as this lives. A pipe gets nothing.
+class PassingLine {
+public:
+    explicit PassingLine(std::string_view text);
+    PassingLine(const PassingLine&) = delete;
+    PassingLine& operator=(const PassingLine&) = delete;
+    ~PassingLine();
+
+private:
+    bool is_shown_;
+};
 
 /// Says whether all was written; if not, errno says why.
 bool write_all(int fd, std::string_view text);

@@ -28,6 +28,7 @@ protected:
         return text;
     }
 
+    Strings long_scheme{"--prefix-length", "7", "--filter", "1", "--scheme", "sgtin-198"};
     TemporaryDirectory directory;
     std::string log = directory / "log.csv";
     Strings sample = lines_of(read_file(RFIDD_SOURCE "/tests/release/encode-log-1.csv"));
@@ -66,15 +67,74 @@ TEST_F(EncodeJob, NamesEachWrongRowWithItsLineAndValueButNoPassword) {
 
 TEST_F(EncodeJob, RefusesWhatItWouldHaveToGuess) {
     EXPECT_THAT(check("gtin,serial\n80614141123458,1\n", {"--filter", "1"}), Exits(2, "--prefix-length"));
-    EXPECT_THAT(check("gtin,serial\n80614141123458,NaN\n"), Exits(2, "missing number"));
     EXPECT_THAT(check("epc\n1234\n"), Exits(2, "may have lost zeros"));
     EXPECT_THAT(check("epc\n3034257BF7194E4000000001\n3074257BF7194E4000000001\n", {}), Exits(2, "is repeated"));
     EXPECT_THAT(check("epc,gtin,serial\n,,1\n"), Exits(2, "not all three"));
     EXPECT_THAT(check("3034257BF7194E4000000001\n"), Exits(2, "no line names the columns"));
     EXPECT_THAT(check("epc,name\nABCD,\"a\nABCE,b\n"), Exits(2, "line 2: a quotation mark"));
-    EXPECT_THAT(check("epc,pasword\nABCD,12345678\n", {}), Exits(0, "not used: 'pasword'"));
     EXPECT_THAT(resume("", "9-1"), Exits(2, "rising range"));
     EXPECT_THAT(encode({"--gtin", "80614141123458"}), Exits(2, "--gtin and --serials"));
+}
+
+TEST_F(EncodeJob, RefusesSerialsThatASpreadsheetHasDamagedUnlessTheSchemeIsGiven) {
+    const Strings damaged{"01-Feb", "Mar-24", "2/1/2024", "TRUE", "n/a", "NaN", "1234567890123450000"};
+    std::string text = "gtin,serial\n";
+    for (const std::string& serial : damaged) {
+        text += "80614141123458," + serial + "\n";
+    }
+    const Outcome outcome = check(text);
+    for (std::size_t row = 0; row < damaged.size(); ++row) {
+        EXPECT_THAT(outcome, Exits(2, fmt::format("line {}: the serial '{}' looks like", row + 2, damaged[row])));
+    }
+    EXPECT_THAT(check(text, long_scheme), Exits(0, ""));
+    EXPECT_THAT(
+        check("gtin,serial\n80614141123458,MAR-00017\n80614141123458,24-17\n80614141123458,1234567890123456789\n"),
+        Exits(0, ""));
+}
+
+TEST_F(EncodeJob, GivesAllRowsOneSchemeUnlessTheirEpcsAreSpeltOut) {
+    const std::string mixed = "gtin,serial\n80614141123458,1O01\n80614141123458,1002\n";
+    EXPECT_THAT(check(mixed),
+                Exits(2, "line 2: (01)80614141123458(21)1O01 needs sgtin-198, but line 3 would get sgtin-96"));
+    EXPECT_THAT(lines_of(check(mixed, long_scheme).output), ElementsAre(StartsWith("36"), StartsWith("36")));
+    EXPECT_THAT(resume("", "274877906943-274877906944"), Exits(2, "needs sgtin-198"));
+    EXPECT_THAT(check("epc\nurn:epc:id:sgtin:0614141.012345.1\nurn:epc:id:sgtin:0614141.012345.A\n"), Exits(0, ""));
+}
+
+TEST_F(EncodeJob, NamesAColumnThatIsMissingOrMisspelt) {
+    EXPECT_THAT(check("GTIN,Serial Number\n80614141123458,1\n"),
+                Exits(2, "no column 'serial', but there is 'serial number'"));
+    EXPECT_THAT(check("GTIN-14;Serial No\n80614141123458;1\n"), Exits(2, "no column 'gtin', but there is 'gtin-14'"));
+    EXPECT_THAT(check("gtin,name\n80614141123458,1\n"), Exits(2, "line 1: there is no column 'serial';"));
+    for (const std::string& name : Strings{"Access Password", "pasword", "PWD"}) {
+        EXPECT_THAT(check("epc," + name + "\nABCD,12345678\n", {}), Exits(2, "no column 'password'"));
+    }
+    EXPECT_THAT(check("epc,User Data\nABCD,CAFE\n", {}), Exits(2, "no column 'user'"));
+    EXPECT_THAT(check("epc,year,accessory\nABCD,2026,belt\n", {}), Exits(0, "not used: 'year', 'accessory'"));
+}
+
+TEST_F(EncodeJob, RefusesALogThatIsShorterThanItsCountOrGone) {
+    const std::string count = log + ".count";
+    write_file(count, read_file(RFIDD_SOURCE "/tests/release/encode-log-1.csv.count"));
+    EXPECT_THAT(resume(one_label), AllOf(Exits(2, "has only 2 of its 7 entries"), Exits(2, "Put the whole log back")));
+    EXPECT_EQ(read_file(log) + read_file(count), one_label + "7\n");
+
+    std::filesystem::remove(log);
+    EXPECT_THAT(
+        encode({"--gtin", "80614141123458", "--serials", "1", "--prefix-length", "7", "--filter", "1", "--log", log}),
+        Exits(2, "is gone"));
+    EXPECT_FALSE(std::filesystem::exists(log));
+
+    write_file(count, "notes\n");
+    EXPECT_THAT(resume(one_label), Exits(2, "should hold the count"));
+}
+
+TEST_F(EncodeJob, MendsACountThatLagsOrWasBlankedByAPowerCut) {
+    for (const std::string& text : Strings{"1\n", "", std::string(3, '\0')}) {
+        write_file(log + ".count", text);
+        EXPECT_EQ(resume(one_label).output, "1 of 1 label is done.\n");
+        EXPECT_EQ(read_file(log + ".count"), "2\n");
+    }
 }
 
 TEST_F(EncodeJob, MendsALogThatWasTornOrSavedByASpreadsheet) {

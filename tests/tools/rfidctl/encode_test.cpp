@@ -28,6 +28,7 @@ protected:
     void forget_last_entry() const {
         const std::string text = read_file(log);
         write_file(log, text.substr(0, text.rfind('\n', text.size() - 2) + 1));
+        std::filesystem::remove(log + ".count");
     }
 
     std::string log = rig.path("log.csv");
@@ -71,6 +72,8 @@ TEST_F(Encode, GivesNoSerialToAWornLabelOrOneThatLeaves) {
     simulator("add " + blank + " name=worn worn=1");
     EXPECT_THAT(encode.read_line(), HasSubstr(first + "  failed"));
     encode.wait_for_errors("Take this label away");
+    EXPECT_THAT(encode.errors(),
+                AllOf(HasSubstr("its chip is worn"), Not(HasSubstr("again")), Not(HasSubstr("steps"))));
     simulator("add 300833B2DDD9014000000002 name=hasty antennas=none");
     simulator("fault leave hasty words=5");
     simulator("move hasty antennas=1");
@@ -104,6 +107,7 @@ TEST_F(Encode, WaitsWhileTwoNewLabelsAreInTheField) {
 TEST_F(Encode, GoesOnFromAReleasedLogAndKeepsRowsInDoubtForTheirOwnLabels) {
     Simulator& simulator = plug_empty("nur");
     write_file(log, read_file(RFIDD_SOURCE "/tests/release/encode-log-1.csv"));
+    write_file(log + ".count", read_file(RFIDD_SOURCE "/tests/release/encode-log-1.csv.count"));
     simulator("add " + item(1) + " tid=E28011052000700000000AA1");
     simulator("add " + blank + " name=new tid=E2003412");
     const Outcome outcome = ctl(Strings{"--json"} + range("1-4"));
@@ -144,6 +148,35 @@ TEST_F(Encode, ProtectsALabelAndFinishesOneThatIsAlreadyLocked) {
     forget_last_entry();
     said += output(command);
     EXPECT_THAT(said + read_file(log), Not(HasSubstr("5EC2E7AB")));
+}
+
+TEST_F(Encode, SaysWhyALabelCannotTakeItsRowAndWhatToDoWithIt) {
+    Simulator& simulator = plug_empty("nur");
+    Process encode =
+        background(job("epc,user,password\n" + item(1) + ",CAFE,5EC2E7AB\n" + item(2) + ",CAFE,5EC2E7AB\n"));
+    const auto present = [&](const std::string& keys, const std::string& result, const std::string& advice) {
+        simulator("clear");
+        simulator("add " + blank + " " + keys);
+        EXPECT_THAT(encode.read_line(), HasSubstr(item(1) + "  " + result));
+        encode.wait_for_errors(advice);
+    };
+    present("user=", "failed", "no room for the user data.\nTake this label away");
+    present("locks=access:permalock", "failed", "the password, because of the locks that it already has.\nTake this");
+    present("locks=epc:permaunlock", "uncertain", "so no other gets that. Destroy it");
+}
+
+TEST_F(Encode, ShowsOnATerminalThatItWritesAndNoticesALogThatWasSavedOver) {
+    Simulator& simulator = plug_empty("nur");
+    Console shown = console(range("1-3"));
+    simulator("add " + blank);
+    shown.expect("Writing serial 1; keep the label there.\r\x1B[K1/3  serial 1");
+    const std::string in_spreadsheet = read_file(log);
+    simulator("add " + blank);
+    shown.expect("2/3  serial 2");
+    shown.type("\x03");
+    EXPECT_EQ(shown.finish(), 1);
+    write_file(log, in_spreadsheet);
+    EXPECT_THAT(ctl(range("1-3")), Exits(2, "has only 2 of its 4 entries"));
 }
 
 TEST_F(Encode, RefusesPasswordsOnAReaderThatCannotLock) {

@@ -33,6 +33,7 @@ TEST(EpcCommand, TurnsAnyFormIntoAllOthersWithNoBus) {
               "\n");
     EXPECT_THAT(epc_without_bus({sgtin_elements, "--filter", "3"}), Exits(2, "give --prefix-length"));
     EXPECT_THAT(epc_without_bus({plain_epc}), Exits(2, "is no GS1 EPC"));
+    EXPECT_THAT(epc_without_bus({"80614141123458"}), Exits(2, "rfidctl epc '(01)80614141123458(21)SERIAL'"));
 }
 
 TEST_F(Rfidctl, WhatItPrintsCanBeWrittenAndATagUriNamesATag) {

@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "base/text.h"
 #include "tests/tools/rfidctl/fixture.h"
 
 namespace rfidd::test {
@@ -43,11 +44,29 @@ TEST_F(Rfidctl, ReportsUsageErrorsWithoutADaemon) {
     EXPECT_THAT(ctl({"firmware", rig.path("none.bin")}), Exits(2, "No such file"));
 }
 
-TEST_F(Rfidctl, ListShowsPassedOverPortsWhenThereIsNoReader) {
+TEST_F(Rfidctl, BreaksAnErrorBetweenWordsOnATerminalOnly) {
+    const Strings command{"epc", "(01)80614141123458(21)1", "--filter", "1"};
+    const Strings piped = lines_of(ctl(command).errors);
+    ASSERT_THAT(piped, ElementsAre(SizeIs(::testing::Gt(40))));
+    Console narrow = console(command, {}, 40);
+    EXPECT_EQ(narrow.finish(), 2);
+    EXPECT_THAT(narrow.screen(), Each(SizeIs(::testing::Le(40))));
+    EXPECT_EQ(join(narrow.screen(), " "), piped.front());
+}
+
+TEST_F(Rfidctl, TheLastReaderFlagCounts) {
+    plug("nur");
+    EXPECT_THAT(output({"--reader", "gate", "-r", "dock", "info"}), HasSubstr("dock"));
+    EXPECT_THAT(ctl({"--reader", "dock", "info", "-r", "gate"}), Exits(1, "no reader 'gate'"));
+}
+
+TEST_F(Rfidctl, ListSuggestsAddingAPortOnlyIfNoReaderIsExpected) {
+    EXPECT_THAT(output({"list"}), AllOf(HasSubstr("No reader"), HasSubstr("rfidctl --session port add PORT")));
     rig.configure(fmt::format("[[reader]]\nport = \"{}\"\n", rig.path("unplugged")));
     rig.reload();
-    EXPECT_THAT(output({"list"}), AllOf(HasSubstr("No reader"), HasSubstr(rig.path("unplugged")), HasSubstr("REASON"),
-                                        HasSubstr("rfidctl --session port add PORT")));
+    wait_for_port(rig.path("unplugged"), "absent");
+    EXPECT_THAT(lines_of(output({"list"})),
+                AllOf(Contains(HasSubstr("cannot find")).Times(1), Each(Not(HasSubstr("port add")))));
     EXPECT_EQ(output({"list", "--json"}), "[]\n");
     EXPECT_THAT(ctl({"scan"}), Exits(1, "there is no reader"));
 }

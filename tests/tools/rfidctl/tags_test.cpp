@@ -138,13 +138,21 @@ TEST_F(Rfidctl, ProtectAsksTwiceAndSaysWhenOnlyThePasswordWasSet) {
 }
 
 TEST_F(Rfidctl, JsonSaysWhichTagAnyWas) {
-    plug("nur", "tid=E2801160200074CF085309AA");
+    plug("nur", "tid=E2801160200074CF085309AA kill=DEADBEEF");
     const auto names_it = AllOf(HasSubstr(R"("epc":")" + sgtin), HasSubstr(R"("tid":"E2801160200074CF085309AA")"));
     EXPECT_THAT(output({"--json", "write", "any", "user", "0", "CAFE"}), names_it);
     EXPECT_THAT(output({"--json", "read", "any", "user", "0", "1"}), AllOf(names_it, HasSubstr(R"("data":"CAFE")")));
     EXPECT_THAT(output({"--json", "lock", "any", "user=unlock"}), names_it);
     EXPECT_THAT(output({"--json", "write-epc", "any", plain_epc}), AllOf(names_it, HasSubstr(plain_epc)));
     EXPECT_THAT(ctl({"write-epc", sgtin, plain_epc}).errors, Not(HasSubstr("steps")));
+    EXPECT_THAT(output({"--json", "kill", "any", "--kill-password", "DEADBEEF", "--yes"}), HasSubstr(plain_epc));
+    EXPECT_THAT(scan(), SizeIs(0));
+}
+
+TEST_F(Rfidctl, BlamesAPasswordOnlyIfOneWasGiven) {
+    plug("nur", "access=5EC2E7AB locks=epc:lock");
+    EXPECT_THAT(ctl({"lock", "any", "epc=unlock"}), Exits(1, "the tag has an access password; give it"));
+    EXPECT_THAT(ctl({"lock", "any", "epc=unlock", "--password", "11111111"}), Exits(1, "did not accept the password"));
 }
 
 TEST_F(Rfidctl, WritesAndReadsTextWhichStaysText) {

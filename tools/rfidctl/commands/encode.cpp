@@ -22,7 +22,7 @@ void encode_labels(Context& context) {
     const Arguments& arguments = context.arguments();
     const Job job = job_from(arguments);
     if (!job.ignored_columns().empty() && !context.wants_json()) {
-        tell("These columns are not used: " + join(job.ignored_columns()));
+        tell_wrapped("These columns are not used: " + join(job.ignored_columns()));
     }
     if (arguments.has("--dry-run")) {
         for (const JobRow& row : job.rows()) {

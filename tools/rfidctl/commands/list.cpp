@@ -27,12 +27,10 @@ void list_readers(Context& context) {
         return;
     }
     std::ranges::move(context.absent_readers(), std::back_inserter(readers));
-    if (!readers.empty()) {
-        print_readers(context.bus(), readers);
-    }
-    if (rows.empty()) {
-        print(readers.empty() ? "" : "\n");
+    if (readers.empty()) {
         explain_no_reader(context);
+    } else {
+        print_readers(context.bus(), readers);
     }
 }
 

@@ -30,9 +30,11 @@ Values apply_one_step(Context& context, const TagChoice& tag, const Values& step
     try {
         return context.call("Tags.Apply", {Value(tag.epc), Value(Value::Rows{step}), tag.options}).values();
     } catch (const Failure& failure) {
-        constexpr std::string_view progress = "0 of 1 steps were done, and then: ";
-        const std::string message = failure.what();
-        throw Failure(failure.name(), message.substr(message.starts_with(progress) ? progress.size() : 0));
+        // A reader may try a password of zero, and report that as refused.
+        if (failure.cause().contains("did not accept the password") && !tag.options.contains("password")) {
+            throw Failure(failure.name(), "the tag has an access password; give it, for example with --ask-password");
+        }
+        throw failure.without_steps();
     }
 }
 
@@ -156,8 +158,13 @@ void kill_tag(Context& context) {
     const TagChoice tag = TagChoice::from(context.arguments());
     confirm(context.arguments(), fmt::format("This kills {}. It will never answer again.", tag.describe()));
     const std::string password = *password_from(context.arguments(), "--kill-password", "kill password", true);
-    context.call("Tags.Kill", {Value(tag.epc), Value(password), tag.options});
-    context.report({{"epc", tag.epc}}, fmt::format("Killed {}.", tag.describe()));
+    Value epc(tag.epc);
+    if (tag.epc.empty() && context.wants_json()) {
+        // Kill does not say which tag it has reached, and afterwards none can be asked.
+        epc = context.call("Tags.Apply", {epc, Value(Value::Rows()), tag.options}).values().at("epc");
+    }
+    context.call("Tags.Kill", {epc, Value(password), tag.options});
+    context.report({{"epc", epc}}, fmt::format("Killed {}.", tag.describe()));
 }
 
 }  // namespace

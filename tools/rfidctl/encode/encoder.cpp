@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "drivers/common/contract/tag_search.h"
+#include "tools/rfidctl/encode/diagnosis.h"
 #include "tools/rfidctl/interrupt.h"
 #include "tools/rfidctl/reads.h"
 
@@ -26,6 +27,14 @@ bool blames_label(const Failure& failure) {
 bool blames_reader(const Failure& failure) {
     using enum Errc;
     return failure.name() == "NoDaemon" || is_one_of(failure, {Gone, Busy, Timeout, Protocol, ReaderFault});
+}
+
+Progress::Outlook outlook_after(const Failure& failure, unsigned tries) {
+    using enum Progress::Outlook;
+    if (blames_label(failure) && !failure.is(Errc::InsufficientPower)) {
+        return IsBroken;
+    }
+    return tries < tries_for_a_label ? IsTriedAgain : IsGivenUp;
 }
 
 Tid tid_in(const Values& tag) {
@@ -193,6 +202,7 @@ void Encoder::write(const Label& label, std::size_t row) {
         .row = wanted.name, .tid = label.tid, .old_epc = label.epc, .new_epc = wanted.epc, .by_tid = can_choose(label)};
     record(entry, Writing);
     try {
+        const PassingLine shown = progress_.writing(entry);
         entry.tid = apply(label, wanted, recipe);
     } catch (const Failure& failure) {
         // A label that was not reached says nothing about what an earlier write has left on it.
@@ -200,14 +210,15 @@ void Encoder::write(const Label& label, std::size_t row) {
         entry.error = failure.name();
         record(entry, is_free ? Failed : Uncertain);
         if (is_one_of(failure, {Errc::NotAuthorized, Errc::NotSupported, Errc::InvalidArgument})) {
-            throw;
+            throw failure.without_steps();
         }
         // If the label cannot be known again, each further try could put another row in doubt.
         const bool is_hopeless = blames_label(failure) || (!is_free && !entry.by_tid && !blames_reader(failure));
         const bool reader_is_away = failure.name() == "NoDaemon" || is_one_of(failure, {Errc::Gone, Errc::Busy});
         Setback& setback = setbacks_[label.tid];
         setback = {is_hopeless ? tries_for_a_label : setback.tries + (reader_is_away ? 0 : 1)};
-        progress_.failed(entry, failure, setback.tries >= tries_for_a_label);
+        progress_.failed(entry, failure, diagnose(failure, recipe.failed_part(failure)),
+                         outlook_after(failure, setback.tries));
         if (reader_is_away) {
             wait_for_reader(failure);
         }

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "tools/rfidctl/encode/sheet.h"
+#include "tools/rfidctl/encode/slips.h"
 #include "tools/rfidctl/failure.h"
 
 namespace rfidd::ctl {
@@ -42,28 +43,37 @@ std::string gtin_14(const std::string& gtin) {
     return std::string(14 - gtin.size(), '0') + gtin;
 }
 
-/// The longer scheme would take "1,000", "1000.0" or "NaN" as it stands.
-bool is_left_by_a_program(std::string_view serial) {
-    constexpr auto blanks = std::to_array<std::string_view>({"nan", "inf", "infinity", "n/a", "na", "null", "none"});
-    return (!is_decimal(serial) && consists_of(serial, "0123456789.,'")) || serial == "-" ||
-           std::ranges::any_of(blanks, [&](std::string_view blank) { return equal_ignoring_case(serial, blank); });
-}
-
 Epc epc_of_item(const std::string& gtin, const std::string& serial, const EpcHints& hints) {
     const std::string full_gtin = gtin_14(gtin);
     check_not_rounded("serial", serial);
     if (serial.empty()) {
         throw misuse("the serial is missing");
     }
-    if (hints.scheme.empty() && is_left_by_a_program(serial)) {
-        throw misuse(
-            "the serial {} looks like a formatted or missing number; give its digits, or --scheme if it is meant",
-            quote(serial));
-    }
     try {
         return encode_epc(fmt::format("(01){}(21){}", full_gtin, serial), hints);
     } catch (const Error& error) {
         throw misuse("GTIN {}, serial {}: {}", gtin, quote(serial), error.what());
+    }
+}
+
+/// The longer scheme would take nearly anything as it stands.
+std::string serial_of_cell(std::string cell, const EpcHints& hints) {
+    if (const auto damage = hints.scheme.empty() ? damage_to_serial(cell) : std::nullopt) {
+        throw misuse("the serial {} looks like {}; enter it again as text, or give --scheme if it is meant",
+                     quote(cell), *damage);
+    }
+    return cell;
+}
+
+/// One odd serial must not quietly get an EPC of another length, for which the labels may have no room.
+void check_one_scheme(const std::vector<JobRow>& rows, const EpcHints& hints) {
+    const auto [shortest, longest] =
+        std::ranges::minmax_element(rows, {}, [](const JobRow& row) { return row.epc.size(); });
+    if (hints.scheme.empty() && shortest->epc.size() != longest->epc.size()) {
+        const Gs1Forms odd = decode_epc(longest->epc);
+        throw misuse("{0}: {1} needs {2}, but {3} would get {4}; correct the serial, or give --scheme {2} for all",
+                     longest->name, odd.identity.element_string, odd.scheme, shortest->name,
+                     decode_epc(shortest->epc).scheme);
     }
 }
 
@@ -113,6 +123,15 @@ public:
         return has("epc") || (has("gtin") && has("serial"));
     }
 
+    /// Whether it was meant as the header, though it may lack a column.
+    static bool is_like_header(const Sheet::Row& row) {
+        const auto is_known = [](const std::string& name) { return name == "gtin" || name == "serial"; };
+        const auto is_near = [](const std::string& name) {
+            return resembles(name, "gtin") || resembles(name, "serial");
+        };
+        return std::ranges::any_of(row.cells, is_known) || std::ranges::count_if(row.cells, is_near) > 1;
+    }
+
     explicit JobColumns(const Sheet::Row& header) : header_(header) {
         for (const std::string_view name : job_columns) {
             if (std::ranges::count(header.cells, name) > 1) {
@@ -122,12 +141,20 @@ public:
         if (place("epc") && place("gtin") && place("serial")) {
             throw misuse("line {}: give the column 'epc', or 'gtin' and 'serial', but not all three", header.line);
         }
+        if (!has_epcs()) {
+            check_for("gtin", true);
+            check_for("serial", true);
+        }
+        check_for("user", false);
+        check_for("password", false);
     }
+
+    bool has_epcs() const { return place("epc").has_value(); }
 
     std::vector<std::string> ignored() const {
         std::vector<std::string> names;
         for (const std::string& name : header_.cells) {
-            const bool is_needless = place("epc") && (name == "gtin" || name == "serial");
+            const bool is_needless = has_epcs() && (name == "gtin" || name == "serial");
             if (is_needless || (!name.empty() && std::ranges::count(job_columns, name) == 0)) {
                 names.push_back(quote(name));
             }
@@ -142,11 +169,30 @@ public:
         }
         const auto cell = [&](std::string_view name) { return row.cell(place(name)); };
         return {fmt::format("line {}", row.line),
-                place("epc") ? epc_of_cell(cell("epc"), hints) : epc_of_item(cell("gtin"), cell("serial"), hints),
+                has_epcs() ? epc_of_cell(cell("epc"), hints)
+                           : epc_of_item(cell("gtin"), serial_of_cell(cell("serial"), hints), hints),
                 user_data_of(cell("user")), password_of(cell("password"))};
     }
 
 private:
+    /// A job must not run without its passwords because their column is misspelt.
+    void check_for(std::string_view name, bool is_needed) const {
+        if (place(name)) {
+            return;
+        }
+        for (const std::string& other : header_.cells) {
+            if (resembles(other, name)) {
+                throw misuse("line {0}: there is no column '{1}', but there is {2}; call it '{1}'{3}", header_.line,
+                             name, quote(other),
+                             is_needed ? "" : ", or something unlike that if it is not for the labels");
+            }
+        }
+        if (is_needed) {
+            throw misuse("line {}: there is no column '{}'; a job needs 'gtin' and 'serial', or 'epc'", header_.line,
+                         name);
+        }
+    }
+
     std::optional<std::size_t> place(std::string_view name) const {
         const auto found = std::ranges::find(header_.cells, name);
         return found != header_.cells.end() ? std::optional<std::size_t>(found - header_.cells.begin()) : std::nullopt;
@@ -160,6 +206,9 @@ Sheet job_sheet(const std::string& text) {
         throw misuse("this is a workbook; save it as CSV");
     }
     std::optional<Sheet> sheet = Sheet::parse(text, JobColumns::is_header);
+    if (!sheet) {
+        sheet = Sheet::parse(text, JobColumns::is_like_header);
+    }
     if (!sheet) {
         throw misuse("no line names the columns; begin with the line 'epc', or 'gtin,serial'");
     }
@@ -195,6 +244,9 @@ Job Job::from_file(const std::string& path, const EpcHints& hints) {
                 complaints.push_back(fmt::format("{}: line {}: {}", printable(path), row.line, error.what()));
             }
         }
+        if (complaints.empty() && !columns.has_epcs()) {
+            check_one_scheme(job.rows_, hints);
+        }
     } catch (const Error& error) {
         throw misuse("{}: {}", printable(path), error.what());
     }
@@ -224,6 +276,7 @@ Job Job::from_range(const std::string& gtin, const std::string& serials, const E
         const std::string serial = std::to_string(*first + offset);
         job.add({"serial " + serial, epc_of_item(gtin, serial, hints)});
     }
+    check_one_scheme(job.rows_, hints);
     return job;
 }
 

@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <charconv>
 #include <filesystem>
 #include <map>
 
@@ -98,6 +99,27 @@ std::string content_of(const Descriptor& file) {
     return bytes;
 }
 
+/// 0 if there is no such file, or a power cut has left it blank.
+std::size_t read_entry_count(const std::string& path) {
+    std::string text = read_text_file(path).value_or("");
+    std::erase_if(text, [](unsigned char c) { return c == '\0' || std::isspace(c) != 0; });
+    std::size_t count = 0;
+    const auto [end, error] = std::from_chars(text.data(), std::to_address(text.end()), count);
+    if (!text.empty() && (error != std::errc() || end != std::to_address(text.end()))) {
+        throw misuse("{} should hold the count of the log's entries; move it away", printable(path));
+    }
+    return count;
+}
+
+Error entries_are_lost(const std::string& loss, const std::string& count_path) {
+    return misuse(
+        "{}, so it is not known which serials are used\n"
+        "Put the whole log back. If you cannot, begin a new log under another name, and leave out of the job every "
+        "serial that may be on a label.\n"
+        "Only if no label of this log is in use, delete the log and {} to start again.",
+        loss, printable(count_path));
+}
+
 Failure log_is_unwritable(const std::string& path, int problem) {
     return {"Failed", fmt::format("cannot write the log {}: {}\nMend that, and run the same command again.",
                                   printable(path), describe_errno(problem))};
@@ -109,7 +131,12 @@ std::string_view name_of(LogEntry::Result result) {
     return result_names.at(std::to_underlying(result));
 }
 
-EncodeLog::EncodeLog(const std::string& path) : path_(path) {
+EncodeLog::EncodeLog(const std::string& path) : path_(path), count_path_(path + ".count") {
+    const std::size_t counted = read_entry_count(count_path_);
+    if (counted > 0 && !std::filesystem::exists(path)) {
+        throw entries_are_lost(fmt::format("the log {} is gone, but had reached entry {}", printable(path), counted),
+                               count_path_);
+    }
     // A file that is not yet just as it would be written is replaced, and the new one has to be locked in its turn.
     for (;;) {
         open_and_lock();
@@ -119,6 +146,11 @@ EncodeLog::EncodeLog(const std::string& path) : path_(path) {
             earlier_ = bytes.empty() ? std::vector<LogEntry>() : parse_log(decode_text(bytes));
         } catch (const Error& error) {
             throw misuse("{}: {}", printable(path), error.what());
+        }
+        if (earlier_.size() < counted) {
+            throw entries_are_lost(
+                fmt::format("the log {} has only {} of its {} entries", printable(path), earlier_.size(), counted),
+                count_path_);
         }
         std::string clean = fmt::format("{}\n", log_heading);
         count_ = 0;
@@ -130,6 +162,7 @@ EncodeLog::EncodeLog(const std::string& path) : path_(path) {
             continue;
         }
         if (bytes == clean) {
+            begin_counting();
             return;
         }
         if (const int problem = replace_file(std::filesystem::canonical(path), clean); problem != 0) {
@@ -161,6 +194,24 @@ bool EncodeLog::is_still_at_path() const {
            ours.st_ino == named.st_ino && std::cmp_equal(ours.st_size, size_);
 }
 
+void EncodeLog::begin_counting() {
+    // A run that was killed, or a copy, can leave entries that are not yet on disk.
+    if (::fdatasync(file_.get()) != 0) {
+        throw log_is_unwritable(path_, errno);
+    }
+    count_file_ =
+        Descriptor(::open(count_path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0644));
+    save_count();
+}
+
+// The count only grows, so each covers the last.
+void EncodeLog::save_count() {
+    if (!count_file_ || ::lseek(count_file_.get(), 0, SEEK_SET) != 0 ||
+        !write_all(count_file_.get(), fmt::format("{}\n", count_))) {
+        throw log_is_unwritable(count_path_, errno);
+    }
+}
+
 void EncodeLog::append(const LogEntry& entry) {
     const std::string line = log_line(++count_, entry);
     if (!write_all(file_.get(), line) || ::fdatasync(file_.get()) != 0) {
@@ -172,6 +223,7 @@ void EncodeLog::append(const LogEntry& entry) {
                                             "Make sure that it has all {} entries before you go on.",
                                             printable(path_), count_ - 1));
     }
+    save_count();
 }
 
 }  // namespace rfidd::ctl

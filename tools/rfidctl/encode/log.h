@@ -29,6 +29,9 @@ struct LogEntry {
 std::string_view name_of(LogEntry::Result result);
 
 /// The record of a job, from which it goes on. One process has it at a time.
+///
+/// A log that has lost its last entries looks whole, so a file beside it has their count. That is written only after
+/// the entry is on disk, and never waited for: it may lag behind the log, but cannot lead it.
 class EncodeLog {
 public:
     /// Makes the file if there is none. Throws a usage error if it is no such log, or has lost entries.
@@ -42,9 +45,13 @@ public:
 private:
     void open_and_lock();
     bool is_still_at_path() const;
+    void begin_counting();
+    void save_count();
 
     std::string path_;
+    std::string count_path_;
     Descriptor file_;
+    Descriptor count_file_;
     std::vector<LogEntry> earlier_;
     std::size_t count_ = 0;
     std::size_t size_ = 0;

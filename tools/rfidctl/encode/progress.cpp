@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "tools/rfidctl/table.h"
-#include "tools/rfidctl/terminal.h"
 
 namespace rfidd::ctl {
 namespace {
@@ -30,15 +29,15 @@ Value::Texts epcs_of(const std::set<std::size_t>& rows, const Job& job) {
     return epcs;
 }
 
-void tell_wrapped(std::string_view text) {
-    tell(join(wrap(text, Screen::current().columns), "\n"));
-}
-
 }  // namespace
 
 void Progress::begin() {
-    notice(fmt::format("{} of {} are done. Present one label at a time; Ctrl-C stops.", ledger_.good(),
-                       counted(job_.rows().size(), "label")));
+    notice(count_done() + " Present one label at a time; Ctrl-C stops.");
+}
+
+std::string Progress::count_done() const {
+    const std::size_t total = job_.rows().size();
+    return fmt::format("{} of {} {} done.", ledger_.good(), counted(total, "label"), total == 1 ? "is" : "are");
 }
 
 Values Progress::describe(const LogEntry& entry) const {
@@ -59,6 +58,10 @@ std::string Progress::line(const LogEntry& entry, const std::string& rest) const
                        Screen::current().paint(name_of(entry.result), style), rest);
 }
 
+PassingLine Progress::writing(const LogEntry& entry) const {
+    return PassingLine(context_.wants_json() ? "" : fmt::format("Writing {}; keep the label there.", entry.row));
+}
+
 void Progress::succeeded(const LogEntry& entry) {
     said_.clear();
     recent_.push_back(Clock::now());
@@ -72,15 +75,20 @@ void Progress::succeeded(const LogEntry& entry) {
     context_.report(describe(entry), line(entry, rate));
 }
 
-void Progress::failed(const LogEntry& entry, const Failure& failure, bool is_given_up) {
+void Progress::failed(const LogEntry& entry, const Failure& failure, const std::string& diagnosis, Outlook outlook) {
     said_.clear();
     Values result = describe(entry);
     result.insert({{"error", failure.name()}, {"message", failure.cause()}});
     context_.report(result, line(entry, ""));
-    notice(printable(failure.cause()));
+    notice(diagnosis);
     if (entry.result == LogEntry::Result::Uncertain) {
-        notice(fmt::format("This label may hold {}, so no other gets that. Present it again.", entry.row));
-    } else if (is_given_up) {
+        notice(fmt::format("This label may hold {}, so no other gets that. {}", entry.row,
+                           outlook == Outlook::IsBroken
+                               ? "Destroy it, and later write that row as a job with a new log."
+                               : "Present it again."));
+    } else if (outlook == Outlook::IsTriedAgain) {
+        notice(fmt::format("Take this label away, or it is tried again. The next one gets {}.", entry.row));
+    } else {
         notice(fmt::format("Take this label away. The next one gets {}.", entry.row));
     }
 }
@@ -97,7 +105,7 @@ void Progress::too_many(std::size_t labels) {
 
 void Progress::reader_is_away(const Failure& failure) {
     reader_is_away_ = true;
-    notice("Waiting for the reader: " + printable(failure.cause()));
+    notice("Waiting for the reader: " + printable(failure.without_steps().cause()));
 }
 
 void Progress::reader_is_there() {
@@ -116,13 +124,13 @@ void Progress::sum_up() const {
         return;
     }
     const auto say = [](const std::string& text) { print_lines(wrap(text, Screen::current().columns)); };
-    say(fmt::format("{} of {} are done.", ledger_.good(), counted(job_.rows().size(), "label")));
+    say(count_done());
     if (!ledger_.free().empty()) {
         say(fmt::format("Not written: {}. The same command goes on.", join(runs_of(ledger_.free(), job_))));
     }
     if (!ledger_.in_doubt().empty()) {
         say("These rows may be on a label, but are not known to be good. To finish one, put its label in the field "
-            "and run the same command.");
+            "and run the same command. If you have destroyed its label, write the row as a job with a new log.");
     }
     for (const std::size_t row : ledger_.in_doubt()) {
         const LogEntry& entry = ledger_.latest(row);

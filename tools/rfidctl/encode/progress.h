@@ -4,18 +4,23 @@
 
 #include "tools/rfidctl/context.h"
 #include "tools/rfidctl/encode/ledger.h"
+#include "tools/rfidctl/terminal.h"
 
 namespace rfidd::ctl {
 
 /// What `encode` shows: a line for each label on standard output, and what the person has to do on standard error.
 class Progress {
 public:
+    /// What is to be hoped of a label that has failed.
+    enum class Outlook { IsTriedAgain, IsGivenUp, IsBroken };
+
     Progress(const Context& context, const Job& job, const Ledger& ledger)
         : context_(context), job_(job), ledger_(ledger) {}
 
     void begin();
+    PassingLine writing(const LogEntry& entry) const;
     void succeeded(const LogEntry& entry);
-    void failed(const LogEntry& entry, const Failure& failure, bool is_given_up);
+    void failed(const LogEntry& entry, const Failure& failure, const std::string& diagnosis, Outlook outlook);
     /// Said once, until the next label.
     void notice(const std::string& text);
     void too_many(std::size_t labels);
@@ -25,6 +30,7 @@ public:
     void sum_up() const;
 
 private:
+    std::string count_done() const;
     Values describe(const LogEntry& entry) const;
     std::string line(const LogEntry& entry, const std::string& rest) const;
 

@@ -40,29 +40,51 @@ std::uint8_t spare_header(const Job& job) {
 }
 
 Recipe::Recipe(const JobRow& row, const Label& label, std::uint8_t spare_header) {
+    const Value::Rows protection =
+        row.password != 0 ? protection_steps(row.password, !row.user.empty()) : Value::Rows();
     if (label.epc != row.epc) {
-        steps_.push_back(draft_step(row.epc, label, spare_header));
+        add(Part::Epc, draft_step(row.epc, label, spare_header));
     }
     if (!row.user.empty()) {
-        steps_.push_back(step_that_writes(Bank::User, 0, row.user));
+        add(Part::UserData, step_that_writes(Bank::User, 0, row.user));
+    }
+    if (!protection.empty()) {
+        add(Part::Password, protection.front());
     }
     if (label.epc != row.epc) {
         deciding_step_ = steps_.size();
-        steps_.push_back(step_that_writes(Bank::Epc, first_epc_word, row.epc.bytes().first(2)));
+        add(Part::Epc, step_that_writes(Bank::Epc, first_epc_word, row.epc.bytes().first(2)));
     }
-    if (row.password != 0) {
-        std::ranges::move(protection_steps(row.password, !row.user.empty()), std::back_inserter(steps_));
+    if (!protection.empty()) {
+        add(Part::Locks, protection.back());
     }
+}
+
+void Recipe::add(Part part, Values step) {
+    parts_.push_back(part);
+    steps_.push_back(std::move(step));
+}
+
+std::optional<std::size_t> Recipe::steps_done(const Failure& failure) const {
+    for (std::size_t done = 0; done <= steps_.size(); ++done) {
+        if (failure.cause().starts_with(fmt::format("{} of {} steps were done", done, steps_.size()))) {
+            return done;
+        }
+    }
+    return std::nullopt;
+}
+
+Recipe::Part Recipe::failed_part(const Failure& failure) const {
+    const std::optional<std::size_t> done = steps_done(failure);
+    return done && *done < parts_.size() ? parts_[*done] : Part::Epc;
 }
 
 bool Recipe::stopped_short(const Failure& failure) const {
     if (!deciding_step_) {
         return false;
     }
-    for (std::size_t done = 0; done <= steps_.size(); ++done) {
-        if (failure.cause().starts_with(fmt::format("{} of {} steps were done", done, steps_.size()))) {
-            return done < *deciding_step_;
-        }
+    if (const std::optional<std::size_t> done = steps_done(failure)) {
+        return *done < *deciding_step_;
     }
     // These refuse a call before it begins.
     return failure.is(Errc::Busy) || failure.is(Errc::NotAuthorized) || failure.is(Errc::InvalidArgument) ||
