@@ -71,7 +71,7 @@ void refuse_stray_settings(const TomlTable& table, std::string_view where) {
     for (const Setting& row : rows) {
         // A key with dots is a table in the file.
         if (const std::string key = row.param.name.substr(0, row.param.name.find('.')); table.has(key)) {
-            throw Error(Errc::InvalidArgument, "{}: {} {} {}", table.place_of(key), quote(key),
+            throw Error(Errc::InvalidArgument, "{}: unknown key {}; it {} {}", table.place_of(key), quote(key),
                         key == row.param.name ? "is a setting, and belongs" : "starts a setting, which belongs", where);
         }
     }
