@@ -12,6 +12,7 @@ set(families
   ex10
   iur
   nur
+  m100
 )
 
 add_library(rfidsim_families STATIC families.cpp)
