@@ -11,6 +11,7 @@ set(families
   indy
   ex10
   iur
+  mercury
   nur
   m100
 )

@@ -4,6 +4,7 @@
 #include "tools/rfidsim/indy/family.h"
 #include "tools/rfidsim/iur/family.h"
 #include "tools/rfidsim/m100/family.h"
+#include "tools/rfidsim/mercury/family.h"
 #include "tools/rfidsim/nur/family.h"
 
 namespace rfidsim {
@@ -14,6 +15,7 @@ std::vector<Family> all_families() {
         indy::family(),
         ex10::family(),
         iur::family(),
+        mercury::family(),
         nur::family(),
         m100::family(),
     };
