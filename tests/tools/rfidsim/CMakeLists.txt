@@ -11,3 +11,4 @@ rfidd_test(rfidsim_test SOURCES io_test.cpp program_test.cpp replay_test.cpp sup
            LIBRARIES rfidsim_core rfidsim_indy rfidsim_test_support)
 add_dependencies(rfidsim_test rfidsim)
 add_subdirectory(nur)
+add_subdirectory(m100)
