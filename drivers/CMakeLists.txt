@@ -4,6 +4,7 @@ set(RFIDD_FAMILIES
   nur
   iur
   ex10
+  m100
 )
 
 add_subdirectory(common)
