@@ -19,7 +19,12 @@ private:
     static constexpr int most_copies = 2;
 
     Task<> update(const Caller& caller, Descriptor& source, const Values& options) {
-        check_all({}, options, "option");
+        const std::array params{Param::flag("force", "Update a reader whose update is unproven")};
+        const bool is_forced = value_or(check_all(params, options, "option"), "force", false).flag();
+        if (const std::string& doubt = reader().identity().firmware_needs_force; !doubt.empty() && !is_forced) {
+            throw Error(Errc::InvalidArgument, "this reader's firmware is updated only with the option 'force': {}",
+                        doubt);
+        }
         auto turn = std::make_unique<Turn>(reader().turns(), caller);
         co_await turn->prepare(authorize(caller, Permission::Manage));
         reader().check_state(Reader::Needs::Contact);

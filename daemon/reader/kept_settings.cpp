@@ -54,7 +54,7 @@ Task<> KeptSettings::change(Driver& driver, const Values& values, bool store) {
     chosen_ = overlay(chosen_, changes);
     const Values own = overlay(daemon_defaults(), all);
     feed_.configure(ReadFilter::from(own), std::chrono::milliseconds(own.at("depart-after-ms").integer()));
-    refusal_.reset();
+    refusal_ = driver.obstacle();
     co_await impose_power_limit(driver);
 }
 

@@ -14,7 +14,8 @@
 
     <!--
       Takes the image from a file or pipe, and returns once it is copied and checked. The update outlives the caller,
-      and the object stays while the reader re-enumerates. Needs `manage`. It has no options yet.
+      and the object stays while the reader re-enumerates. Needs `manage`. The option `force` (`b`) is needed
+      where the family's update has never been tried on a real reader.
     -->
     <method name="Update">
       <arg name="image" type="h" direction="in"/>

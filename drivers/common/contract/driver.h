@@ -105,6 +105,9 @@ public:
     /// is doing; forgets what it has cached; sets what it relies on. Never raises power, changes the region or writes
     /// flash. The daemon then restores the settings.
     virtual Task<Identity> attach() = 0;
+    /// What keeps the reader from using its radio until a setting is given, and how to give it. The daemon asks after
+    /// each change of settings, and shows the reader as failed meanwhile. No I/O.
+    virtual std::optional<std::string> obstacle() const { return std::nullopt; }
     /// A cheap sign of life from an idle reader.
     virtual Task<> ping() = 0;
     /// Shorter for a driver whose `ping` also polls the inputs.

@@ -36,6 +36,8 @@ struct Identity {
     std::vector<Antenna> antennas;
     std::set<Capability> capabilities;
     bool in_bootloader = false;
+    /// If not empty, why its firmware is updated only with the option `force`.
+    std::string firmware_needs_force;
 
     std::uint32_t max_read_words = 32;
     std::uint32_t max_write_words = 32;

@@ -105,7 +105,8 @@ void update_firmware(Context& context, const std::string& path) {
                                              "connected until it is done.",
                                              reader.text("FirmwareVersion"), reader.id(), printable(path)));
     Stream stream(context, {"Firmware.Finished", "Properties.PropertiesChanged"});
-    context.call("Firmware.Update", {std::cref(image), Values()});
+    const Values options = context.arguments().has("--force") ? Values{{"force", true}} : Values();
+    context.call("Firmware.Update", {std::cref(image), options});
     const std::optional<Message> finished = follow_update(context, stream);
     if (!finished) {
         throw Failure("Cancelled", fmt::format("the update goes on, so keep the reader powered\n"
@@ -140,7 +141,9 @@ void firmware(Context& context) {
 Commands firmware_commands() {
     return {{"firmware",
              "Show or update the reader's firmware",
-             {{"FILE", "", "The image to install"}, Option::yes()},
+             {{"FILE", "", "The image to install"},
+              {"--force", "", "Update a reader whose update is unproven"},
+              Option::yes()},
              firmware}};
 }
 
