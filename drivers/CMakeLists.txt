@@ -5,6 +5,7 @@ set(RFIDD_FAMILIES
   iur
   ex10
   m100
+  mercury
 )
 
 add_subdirectory(common)

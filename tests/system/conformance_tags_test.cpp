@@ -174,7 +174,7 @@ TEST_P(TagConformance, ATagsRefusalHasItsName) {
     simulator("add " + tag_a + " user=0000 access=1234ABCD locks=user:lock");
     simulator("add " + tag_b + " weak=1");
     EXPECT_THAT(read(tag_a, "user", 5, 1), refused_with("MemoryOverrun"));
-    EXPECT_THAT(write(tag_a, "user", 0, "BEEF"), refused_with("MemoryLocked"));
+    EXPECT_THAT(write(tag_a, "user", 0, "BEEF"), write_refused_as_locked());
     EXPECT_THAT(write(tag_a, "user", 0, "BEEF", {{"password", "ABCD1234"}}).error,
                 ::testing::AnyOfArray(can("lock") ? Strings{"WrongPassword"} : Strings{"TagFailed", "PartialWrite"}));
     EXPECT_THAT(write(tag_b, "user", 0, "BEEF"), refused_with("InsufficientPower"));

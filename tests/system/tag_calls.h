@@ -25,7 +25,12 @@ protected:
     }
     /// A reader that cannot say why a tag refused gives TagFailed: the one with no lock, or with bare errors.
     auto refused_with(const std::string& error) {
-        return FailsWith(can("lock") && !is_switched("bare-errors=1") ? error : std::string("TagFailed"), "");
+        const bool says_why = can("lock") && !is_switched("bare-errors=1") && !is_switched("tag-errors=vague");
+        return FailsWith(says_why ? error : std::string("TagFailed"), "");
+    }
+    /// A ThingMagic module says no more of a write to locked memory than that it failed.
+    auto write_refused_as_locked() {
+        return refused_with(family_is("mercury") && !is_switched("locked-write=0424") ? "TagFailed" : "MemoryLocked");
     }
 
     /// An IUR that keeps its identifier mode shows that only in its first search, so it has the capability all the

@@ -1,0 +1,1 @@
+rfidd_test(mercury_wire_test SOURCES wire_test.cpp LIBRARIES rfidd_mercury_wire test_support)
