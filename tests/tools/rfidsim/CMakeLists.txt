@@ -6,6 +6,7 @@ add_subdirectory(ex10)
 add_subdirectory(iur)
 add_subdirectory(gen2)
 add_subdirectory(indy)
+add_subdirectory(mercury)
 
 rfidd_test(rfidsim_test SOURCES io_test.cpp program_test.cpp replay_test.cpp support/program.cpp
            LIBRARIES rfidsim_core rfidsim_indy rfidsim_test_support)

@@ -133,7 +133,7 @@ TEST(Console, SetsTheConditionsOfTheAirAndRefusesBadOnes) {
 }
 
 TEST(Console, EverySwitchStartsAtItsFirstValueAndTakesTheOthers) {
-    for (const char* family : {"indy", "nur", "iur", "ex10", "m100"}) {
+    for (const char* family : {"indy", "nur", "iur", "ex10", "m100", "mercury"}) {
         Program sim({family});
         sim.port();
         const std::string answer = sim.ask("switches");

@@ -202,8 +202,7 @@ Bytes Access::success_data(const gen2::Tag& tag, ByteView read) const {
         append(data, selection.echo(false));
         append_be(data, block_write_code, 2);
     } else if (request_.act == Act::ReadPermalocks) {
-        data = selection.echo(false);
-        data.push_back(1);
+        data = {selection.option, 1};
     }
     append(data, read);
     return data;

@@ -208,6 +208,7 @@ bool Module::set(std::string_view key, std::string_view value) {
     const Bytes bytes = from_hex(value);
     try {
         configurator().set_parameter(*parameter, bytes);
+        sends_crc_ = settings_.is_on(Parameter::ReplyCrc);
     } catch (const std::exception&) {
         throw BadInput(fmt::format("{} cannot be {} on this module", key, quote(value)));
     }

@@ -164,7 +164,9 @@ void Module::conclude(Opcode opcode, const Reply& reply) {
 }
 
 void Module::send(Opcode opcode, const Reply& reply) {
-    board_.port.send(reply_frame(opcode, reply, settings_.is_on(Parameter::ReplyCrc)), reply.answer);
+    // The command that turns the CRC off is still answered with one.
+    const bool had_crc = std::exchange(sends_crc_, settings_.is_on(Parameter::ReplyCrc));
+    board_.port.send(reply_frame(opcode, reply, sends_crc_ || (had_crc && opcode == Opcode::SetOption)), reply.answer);
 }
 
 std::optional<Reply> Module::answer(Opcode opcode, Cursor request) {

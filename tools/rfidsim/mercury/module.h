@@ -90,6 +90,7 @@ private:
 
     bool in_loader_ = false;
     bool on_usb_ = false;
+    bool sends_crc_ = true;  ///< as of the last frame
     std::optional<int> brown_out_dbm_;
     bool brown_out_vanishes_ = false;
     std::deque<Request> waiting_;

@@ -18,7 +18,7 @@ struct Quirks {
     bool announces_start = true;
     std::optional<Duration> boot_time;
     Duration wake_time = 100ms;
-    bool stays_awake = false;
+    bool stays_awake = true;
     bool loader_at_9600 = false;
     bool loader_names_gen2 = false;
     bool starts_at_saved_baud = false;
