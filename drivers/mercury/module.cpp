@@ -164,21 +164,23 @@ Task<> Module::learn(Key key, std::string_view what) {
     }
 }
 
-Task<> Module::tell(Key key, Bytes value) {
+Task<> Module::set_own(Key key, Bytes value) {
     if (told_[key] != value) {
         co_await exchange.call(request::set(key, value));
-        told_[key] = std::move(value);
     }
-}
-
-Task<> Module::set_own(Key key, Bytes value) {
-    co_await tell(key, value);
-    own_[key] = std::move(value);
+    own_[key] = told_[key] = std::move(value);
 }
 
 Task<> Module::borrow(KeyValues values) {
-    for (const auto& [key, value] : own_) {
-        co_await tell(key, values.try_emplace(key, value).first->second);
+    values.insert(own_.begin(), own_.end());
+    for (const auto& [key, value] : values) {
+        if (!own_.contains(key) || told_[key] == value) {
+            continue;
+        }
+        const std::string what = fmt::format("changing key {:02X} of {}", key.code, key.is_gen2 ? "Gen2" : "the module");
+        if (co_await try_nice(request::set(key, value), what)) {
+            told_[key] = value;
+        }
     }
 }
 

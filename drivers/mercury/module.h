@@ -65,7 +65,6 @@ public:
 private:
     Task<> identify();
     Task<bool> has_mark();
-    Task<> tell(Key key, Bytes value);
 
     KeyValues own_;
     KeyValues told_;

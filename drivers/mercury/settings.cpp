@@ -103,9 +103,11 @@ Task<Values> Settings::get_settings() {
     co_await module_.check_mark();
     Values values{{"antennas", module_.antennas}, {baud_key, module_.exchange.baud()}};
     const Dbm read_power = co_await get_power(Op::SetReadPower);
-    const Dbm write_power = co_await get_power(Op::SetWritePower);
     values["power-dbm"] = read_power;
-    values[write_power_key] = write_power;
+    if (co_await module_.try_nice(request::get_write_power(), "reading the write power")) {
+        const Dbm write_power = co_await get_power(Op::SetWritePower);
+        values[write_power_key] = write_power;
+    }
     for (const auto& [name, code] : name_regions(regions_)) {
         if (code == region_) {
             values["region"] = name;

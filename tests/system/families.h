@@ -21,7 +21,8 @@ inline const std::vector<Subject> subjects{
     {"indy"},                 //
     {"nur"},  {"nur", true},  //
     {"iur"},  {"iur", true},  //
-    {"ex10"}, {"ex10", true},
+    {"ex10"}, {"ex10", true},  //
+    {"mercury"},
 };
 
 inline std::vector<Subject> serial_subjects() {

@@ -103,7 +103,7 @@ TEST_P(FaultTest, ReadsThatNoiseDestroysAreReportedLost) {
 }
 
 TEST_P(FaultTest, AnOverflowInTheReaderIsReported) {
-    if (!family_is("nur") && !family_is("iur")) {
+    if (!family_is("nur") && !family_is("iur") && !family_is("mercury")) {
         GTEST_SKIP() << "its inventory has no buffer";
     }
     start_reading(family_is("iur") ? Strings{"--set", "mode=buffered"} : Strings{});
@@ -391,6 +391,7 @@ TEST_P(FaultTest, ASessionThatAnEarlierProgramLeftDoesNotSilenceATagUnnoticed) {
     const std::map<std::string, std::string> session_2{
         {"indy", "reg:0900=000000C0"},
         {"nur", "session=2"},
+        {"mercury", "gen2:00=02"},
         {"iur", "persistence-ms=327670"},
         {"ex10", "block:5=020005" + std::string(18, '0') + "FF" + std::string(38, '0')}};
     start_reading({"--set", session_2.at(GetParam().name)});

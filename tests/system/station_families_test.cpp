@@ -16,6 +16,7 @@ struct Pins {
     Strings inputs;
     Strings outputs;
     bool (*is_high)(Simulator& simulator, const std::string& output);
+    std::string settings;  ///< That make them so.
 };
 
 /// A family that is not here gets a NUR beside it for its pins.
@@ -24,6 +25,11 @@ const std::map<std::string, Pins> pins_of_families{
      {{"gpio1", "gpio2"},
       {"gpio3", "gpio4"},
       [](Simulator& nur, const std::string& pin) { return nur.status("outputs").at(pin.back() - '1') == '1'; }}},
+    {"mercury",
+     {{"gpio1", "gpio2"},
+      {"gpio3", "gpio4"},
+      [](Simulator& unit, const std::string& pin) { return unit.status("outputs").at(pin.back() - '1') == '1'; },
+      ", mercury.gpio3-mode = 'output', mercury.gpio4-mode = 'output'"}},
     {"iur",
      {{"in1", "in2"},
       {"out1", "relay1"},
@@ -49,7 +55,7 @@ class StationOf : public StationTest, public ::testing::WithParamInterface<Strin
 protected:
     void add_readers(const std::string& settings = "antennas = [1, 2]") {
         for (const std::string& family : GetParam()) {
-            add_reader(family, family, "settings = { " + settings + " }");
+            add_reader(family, family, "settings = { " + settings + (family == wired ? pins.settings : "") + " }");
         }
     }
     void add_readers_and_pins() {

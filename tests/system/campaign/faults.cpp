@@ -56,7 +56,8 @@ std::span<const FaultKind> fault_kinds() {
     const auto serial = [](const Build& build) { return !build.tcp; };
     const auto tcp = [](const Build& build) { return build.tcp; };
     const auto has_buffer = [](const Build& build) {
-        return build.buffered || build.traits->name == std::string_view("nur");
+        return build.buffered || build.traits->name == std::string_view("nur") ||
+               build.traits->name == std::string_view("mercury");
     };
     static const std::vector<FaultKind> kinds{
         {"baud", Baud, 1, serial},

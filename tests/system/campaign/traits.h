@@ -28,12 +28,14 @@ struct FaultTraits {
 inline constexpr std::array other_nur_bauds{"38400", "9600", "230400", "500000", "1000000", "1500000"};
 inline constexpr std::array other_iur_bauds{"115200", "4800", "9600", "19200", "57600"};
 inline constexpr std::array other_ex10_bauds{"57600", "1200", "2400", "4800", "9600", "38400", "115200"};
+inline constexpr std::array other_mercury_bauds{"921600", "9600", "19200", "38400", "57600", "230400", "460800"};
 
 inline constexpr std::array fault_traits{
     FaultTraits{"indy", "115200", "none", {}, false, false, true, true, false, 0ms, "010000F011"},
     FaultTraits{"nur", "115200", "none", other_nur_bauds, false, true, true, true, false, 150ms, "A51400"},
     FaultTraits{"iur", "38400", "even", other_iur_bauds, true, true, true, true, false, 300ms, "020020FFB024"},
     FaultTraits{"ex10", "19200", "none", other_ex10_bauds, true, true, false, false, true, 500ms, "0146460232"},
+    FaultTraits{"mercury", "115200", "none", other_mercury_bauds, false, false, true, true, false, 120ms, "FF1D2403E8"},
 };
 
 inline std::ostream& operator<<(std::ostream& stream, const FaultTraits& traits) {

@@ -45,6 +45,11 @@ std::map<std::string, std::string> draw_keys(std::string_view family, Dice& dice
         keys["merge"] = one_of(dice, {"1", "1", "0"});
         keys["host-select"] = one_of(dice, {"filters", "filters", "session", "sl", "ignored"});
         keys["id-match"] = one_of(dice, {"prefix", "prefix", "exact"});
+    } else if (family == "mercury") {
+        keys["model"] = one_of(dice, {"m6e", "m7e-tera"});
+        keys["embedded-failure"] = one_of(dice, {"empty", "status"});
+        keys["final-status"] = one_of(dice, {"failure", "last-attempt"});
+        keys["access-silences"] = one_of(dice, {"0", "1"});
     } else if (family == "ex10") {
         keys["id-match"] = one_of(dice, {"exact", "exact", "epc"});
         keys["write-epc-pc"] = one_of(dice, {"keep", "build"});

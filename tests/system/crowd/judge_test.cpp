@@ -20,7 +20,7 @@ protected:
     static Tag dead(const Tag& tag) {
         return with(tag, [](Tag& it) { it.killed = true; });
     }
-    void be_ex10() { field.traits = fault_traits.back(); }
+    void be_ex10() { field.traits = *std::ranges::find(fault_traits, std::string_view("ex10"), &FaultTraits::name); }
 
     const Tag plain = make("plain", "11112222", "E2006906AAAA0001");
     const Tag longer = make("longer", "111122223333", "E2006906AAAA0002");

@@ -11,6 +11,7 @@ namespace {
 const std::map<std::string, std::string> door_settings{
     {"indy", "'indy.dwell-ms' = 50"},
     {"nur", ""},
+    {"mercury", ""},
     {"iur", "'iur.antenna1-persistence-ms' = 5\n'iur.antenna2-persistence-ms' = 5"},
     {"ex10", "'ex10.inventory-ms' = 100\n'ex10.unique-by-antenna' = true"},
 };

@@ -17,6 +17,8 @@ inline const std::map<std::string, std::set<std::string>> needed{
     {"iur", {"6A", "B0", "B0:01", "B0:23", "B0:24"}},
     //
     {"ex10", {"18", "19", "1A"}},
+    //
+    {"mercury", {"03", "22", "24", "28", "29", "2A", "2F", "62", "67", "6A", "91", "93", "9A", "key:08", "ports:02"}},
 };
 
 }  // namespace rfidd::test
