@@ -177,7 +177,8 @@ Task<> Module::borrow(KeyValues values) {
         if (!own_.contains(key) || told_[key] == value) {
             continue;
         }
-        const std::string what = fmt::format("changing key {:02X} of {}", key.code, key.is_gen2 ? "Gen2" : "the module");
+        const std::string what =
+            fmt::format("changing key {:02X} of {}", key.code, key.is_gen2 ? "Gen2" : "the module");
         if (co_await try_nice(request::set(key, value), what)) {
             told_[key] = value;
         }

@@ -18,10 +18,10 @@ inline std::ostream& operator<<(std::ostream& stream, const Subject& subject) {
 
 /// What the suites that hold for every reader run on. A new family joins them with a line here.
 inline const std::vector<Subject> subjects{
-    {"indy"},                 //
-    {"nur"},  {"nur", true},  //
-    {"iur"},  {"iur", true},  //
-    {"ex10"}, {"ex10", true},  //
+    {"indy"},                     //
+    {"nur"},     {"nur", true},   //
+    {"iur"},     {"iur", true},   //
+    {"ex10"},    {"ex10", true},  //
     {"mercury"},
 };
 

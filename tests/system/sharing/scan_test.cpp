@@ -132,7 +132,12 @@ TEST_P(SharedScan, AcquireRebootAndFactoryResetWaitForIt) {
         expect_to_wait("Reader.Reboot", {});
     }
     if (can("factory-reset")) {
+        const Value region = settings().at("region");
         expect_to_wait("Config.FactoryReset", {no_options});
+        // Some modules leave the factory with none.
+        if (!settings().contains("region")) {
+            set({{"region", region}});
+        }
     }
     expect_to_wait("Reader.Acquire", {});
 }

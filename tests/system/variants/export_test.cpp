@@ -31,6 +31,9 @@ std::vector<Strings> every_module() {
                                "NUR3-0W5", "NUR3-0W1", "SAMPO", "STIX"}) {
         modules.push_back({"nur", "--set", fmt::format("module={}", module)});
     }
+    for (const char* model : {"m6e", "nano", "m7e"}) {
+        modules.push_back({"mercury", "--set", fmt::format("model={}", model)});
+    }
     for (const char* firmware : {"1.9-A", "3.4-A", "4.8-A"}) {
         modules.push_back({"nur", "--set", fmt::format("firmware={}", firmware)});
     }
