@@ -14,7 +14,7 @@ constexpr unsigned epc_bank = 1;
 constexpr unsigned tid_bank = 2;
 constexpr unsigned user_bank = 3;
 
-/// An operation, in the terms that all four protocols share.
+/// An operation, in the terms that all protocols share.
 struct BareOperation {
     BareOperation(bool is_write, bool is_by_tid)
         : writes(is_write),
@@ -157,9 +157,56 @@ Dialog ex10_dialog(const BareOperation& operation) {
     return {{}, operation.requests(frame(0x1A, operation.data), frame(0x19, {})), is_whole, as_text(operation.data)};
 }
 
+/// Opcodes 24 and 28, with a selection. Its CRC takes the message in at the bottom of the register.
+Dialog mercury_dialog(const BareOperation& operation) {
+    const auto frame = [](unsigned opcode, ByteView data) -> Bytes {
+        const Bytes body = Builder().u8(data.size()).u8(opcode).bytes(data);
+        unsigned crc = 0xFFFF;
+        for (const unsigned byte : body) {
+            for (unsigned bit = 8; bit-- > 0;) {
+                crc = ((crc << 1U | (byte >> bit & 1U)) ^ ((crc & 0x8000U) != 0 ? 0x1021U : 0U)) & 0xFFFFU;
+            }
+        }
+        return Builder().u8(0xFF).bytes(body).u16be(crc);
+    };
+    constexpr unsigned patience_ms = 1000;
+    constexpr unsigned with_metadata = 0x10;
+    const unsigned option = operation.id_bank == epc_bank ? 4 : operation.id_bank;
+    const Bytes selection = Builder().u32be(0).u32be(operation.id_bit).u8(8 * operation.id.size()).bytes(operation.id);
+    Builder write = Builder().u16be(patience_ms).u8(option).u32be(operation.word).u8(user_bank);
+    write.bytes(selection).bytes(operation.data);
+    Builder read = Builder().u16be(patience_ms).u8(option | with_metadata).u16be(0).u8(user_bank);
+    read.u32be(operation.word).u8(operation.count).bytes(selection);
+    const auto is_whole = [](ByteView reply) { return reply.size() >= 2 && reply.size() >= 7U + reply[1]; };
+    const std::vector<Bytes> gen2_on_port_1{frame(0x93, Bytes{0, 5}), frame(0x91, Bytes{1, 1})};
+    return {{},
+            operation.requests(frame(0x24, write.view()), frame(0x28, read.view())),
+            is_whole,
+            operation.data,
+            gen2_on_port_1};
+}
+
+/// Codes 49 and 39. They carry no address, so the Select is set once, and trusted to stay.
+Dialog m100_dialog(const BareOperation& operation) {
+    const auto frame = [](unsigned code, ByteView parameters) -> Bytes {
+        const Bytes body = Builder().u8(0).u8(code).u16be(parameters.size()).bytes(parameters);
+        return Builder().u8(0xBB).bytes(body).u8(std::accumulate(body.begin(), body.end(), 0U) & 0xFFU).u8(0x7E);
+    };
+    const Bytes select =
+        Builder().u8(operation.id_bank).u32be(operation.id_bit).u8(8 * operation.id.size()).u8(0).bytes(operation.id);
+    const Bytes read = Builder().u32be(0).u8(user_bank).u16be(operation.word).u16be(operation.count);
+    const Bytes write = Builder().bytes(read).bytes(operation.data);
+    const auto is_whole = [](ByteView reply) {
+        return reply.size() >= 5 && reply.size() >= 7U + Cursor(reply.subspan(3)).u16be();
+    };
+    return {
+        {}, operation.requests(frame(0x49, write), frame(0x39, read)), is_whole, operation.data, {frame(0x0C, select)}};
+}
+
 Dialog dialog_for(std::string_view family, const BareOperation& operation) {
     static const std::map<std::string_view, Dialog (*)(const BareOperation&)> makers{
-        {"indy", indy_dialog}, {"nur", nur_dialog}, {"iur", iur_dialog}, {"ex10", ex10_dialog}};
+        {"indy", indy_dialog}, {"nur", nur_dialog},         {"iur", iur_dialog},
+        {"ex10", ex10_dialog}, {"mercury", mercury_dialog}, {"m100", m100_dialog}};
     if (!makers.contains(family)) {
         throw std::runtime_error(fmt::format("the bare commands of {} are not known", family));
     }
@@ -187,6 +234,10 @@ BareReader::BareReader(const Family& family, Duration latency, bool writes, bool
       port_(open_tty(simulator_.port(), family.factory_line)),
       words_each_time_(writes ? sample::write_count : 0) {
     write_all(port_, dialog_.preparation);
+    for (const Bytes& request : dialog_.setup) {
+        exchange(request);
+        std::this_thread::sleep_for(50ms);  // An M100 needs 20 after a Select.
+    }
     operate();
 }
 

@@ -42,7 +42,8 @@ public:
         Bytes preparation;  ///< It gets no answer.
         std::vector<Bytes> requests;
         std::function<bool(ByteView)> is_whole_reply;
-        Bytes data;  ///< What the last reply must hold.
+        Bytes data;                ///< What the last reply must hold.
+        std::vector<Bytes> setup;  ///< Requests that are needed only once.
     };
 
 private:
