@@ -5,7 +5,7 @@
 namespace rfidd {
 namespace {
 
-// A sweep has some 55 settings to get through in 8 s, and a known port is to be back in 0.3 s.
+// A sweep has some 70 settings to get through in 10 s, and a known port is to be back in 0.3 s.
 constexpr auto brief_patience = 45ms;
 constexpr auto usual_patience = 100ms;
 constexpr auto long_patience = 300ms;

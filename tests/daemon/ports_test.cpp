@@ -14,9 +14,9 @@ TEST(Sweep, RulesOutTheUnframedFamilyThenTriesWhatWorkedLastThenTheFactorySettin
     for (const Attempt& each : plan_sweep(families(), {.last = last})) {
         order.push_back(fmt::format("{} {}", each.contact.family->name, each.contact.line->describe()));
     }
-    order.resize(5);
+    order.resize(7);
     EXPECT_THAT(order, ::testing::ElementsAre("indy 115200 8N1", "ex10 2400 8O1", "nur 115200 8N1", "iur 38400 8E1",
-                                              "ex10 19200 8N1"));
+                                              "ex10 19200 8N1", "m100 115200 8N1", "mercury 115200 8N1"));
 }
 
 TEST(Sweep, KeepsToTheHints) {

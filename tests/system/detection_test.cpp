@@ -20,6 +20,7 @@ struct Documented {
 
 const Strings any_parity{"none", "even", "odd"};
 const std::vector<int> ex10_bauds{1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200};
+const std::vector<int> m100_bauds{9600, 19200, 38400, 57600, 115200};
 
 class Detection : public SystemTest, public ::testing::WithParamInterface<Documented> {};
 
@@ -66,7 +67,10 @@ INSTANTIATE_TEST_SUITE_P(
                       Documented{"nur", {9600, 38400, 115200, 230400, 500000, 1000000, 1500000}},
                       Documented{"iur", {4800, 9600, 19200, 38400, 57600, 115200}, any_parity, {"--address", "7"}},
                       Documented{"ex10", ex10_bauds, any_parity},
-                      Documented{"ex10", ex10_bauds, any_parity, {"--set", "framing=bare"}}),
+                      Documented{"ex10", ex10_bauds, any_parity, {"--set", "framing=bare"}},
+                      Documented{"mercury", {9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600}},
+                      Documented{"m100", m100_bauds},
+                      Documented{"m100", m100_bauds, {"none"}, {"--set", "envelope=aa"}}),
     [](const auto& each) { return fmt::format("{}_{}", each.param.family, each.index); });
 
 class ForeignProbes : public SystemTest {
@@ -84,9 +88,9 @@ protected:
         Simulator::Fields state() {
             Simulator::Fields fields = simulator("show 1234");
             for (const auto& [key, value] : simulator("status")) {
-                if (std::ranges::count(
-                        Strings{"config", "flash-writes", "reboots", "database-clears", "boot-loader", "rf-switch"},
-                        key) > 0) {
+                if (std::ranges::count(Strings{"config", "flash-writes", "reboots", "database-clears", "boot-loader",
+                                               "rf-switch", "program", "factory-codes"},
+                                       key) > 0) {
                     fields[key] = value;
                 }
             }
@@ -115,7 +119,7 @@ protected:
 
 TEST_F(ForeignProbes, AlterNoReaderInAWholeSweepWhateverItsSwitches) {
     std::list<Listener> readers;
-    for (const std::string family : {"indy", "nur", "iur", "ex10"}) {
+    for (const std::string family : {"indy", "nur", "iur", "ex10", "mercury", "m100"}) {
         for (std::size_t nth = 0; nth < 4; ++nth) {
             readers.emplace_back(family, turned(family, nth));
         }
@@ -132,9 +136,10 @@ TEST_F(ForeignProbes, AlterNoReaderInAWholeSweepWhateverItsSwitches) {
                                   {each.simulator.port(), Values{{"baud", 115200}, {"parity", "none"}}});
     }
     for (Listener& each : readers) {
-        EXPECT_THAT(
-            client.finish(each.added),
-            FailsWith("NoReader", "indy at 115200 8N1, nur at 115200 8N1, iur at 115200 8N1, ex10 at 115200 8N1"));
+        EXPECT_THAT(client.finish(each.added),
+                    FailsWith("NoReader",
+                              "indy at 115200 8N1, nur at 115200 8N1, iur at 115200 8N1, ex10 at 115200 8N1, "
+                              "m100 at 115200 8N1, mercury at 115200 8N1"));
         EXPECT_GT(each.simulator.count("bytes-in"), 1000) << each.name;
         EXPECT_EQ(each.state(), each.before) << each.name;
     }

@@ -110,7 +110,7 @@ void at_every_setting(const Options& options, Report& report) {
     };
     Stage stage(options);
     detect_all(stage, candidates, report);
-    add_worst("Detection at the worst setting", 8, [](const Candidate& each) { return each.time; });
+    add_worst("Detection at the worst setting", 10, [](const Candidate& each) { return each.time; });
     // A known port is not swept, so only its speed matters: the factory's and the slowest.
     candidates.remove_if([](const Candidate& each) {
         const LineSettings slowest{std::ranges::min(each.family.baud_rates), each.family.factory_line.parity};

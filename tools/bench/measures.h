@@ -12,7 +12,8 @@ namespace rfidd::bench {
 /// A frame of 50 reads every 12 ms, against a thread that emits the same signals at the same pace with plain sd-bus.
 /// Both sleep between signals, so both pay for waking up.
 void measure_cost(const Options& options, Report& report);
-/// A paced simulator that always has a read to send. The line carries one for each 25 bytes on a NUR, or 36 on an Indy.
+/// A paced simulator that always has a read to send. The line carries one for each 25 bytes on a NUR, 36 on an Indy, or
+/// 38 on a ThingMagic M6e.
 void measure_line_rate(const Options& options, Report& report);
 /// 63 fed readers with 200 tags each send 15 reads every 10 ms. The 64th is an unpaced simulator at the same read rate,
 /// and gets five Tags.Read calls a second.
@@ -68,7 +69,7 @@ void measure_station(const Options& options, Report& report);
 void measure_inputs(const Options& options, Report& report);
 
 // detection.cpp
-/// AddPort with no hint. For the worst setting, all 50 documented ones are detected side by side. A known port is timed
+/// AddPort with no hint. For the worst setting, all documented ones are detected side by side. A known port is timed
 /// after a restart of the daemon. Line time adds up both directions, which overlap on an Indy.
 void measure_detection(const Options& options, Report& report);
 

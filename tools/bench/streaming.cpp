@@ -165,6 +165,7 @@ void measure_line_rate(const Options& options, Report& report) {
     // The size of a read with a 96-bit EPC. All else on the line, NUR's frame headers too, counts against the daemon.
     measure_stream(options, report, "nur", 1'500'000, 25);
     measure_stream(options, report, "indy", 115'200, 36);
+    measure_stream(options, report, "mercury", 921'600, 38);
 }
 
 void measure_load(const Options& options, Report& report) {
