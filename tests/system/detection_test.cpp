@@ -141,14 +141,37 @@ TEST_F(ForeignProbes, AlterNoReaderInAWholeSweepWhateverItsSwitches) {
                               "indy at 115200 8N1, nur at 115200 8N1, iur at 115200 8N1, ex10 at 115200 8N1, "
                               "m100 at 115200 8N1, mercury at 115200 8N1"));
         EXPECT_GT(each.simulator.count("bytes-in"), 1000) << each.name;
+        if (each.name.contains("bad-frame=reset")) {
+            // Its own family has to try both envelopes, and the wrong one restarts it. The next test has the others.
+            each.before.at("reboots") = each.simulator.status("reboots");
+        }
         EXPECT_EQ(each.state(), each.before) << each.name;
     }
     const auto is_written = [](Listener& each) {
         return each.name == "indy{}" && each.simulator.count("register-writes") > 0;
     };
     for (Listener& each : readers | std::views::filter(is_written)) {
-        // The general block is read-only, and there is no block 0E (manual 4.4).
-        EXPECT_THAT(each.simulator.status("last-written"), ::testing::AnyOf("0034", "0E34"));
+        // The general block is read-only, and there is no block 0E or DD (manual 4.4).
+        EXPECT_THAT(each.simulator.status("last-written"), ::testing::AnyOf("0034", "0E34", "DD04"));
+    }
+}
+
+TEST_F(ForeignProbes, DoNotRestartAnM100ThatABadFrameWouldRestart) {
+    rig.start();
+    std::list<Listener> readers;
+    for (const char* driver : {"indy", "nur", "iur", "ex10", "mercury"}) {
+        for (const std::string envelope : {"bb", "aa"}) {
+            Listener& each =
+                readers.emplace_back("m100", Strings{"--set", "bad-frame=reset", "--set", "envelope=" + envelope});
+            const Values hints{{"driver", driver}, {"baud", 115200}, {"parity", "none"}};
+            each.added = client.begin(manager, "Manager.AddPort", {each.simulator.port(), hints});
+        }
+    }
+    for (Listener& each : readers) {
+        const Message reply = client.finish(each.added);
+        EXPECT_EQ(reply.error, "NoReader");
+        EXPECT_GT(each.simulator.count("bytes-in"), 0) << reply;
+        EXPECT_EQ(each.simulator.count("reboots"), 0) << reply;
     }
 }
 
