@@ -72,7 +72,7 @@ void Parser::take_selection(Cursor& request, Selection& selection, bool with_pas
         const std::uint8_t byte = std::exchange(next, 0);
         const By by = kind_of(byte);
         require(by != By::Truncation, Status::Unimplemented);
-        require(++count <= most_selections && !(selection.multi && by == By::Epc));
+        require(++count <= most_selections && (!selection.multi || by != By::Epc));
 
         gen2::Select select = by < By::Password ? take_mask(request, byte) : gen2::Select{};
         if (by == By::EpcLength) {

@@ -212,17 +212,16 @@ void Search::run_round() {
 void Search::step() {
     // Without a read rate, or without a line rate, a stream has no speed of its own that the line could fall behind.
     const bool waits = radio_.quirks.waits_for_line || board_.read_rate == 0 || !board_.paced;
-    if (board_.clock.now() >= leave_at_ || radio_.obstacle() != Status::Ok) {
-        leave_port();
-    } else if (next_tag_ < round_.tags.size()) {
+    const bool may_go_on = board_.clock.now() < leave_at_ && radio_.obstacle() == Status::Ok;
+    if (may_go_on && next_tag_ < round_.tags.size()) {
         stalled_ = request_.streams() && waits && board_.port.congested();
         if (!stalled_) {
             step_.start(board_.read_time(), [this] { step(); });
             read(round_.tags[next_tag_++]);
         }
-    } else if (round_.collisions != 0 && rounds_ < most_rounds) {
+    } else if (may_go_on && round_.collisions != 0 && rounds_ < most_rounds) {
         run_round();
-    } else if (targets_.size() > 1) {
+    } else if (may_go_on && targets_.size() > 1) {
         targets_.erase(targets_.begin());
         rounds_ = 0;
         run_round();
