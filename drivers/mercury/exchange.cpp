@@ -6,6 +6,7 @@ namespace rfidd::mercury {
 namespace {
 
 constexpr std::size_t wake_group = 8;
+constexpr std::size_t wake_groups = 25;
 /// What a stream may have queued before the reply to its stop.
 constexpr std::size_t longest_backlog = 4096;
 
@@ -63,11 +64,12 @@ void Exchange::send_filler(std::size_t size) {
 }
 
 /// The maker's preamble for an M6e or Micro that sleeps.
-Task<> Exchange::wake() {
-    constexpr int groups = 25;
-    for (int group = 0; group < groups; ++group) {
+Task<> Exchange::wake(std::function<bool()> is_awake) {
+    for (std::size_t group = 0; group < wake_groups; ++group) {
+        if (co_await link_.pause(9ms, is_awake)) {
+            break;
+        }
         send_filler(wake_group);
-        co_await link_.pause(9ms);
     }
 }
 
@@ -76,7 +78,7 @@ Task<> Exchange::wake() {
 /// an Indy.
 Task<bool> Exchange::probe(Duration patience) {
     constexpr auto patience_for_waking = 100ms;
-    constexpr auto longest_brief_filler = 25ms;
+    constexpr auto longest_filler = 25ms;
     const bool is_brief = patience < patience_for_waking;
     const auto is_there = [this] { return saw_frame_ || is_version_without_crc(decoder_.pending()); };
     const auto was_there = [&] {
@@ -88,22 +90,26 @@ Task<bool> Exchange::probe(Duration patience) {
     decoder_.reset();
     saw_frame_ = false;
     const Duration byte_time = link_.line().value_or(LineSettings()).time_for(1);
-    send_filler(is_brief ? std::min<std::size_t>(longest_brief_filler / byte_time, longest_frame) : longest_frame);
+    // On a slow line a whole frame of filler takes too long, unless the preamble is to give most of it anyway.
+    const std::size_t least_filler = is_brief ? 0 : longest_frame - (wake_groups * wake_group);
+    send_filler(std::clamp<std::size_t>(longest_filler / byte_time, least_filler, longest_frame));
     link_.send(encode({Op::Version}));
-    co_await link_.until(is_there, patience / 2);
+    if (is_brief) {
+        co_await link_.until(is_there, patience / 2);
+    } else {
+        co_await wake(is_there);
+    }
     if (is_there()) {
         co_return true;
     }
-    if (!is_brief) {
-        co_await wake();
-    }
     link_.send(encode(request::stop_stream()));
-    co_await link_.until(is_there, patience / 2);
+    co_await link_.until(is_there, std::max(patience / 2, patience - patience_for_waking));
     co_return was_there();
 }
 
 Task<Bytes> Exchange::synchronise() {
     constexpr auto stop_think = 300ms;
+    constexpr auto mode_think = 100ms;
     const Request version{Op::Version};
     decoder_.reset();
     restarted_ = false;
@@ -118,7 +124,7 @@ Task<Bytes> Exchange::synchronise() {
         } else {
             // It would sleep again after each reply.
             co_await wake();
-            co_await try_ask(request::full_power_mode(), stop_think);
+            co_await try_ask(request::full_power_mode(), mode_think);
         }
         restarted_ = false;
         // Either that, or the stop itself was lost.
@@ -129,7 +135,7 @@ Task<Bytes> Exchange::synchronise() {
     if (!reply && is_stopped && !restarted_) {
         // It was awake only for the stop.
         co_await wake();
-        co_await try_ask(request::full_power_mode(), stop_think);
+        co_await try_ask(request::full_power_mode(), mode_think);
         reply = co_await try_ask(version, stop_think);
     }
     if (!reply) {

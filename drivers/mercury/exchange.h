@@ -54,7 +54,7 @@ private:
     void drain();
     void take(const Frame& frame);
     void send_filler(std::size_t size);
-    Task<> wake();
+    Task<> wake(std::function<bool()> is_awake = {});
 
     Link& link_;
     Hooks hooks_;

@@ -59,6 +59,8 @@ Task<> Module::attach() {
     if (ports.empty()) {
         ports = {1};
     }
+    co_await use_access_port(antennas.front());
+    co_await use_ports(antennas);
 }
 
 Task<> Module::release() {
@@ -186,9 +188,6 @@ Task<> Module::borrow(KeyValues values) {
 }
 
 Task<> Module::use_ports(std::vector<Antenna> wanted) {
-    if (access_port_ == 0) {
-        co_await use_access_port(wanted.front());
-    }
     if (port_list_ != wanted) {
         co_await exchange.call(request::set_port_list(wanted, version.is_m7e));
         port_list_ = std::move(wanted);
