@@ -6,7 +6,6 @@ namespace rfidd::m100 {
 namespace {
 
 constexpr std::size_t longest_frame = 136;
-constexpr auto quiet_after_stop = 50ms;
 constexpr auto longest_stop = 2s;
 
 Error no_reply(const Request& request) {
@@ -202,13 +201,19 @@ Task<bool> Exchange::next_of_rounds(Duration think, std::function<bool()> done) 
     co_return heard_ != before;
 }
 
-/// Rounds that were under way still arrive, and an idle module may not answer at all.
-Task<> Exchange::stop() {
+/// Rounds that were under way still arrive, and an idle module may refuse, or not answer at all.
+Task<> Exchange::stop(Duration quiet) {
+    const bool was_polling = request_ && request_->code == Code::Rounds;
+    bool was_refused = false;
     for (const TimePoint give_up = Clock::now() + longest_stop; Clock::now() < give_up;) {
         const std::uint64_t before = heard_;
         send({Code::Stop});
-        co_await wait([this] { return reply_.has_value(); }, quiet_after_stop);
-        if (heard_ == before || (reply_ && !reply_->error)) {
+        co_await wait([this] { return reply_.has_value(); }, quiet);
+        if (was_polling && reply_ && reply_->error) {
+            if (std::exchange(was_refused, true)) {
+                throw status_error(*reply_);
+            }
+        } else if (heard_ == before || (reply_ && !reply_->error)) {
             co_return;
         }
     }

@@ -48,7 +48,8 @@ public:
 
     /// Waits for one more tag or empty round, or until `done` holds.
     Task<bool> next_of_rounds(Duration think, std::function<bool()> done = {});
-    Task<> stop();
+    /// It counts as stopped once it says so, or has been quiet for that long.
+    Task<> stop(Duration quiet = 100ms);
     /// Returns once the module should be up again.
     Task<> restart(std::string_view what);
 

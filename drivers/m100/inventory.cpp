@@ -25,7 +25,7 @@ Task<> Inventory::inventory(const InventoryPlan& plan, std::function<bool()> sto
         const std::uint64_t before = exchange_.heard();
         hearing.emplace(exchange_, [this](const TagRead* tag) { hear(tag); });
         const bool has_paused = co_await stream(stopping);
-        co_await exchange_.stop();
+        co_await exchange_.stop(longest_pause);
         pauses = exchange_.heard() != before ? 0 : pauses + (has_paused ? 1 : 0);
         if (pauses == most_pauses) {
             throw Error(Errc::Timeout, "the reader has fallen silent in an inventory; check its power supply");

@@ -9,7 +9,7 @@ Task<> Settings::load(std::string_view hardware, bool has_restarted) {
     query_ = {};
     chooses_q_ = true;
     if (has_restarted) {
-        channels_.reset();
+        channels_.clear();
     }
     co_await read_radio();
 }
@@ -33,13 +33,12 @@ const Region* Settings::region() const {
 
 Task<Values> Settings::get_settings() {
     co_await read_radio();
-    const Bytes channels = channels_.value_or(Bytes());
     Values values{{"antennas", std::vector{only_antenna}},
                   {"session", query_.session},
                   {"target", query_.target_b ? "B" : "A"},
                   {"q", chooses_q_ ? Value("auto") : Value(query_.q)},
                   {"power-dbm", power_},
-                  {"m100.channels", std::vector<int>(channels.begin(), channels.end())},
+                  {"m100.channels", std::vector<int>(channels_.begin(), channels_.end())},
                   {"m100.threshold", demodulator_.threshold},
                   {"m100.baud", exchange_.link().line().value_or(LineSettings()).baud}};
     if (const Region* known = region()) {
@@ -90,29 +89,28 @@ Task<> Settings::change(Request request, std::string_view part) {
 
 /// Nobody knows what a new region does to the channels, so those that were chosen are set again, or else all.
 Task<> Settings::set_region_and_channels(const Region* wanted, const Value* channels) {
-    const std::optional<Bytes> list = channels != nullptr ? channels->integers<std::uint8_t>() : channels_;
-    if (wanted != nullptr && list && !list->empty() &&
-        (std::ranges::max(*list) >= wanted->channels || list->size() > wanted->channels)) {
+    const Bytes list = channels != nullptr ? channels->integers<std::uint8_t>() : channels_;
+    if (wanted != nullptr && !list.empty() &&
+        (std::ranges::max(list) >= wanted->channels || list.size() > wanted->channels)) {
         throw Error(Errc::InvalidArgument, "m100.channels: the region {} has only the channels 0 to {}", wanted->name,
                     wanted->channels - 1);
     }
     if (wanted != nullptr && wanted->code != region_) {
         co_await change(request::with_byte(Code::SetRegion, wanted->code), part::region);
         region_ = wanted->code;
-        channels_.reset();
-        if (!list) {
+        channels_.clear();
+        if (list.empty()) {
             co_await exchange_.try_nice(request::set_hop_list({}), part::channels);
             co_await exchange_.try_nice(request::set_hopping(true), part::channels);
         }
     }
-    if (list && list != channels_) {
-        co_await set_channels(*list);
+    if (list != channels_) {
+        co_await set_channels(list);
     }
 }
 
 Task<> Settings::set_channels(Bytes channels) {
     const bool hops = channels.size() != 1;
-    channels_.reset();
     if (hops) {
         co_await change(request::set_hop_list(channels), part::channels);
     } else {

@@ -37,7 +37,7 @@ private:
     Dbm power_ = 0;
     std::uint8_t region_ = 0;
     Demodulator demodulator_;
-    std::optional<Bytes> channels_;
+    Bytes channels_;  ///< Empty also while the module has whichever it was found with.
     Query query_;
     bool chooses_q_ = true;
     bool is_stored_ = false;

@@ -26,23 +26,6 @@ Bytes name_of(const TagRead& tag) {
     return Builder().u16be(pc_of(tag).bits & ~Pc::set_by_tag).bytes(tag.epc.bytes());
 }
 
-/// The same after a write to the EPC bank, as far as the old name and the data tell.
-Bytes name_after(const TagRead& tag, std::uint32_t word, ByteView data) {
-    Bytes name = name_of(tag);
-    const std::size_t at = std::size_t{word - pc_word} * 2;
-    if (word >= pc_word && at <= name.size()) {
-        name.resize(std::max(name.size(), at + data.size()));
-        std::ranges::copy(data, name.begin() + static_cast<std::ptrdiff_t>(at));
-        name[0] &= static_cast<std::uint8_t>(~(Pc::set_by_tag >> 8U));
-    }
-    return name;
-}
-
-bool start_alike(ByteView a, ByteView b) {
-    const std::size_t size = std::min(a.size(), b.size());
-    return size > 0 && std::ranges::equal(a.first(size), b.first(size));
-}
-
 /// A target that has only a TID has no name to compare.
 bool is_from_stranger(const Reply& reply, const Target& target) {
     return reply.tag && !(target.tag.epc.empty() && goes_by_tid(target)) && name_of(*reply.tag) != name_of(target.tag);
@@ -98,11 +81,23 @@ Task<> TagAccess::check_who_answers(const Target& target) {
     }
 }
 
-/// A write that renames the tag may be answered with either name.
-Task<Reply> TagAccess::alter(const Target& target, Request request, Bytes new_name) {
+Task<bool> TagAccess::still_answers(const Target& target) {
+    const auto error = co_await attempt(until_answered([&] { return check_who_answers(target); }));
+    if (error && error->disturbs_line()) {
+        throw Error(*error);
+    }
+    co_return !error;
+}
+
+/// The reply to a write that renames the tag may have the new name. Then the old one is gone.
+Task<Reply> TagAccess::alter(const Target& target, Request request, bool may_rename) {
     co_await check_who_answers(target);
     const Reply reply = co_await command(mask_for(target), std::move(request));
-    if (is_from_stranger(reply, target) && !start_alike(name_of(*reply.tag), new_name)) {
+    bool has_strayed = is_from_stranger(reply, target);
+    if (has_strayed && may_rename) {
+        has_strayed = co_await still_answers(target);
+    }
+    if (has_strayed) {
         if (reply.error == AccessFailed) {
             throw stranger_answered(reply);
         }
@@ -118,8 +113,7 @@ Task<Reply> TagAccess::alter(const Target& target, Request request, Bytes new_na
 }
 
 Task<> TagAccess::write(const Target& target, Bank bank, std::uint32_t word, ByteView data) {
-    const Bytes new_name = bank == Bank::Epc ? name_after(target.tag, word, data) : Bytes();
-    const Reply reply = co_await alter(target, request::write(target.password, bank, word, data), new_name);
+    const Reply reply = co_await alter(target, request::write(target.password, bank, word, data), bank == Bank::Epc);
     if (reply.error && is_tags_own(*reply.error) && data.size() > 2) {
         // Words are written in order, and the reply does not say how many. The first one shows whether any was.
         Bytes first;
@@ -143,14 +137,10 @@ Task<> TagAccess::lock(const Target& target, LockBits bits) {
 Task<> TagAccess::kill(const Target& target, Password kill_password) {
     const Reply reply = co_await alter(target, request::kill(kill_password));
     if (reply.error == KillUnanswered && reply.tag) {
-        const auto error = co_await attempt(until_answered([&] { return check_who_answers(target); }));
-        if (!error) {
+        if (co_await still_answers(target)) {
             throw Error(Errc::WrongPassword,
                         "the tag ignored the kill, and lives; check the kill password, or move the tag closer (request "
                         "65, answer M100 error 12)");
-        }
-        if (error->disturbs_line()) {
-            throw Error(*error);
         }
     }
     reply.value();

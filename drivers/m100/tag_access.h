@@ -22,7 +22,8 @@ public:
 
 private:
     Task<> check_who_answers(const Target& target);
-    Task<Reply> alter(const Target& target, Request request, Bytes new_name = {});
+    Task<bool> still_answers(const Target& target);
+    Task<Reply> alter(const Target& target, Request request, bool may_rename = false);
 
     Exchange& exchange_;
     Selection& selection_;

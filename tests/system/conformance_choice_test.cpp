@@ -132,6 +132,9 @@ TEST_P(ChoiceConformance, AWholeRollOfTwinsIsRefused) {
 }
 
 TEST_P(ChoiceConformance, TwinsOnTwoAntennasAreRefusedForAReadToo) {
+    if (GetParam().has_one_antenna) {
+        GTEST_SKIP() << "it has one antenna";
+    }
     set({{"antennas", std::vector{1, 2}}});
     simulator("add " + tag_a + " user=1111 antennas=1");
     simulator("add " + tag_a + " user=2222 antennas=2" + (can("choose-by-tid") ? "" : " pc=3001"));
@@ -160,7 +163,9 @@ TEST_P(ChoiceConformance, AUniqueTagIsWrittenInACrowd) {
     const std::uint64_t reads = simulator.count("reads-sent");
     expect_writes(10);
     if (can("choose-by-tid")) {
-        EXPECT_LT(simulator.count("reads-sent") - reads, 50) << "the crowd was listed";
+        // With one Select, the tag itself answers in each round of the searches for a twin and for a clone.
+        const unsigned own_answers = GetParam().has_one_select ? 10 * 6 : 0;
+        EXPECT_LT(simulator.count("reads-sent") - reads, 50 + own_answers) << "the crowd was listed";
     }
 }
 

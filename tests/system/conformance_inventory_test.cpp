@@ -18,12 +18,13 @@ using ::testing::UnorderedElementsAre;
 class InventoryConformance : public EveryReader {};
 
 /// A call's time runs while it waits in line, and not every reader gets through sixteen in that time.
-std::size_t most_calls_in_line() {
-    // These take well over a second to rule out a second tag: by eight inventories, or with borrowed masks.
+std::size_t most_calls_in_line(const Subject& subject) {
+    // These take well over a second to rule out a second tag: by eight inventories, with borrowed masks, or with one.
     const bool lists_the_field = is_switched("id-match=epc");
     const bool borrows_masks =
         is_bound_to_epcs() && (is_switched("host-select=sl") || is_switched("host-select=ignored"));
-    return is_slow() ? 2 : lists_the_field || borrows_masks ? 8 : 16;
+    const bool has_slow_selects = is_switched("reply-ms=64");  // An M100 needs some 40 exchanges for a write.
+    return is_slow() || has_slow_selects ? 2 : lists_the_field || borrows_masks || subject.has_one_select ? 8 : 16;
 }
 
 TEST_P(InventoryConformance, PublishesItsIdentityAndOnlyTheInterfacesThatItSupports) {
@@ -35,7 +36,11 @@ TEST_P(InventoryConformance, PublishesItsIdentityAndOnlyTheInterfacesThatItSuppo
     EXPECT_NE(property("Reader.Model"), "");
     EXPECT_NE(property("Reader.FirmwareVersion"), "");
     EXPECT_EQ(property("Reader.BaudRate").integer(), GetParam().tcp ? 0 : simulator.count("baud"));
-    EXPECT_THAT(property("Reader.Antennas").integers(), IsSupersetOf({1, 2}));
+    if (GetParam().has_one_antenna) {
+        EXPECT_THAT(property("Reader.Antennas").integers(), ElementsAre(1));
+    } else {
+        EXPECT_THAT(property("Reader.Antennas").integers(), IsSupersetOf({1, 2}));
+    }
     const Strings interfaces = client.readers().at(reader);
     EXPECT_THAT(interfaces, IsSupersetOf({"Reader", "Inventory", "Tags", "Config"}));
     EXPECT_EQ(std::ranges::count(interfaces, "Gpio") == 1, can("gpio"));
@@ -101,6 +106,9 @@ TEST_P(InventoryConformance, ScanReadsTids) {
 }
 
 TEST_P(InventoryConformance, EachReadNamesItsAntenna) {
+    if (GetParam().has_one_antenna) {
+        GTEST_SKIP() << "it has one antenna";
+    }
     simulator("add " + tag_a + " antennas=1");
     simulator("add " + tag_b + " antennas=2");
     EXPECT_THAT(column(scan(), "epc"), ElementsAre(tag_a));
@@ -195,7 +203,7 @@ TEST_P(InventoryConformance, EightClientsGetTheirOwnAnswersWhileANinthRunsTheInv
     const std::uint64_t overlaps = simulator.count("overlaps");
     std::optional<Client> ninth(std::in_place, rig.address(), false);
     ninth->call(reader, "Inventory.Start", {no_options});
-    const std::size_t most_open = most_calls_in_line();
+    const std::size_t most_open = most_calls_in_line(GetParam());
     for (int round = 0; round < 2; ++round) {
         std::deque<std::function<void()>> checks;
         const auto finish_all_but = [&checks](std::size_t open) {

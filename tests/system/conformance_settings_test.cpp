@@ -70,6 +70,9 @@ protected:
         const Value before = settings().at(key);
         std::vector<Value> others = allowed_by(row, before);
         std::erase(others, before);
+        if (key == "power-dbm" && is_switched("least-power=18")) {
+            others.emplace_back(18.0);  // This M100 does not go as low as others of its name.
+        }
         std::ostringstream refusals;
         const auto taken = std::ranges::find_if(others, [&](const Value& value) {
             // A value in range may still not fit the other settings.
@@ -169,14 +172,16 @@ TEST_P(SettingsConformance, SettingsAndInventoryAreRestoredAfterAReboot) {
     const std::string power = simulator.status("power-dbm");
     call("Inventory.Start", {no_options});
     const bool obeys = !is_switched("soft-reset=ignored");
+    // A probe in the wrong envelope restarts this M100.
+    const std::uint64_t earlier = is_switched("bad-frame=reset") ? simulator.count("reboots") : 0;
     EXPECT_EQ(try_call("Reader.Reboot").error, obeys ? "" : "NotSupported");
-    EXPECT_EQ(simulator.count("reboots"), obeys ? 1 : 0);
+    EXPECT_EQ(simulator.count("reboots") - earlier, obeys ? 1 : 0);
     EXPECT_EQ(simulator.status("power-dbm"), power);
     client.take_signals("TagsRead");
     wait_for_tag("TagsRead", tag_a);
 
     simulator("fault reboot");
-    simulator(obeys ? "wait reboots=2" : "wait reboots=1");
+    simulator("wait reboots=" + std::to_string(earlier + (obeys ? 2 : 1)));
     simulator("wait power-dbm=" + power);
     client.take_signals("TagsRead");
     wait_for_tag("TagsRead", tag_a);

@@ -162,6 +162,9 @@ TEST_P(TagConformance, LabelsThatShareAnEpcAreChosenByTid) {
 }
 
 TEST_P(TagConformance, ATagIsReachedOnAnyAntennaInUseOrOnTheOneGiven) {
+    if (GetParam().has_one_antenna) {
+        GTEST_SKIP() << "it has one antenna";
+    }
     simulator("add " + tag_a + " antennas=2 user=CAFE");
     const Message chosen = read(tag_a, "user", 0, 1, {{"antenna", 2}});
     EXPECT_EQ(chosen.error, can("choose-antenna") ? "" : "NotSupported");

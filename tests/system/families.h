@@ -10,6 +10,10 @@ namespace rfidd::test {
 struct Subject {
     std::string family;
     bool tcp = false;
+    bool has_one_antenna = false;
+    bool has_serial_number = true;
+    int most_dbm = 27;            ///< Or more.
+    bool has_one_select = false;  ///< It cannot leave a known tag out of a search for others like it.
 };
 
 inline std::ostream& operator<<(std::ostream& stream, const Subject& subject) {
@@ -18,11 +22,15 @@ inline std::ostream& operator<<(std::ostream& stream, const Subject& subject) {
 
 /// What the suites that hold for every reader run on. A new family joins them with a line here.
 inline const std::vector<Subject> subjects{
-    {"indy"},                     //
-    {"nur"},     {"nur", true},   //
-    {"iur"},     {"iur", true},   //
-    {"ex10"},    {"ex10", true},  //
+    {"indy"},
+    {"nur"},
+    {"nur", true},
+    {"iur"},
+    {"iur", true},
+    {"ex10"},
+    {"ex10", true},
     {"mercury"},
+    {.family = "m100", .has_one_antenna = true, .has_serial_number = false, .most_dbm = 26, .has_one_select = true},
 };
 
 inline std::vector<Subject> serial_subjects() {

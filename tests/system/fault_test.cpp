@@ -364,6 +364,9 @@ TEST_P(FaultTest, ALostReaderIsSoughtAtItsOwnRatesBeforeThoseOfOtherFamilies) {
 }
 
 TEST_P(FaultTest, ADifferentReaderOnThePortGetsItsOwnPathAndNotTheOthersSettings) {
+    if (!GetParam().has_serial_number) {
+        GTEST_SKIP() << "nothing tells it from another of its model";
+    }
     start_reading();
     tell("fault silence on");
     wait_for_state("recovering");
@@ -389,11 +392,9 @@ TEST_P(FaultTest, AReaderBehindAnAdapterThatHoldsAnswersBackIsFoundAndWorks) {
 
 TEST_P(FaultTest, ASessionThatAnEarlierProgramLeftDoesNotSilenceATagUnnoticed) {
     const std::map<std::string, std::string> session_2{
-        {"indy", "reg:0900=000000C0"},
-        {"nur", "session=2"},
-        {"mercury", "gen2:00=02"},
-        {"iur", "persistence-ms=327670"},
-        {"ex10", "block:5=020005" + std::string(18, '0') + "FF" + std::string(38, '0')}};
+        {"indy", "reg:0900=000000C0"}, {"nur", "session=2"},
+        {"mercury", "gen2:00=02"},     {"iur", "persistence-ms=327670"},
+        {"m100", "query=1220"},        {"ex10", "block:5=020005" + std::string(18, '0') + "FF" + std::string(38, '0')}};
     start_reading({"--set", session_2.at(GetParam().name)});
     if (family_is("ex10")) {
         // It has no command that wakes a tag, and its session is in flash.

@@ -287,7 +287,8 @@ TEST_P(Replug, WhatTheConfigurationHasChangedMeanwhileWins) {
 TEST_P(Replug, ASpareWithTheSameNameGetsNothing) {
     rig.configure("defaults.settings.power-dbm = 25\n[[reader]]\nport = '/dev/ttyUSB0'\nname = 'dock'");
     rig.reload();
-    plug_in("2", GetParam().family == "indy" ? "2" : "1");  // An Indy is known only by its adapter.
+    const bool is_known_by_adapter = GetParam().family == "indy" || !GetParam().has_serial_number;
+    plug_in("2", is_known_by_adapter ? "2" : "1");
     expect_state(25, false);
 }
 

@@ -44,9 +44,10 @@ TEST_P(PowerLimit, NeitherTheReaderNorAClientNorTheConfigurationExceedsIt) {
     limit_to(23, section + "20");
     rig.reload();
     simulator("wait power-dbm=20");
-    limit_to(23, section + "26\nsettings.power-dbm = 27");
+    const int most = GetParam().most_dbm;
+    limit_to(23, fmt::format("{}{}\nsettings.power-dbm = {}", section, most - 1, most));
     rig.reload();
-    simulator("wait power-dbm=26");
+    simulator(fmt::format("wait power-dbm={}", most - 1));
     EXPECT_THAT(rig.log(), ::testing::HasSubstr("power-dbm is lowered to max-power-dbm"));
     EXPECT_EQ(property("Reader.State"), "ready");
 }

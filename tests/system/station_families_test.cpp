@@ -19,21 +19,28 @@ struct Pins {
     std::string settings;  ///< That make them so.
 };
 
+bool is_high_among_outputs(Simulator& simulator, const std::string& pin) {
+    return simulator.status("outputs").at(pin.back() - '1') == '1';
+}
+
 /// A family that is not here gets a NUR beside it for its pins.
 const std::map<std::string, Pins> pins_of_families{
-    {"nur",
-     {{"gpio1", "gpio2"},
-      {"gpio3", "gpio4"},
-      [](Simulator& nur, const std::string& pin) { return nur.status("outputs").at(pin.back() - '1') == '1'; }}},
+    {"nur", {{"gpio1", "gpio2"}, {"gpio3", "gpio4"}, is_high_among_outputs}},
     {"mercury",
      {{"gpio1", "gpio2"},
       {"gpio3", "gpio4"},
-      [](Simulator& unit, const std::string& pin) { return unit.status("outputs").at(pin.back() - '1') == '1'; },
+      is_high_among_outputs,
       ", mercury.gpio3-mode = 'output', mercury.gpio4-mode = 'output'"}},
     {"iur",
      {{"in1", "in2"},
       {"out1", "relay1"},
       [](Simulator& iur, const std::string& pin) { return iur.status(pin) == "on"; }}},
+    {"m100",
+     {{"gpio1", "gpio2"},
+      {"gpio3", "gpio4"},
+      is_high_among_outputs,
+      ", m100.gpio1-mode = 'input', m100.gpio2-mode = 'input', m100.gpio3-mode = 'output', m100.gpio4-mode = "
+      "'output'"}},
 };
 
 /// What docs/stations.md asks of a door.
@@ -45,17 +52,22 @@ const std::string settings_for_direction =
 std::vector<Strings> doors() {
     std::vector<Strings> all{{"indy", "iur"}};
     for (const Subject& subject : serial_subjects()) {
-        all.push_back({subject.family});
+        all.emplace_back(subject.has_one_antenna ? 2 : 1, subject.family);
     }
     return all;
 }
 
-/// Each reader is called after its family. Outside is antenna 1 of the first, and inside is antenna 2 of the last.
+/// Outside is antenna 1 of the first reader, and inside is antenna 2 of the last, or its only one.
 class StationOf : public StationTest, public ::testing::WithParamInterface<Strings> {
 protected:
-    void add_readers(const std::string& settings = "antennas = [1, 2]") {
-        for (const std::string& family : GetParam()) {
-            add_reader(family, family, "settings = { " + settings + (family == wired ? pins.settings : "") + " }");
+    void add_readers(const std::string& more = "", bool with_both_antennas = true) {
+        const std::string settings = (with_both_antennas && !is_pair ? "antennas = [1, 2]" : "antennas = [1]") + more;
+        const auto add_one = [&](const std::string& name, const std::string& family) {
+            add_reader(name, family, "settings = { " + settings + (name == wired ? pins.settings : "") + " }");
+        };
+        add_one(outer, GetParam().front());
+        if (inner != outer) {
+            add_one(inner, GetParam().back());
         }
     }
     void add_readers_and_pins() {
@@ -64,6 +76,7 @@ protected:
             add_reader(wired, wired);
         }
     }
+    void put_inside(const std::string& tag) { inside()(fmt::format("add {} antennas={}", tag, inner_antenna)); }
 
     Simulator& outside() { return simulators.at(outer); }
     Simulator& inside() { return simulators.at(inner); }
@@ -78,18 +91,21 @@ protected:
 
     void put_a_tag_on_each_side() {
         outside()("add AAAA antennas=1 rssi=-45");
-        inside()("add BBBB antennas=2 rssi=-55");
+        put_inside("BBBB rssi=-55");
     }
     void wait_for_both_to_rest() {
         wait_for_silence(outside());
         wait_for_silence(inside());
     }
 
-    const std::string outer = GetParam().front();
+    /// Two readers of a family that has one antenna. Any other reader is called after its family.
+    const bool is_pair = GetParam() == Strings(2, GetParam().front());
+    const int inner_antenna = is_pair ? 1 : 2;
+    const std::string outer = GetParam().front() + (is_pair ? "_outside" : "");
     const std::string inner = GetParam().back();
     const std::string wired = pins_of_families.contains(inner) ? inner : "nur";
     const Pins& pins = pins_of_families.at(wired);
-    const std::string sides = fmt::format("outside = ['{}:1']\ninside = ['{}:2']\n", outer, inner);
+    const std::string sides = fmt::format("outside = ['{}:1']\ninside = ['{}:{}']\n", outer, inner, inner_antenna);
 };
 
 TEST_P(StationOf, ReadsFromOnePinToAnotherAndRestsInBetween) {
@@ -114,7 +130,7 @@ TEST_P(StationOf, ReadsFromOnePinToAnotherAndRestsInBetween) {
         ASSERT_THAT(report.epcs(), UnorderedElementsAre("AAAA", "BBBB"));
         EXPECT_EQ(report.tag("AAAA").at("reader"), outer);
         EXPECT_EQ(report.tag("BBBB").at("reader"), inner);
-        EXPECT_EQ(report.tag("BBBB").at("antenna"), 2);
+        EXPECT_EQ(report.tag("BBBB").at("antenna"), inner_antenna);
         EXPECT_NEAR(report.tag("BBBB").at("rssi").real(), -55, 1);
         EXPECT_THAT(column(report.tags, "direction"), ElementsAre("none", "none"));
         wait_for_output(1, false);
@@ -150,7 +166,7 @@ TEST_P(StationOf, EndsOnQuietWhetherOrNotATagIsStillRead) {
 }
 
 TEST_P(StationOf, StartsOnATagThatWasNotThere) {
-    add_readers("antennas = [1, 2], depart-after-ms = 60000");
+    add_readers(", depart-after-ms = 60000");
     arm(sides + "start.tag = true\nstop.count = 1");
     outside()("add AAAA antennas=1");
     Report report = next_report();
@@ -159,7 +175,7 @@ TEST_P(StationOf, StartsOnATagThatWasNotThere) {
 
     hear({"AAAA"});
     EXPECT_EQ(state(), "armed");
-    inside()("add BBBB antennas=2");
+    put_inside("BBBB");
     report = next_report();
     EXPECT_EQ(report.outline(), "2: tag to count");
     EXPECT_THAT(report.epcs(), ElementsAre("BBBB"));
@@ -174,6 +190,10 @@ TEST_P(StationOf, TellsATagThatGoesInFromOneThatGoesOutAndOneOnAShelf) {
         }
         return inside()(command)["epcs"];
     };
+    if (is_pair) {
+        outside()("door outside=1 inside=none");
+        inside()("door outside=none inside=1");
+    }
     on_both_sides("door noise-db=0 miss=0");
     const std::string shelved = on_both_sides("shelf at-cm=0");
 
@@ -197,13 +217,13 @@ TEST_P(StationOf, TellsATagThatGoesInFromOneThatGoesOutAndOneOnAShelf) {
 TEST_P(StationOf, SharesItsReadersWithAnotherStationAndAClient) {
     add_readers();
     configure(station("door", fmt::format("antennas = ['{}:1']\nstop.count = 1", outer)) +
-              station("shelf", fmt::format("antennas = ['{}:2']\nstop.count = 2", inner)));
+              station("shelf", fmt::format("antennas = ['{}:{}']\nstop.count = 2", inner, inner_antenna)));
     start();
     wait_for_state("armed");
     wait_for_state("armed", "shelf");
     const auto door = begin_cycle();
     const auto shelf = begin_cycle("shelf");
-    inside()("add BBBB antennas=2");
+    put_inside("BBBB");
     hear({"BBBB"});
     outside()("add AAAA antennas=1");
     const Report first = finish_cycle(door);
@@ -212,17 +232,20 @@ TEST_P(StationOf, SharesItsReadersWithAnotherStationAndAClient) {
 
     hear({"BBBB"});
     client.call(reader_path(inner), "Inventory.Start", {no_options});
-    inside()("add CCCC antennas=2");
+    put_inside("CCCC");
     EXPECT_THAT(finish_cycle(shelf).epcs(), ElementsAre("BBBB", "CCCC"));
 
-    inside()("add DDDD antennas=2");
+    put_inside("DDDD");
     hear({"DDDD"});
     client.call(reader_path(inner), "Inventory.Stop");
     wait_for_both_to_rest();
 }
 
 TEST_P(StationOf, UsesAnAntennaThatTheSettingsLeaveOffOrSaysThatItCannot) {
-    add_readers("antennas = [1]");
+    if (is_pair) {
+        GTEST_SKIP() << "it has one antenna";
+    }
+    add_readers("", false);
     put_a_tag_on_each_side();
     configure(station("door", sides + "stop.count = 2"));
     start();
@@ -255,7 +278,7 @@ TEST_P(StationOf, IsDegradedWhileAReaderIsAwayAndRecoversByItself) {
     plug(inner, inner);
     wait_for_state("reading");
     wait_for_output(1, true);
-    inside()("add BBBB antennas=2");
+    put_inside("BBBB");
     const Report report = next_report();
     EXPECT_EQ(report.outline(), "1: pin to count");
     EXPECT_THAT(report.reason(), HasSubstr(inner));

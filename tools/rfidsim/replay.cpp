@@ -29,6 +29,13 @@ bool is_nur_inventory_read(ByteView request) {
     return request.size() > command_at && request[command_at] == inventory_read;
 }
 
+/// It says which tags answer, and is read back.
+bool is_m100_select(ByteView request) {
+    constexpr std::size_t code_at = 2;
+    constexpr std::uint8_t set_select = 0x0C;
+    return request.size() > code_at && request[code_at] == set_select;
+}
+
 bool is_iur_command(ByteView request, std::uint8_t command) {
     constexpr std::size_t command_at = 4;
     return request.size() > command_at && request[command_at] == command;
@@ -66,6 +73,9 @@ std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_p
     }
     if (capture.front().name == "nur") {
         return std::make_unique<Replay>(board, capture, std::move(fallback), is_nur_inventory_read);
+    }
+    if (capture.front().name == "m100") {
+        return std::make_unique<Replay>(board, capture, std::move(fallback), is_m100_select);
     }
     if (capture.front().name == "iur") {
         stop_iur_timer(capture.front());

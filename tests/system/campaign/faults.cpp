@@ -62,7 +62,7 @@ std::span<const FaultKind> fault_kinds() {
     static const std::vector<FaultKind> kinds{
         {"baud", Baud, 1, serial},
         {"tcp-half-open", Lasting, 4, tcp},
-        {"swap", Swap, 1},
+        {"swap", Swap, 1, [](const Build& build) { return build.traits->has_serial_number; }},
         {"silence", Lasting, 3},
         {"overflow", Overflow, 4, has_buffer},
         {"tcp-reset", Instant, 6, tcp},

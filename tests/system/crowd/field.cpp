@@ -56,6 +56,10 @@ std::map<std::string, std::string> draw_keys(std::string_view family, Dice& dice
         keys["crowd"] = one_of(dice, {"random", "in-turn"});
         // At 300 reads a second an inventory lists only 30 tags.
         keys["read-rate"] = one_of(dice, {"300", "300", "0"});
+    } else if (family == "m100") {
+        keys["q-algorithm"] = one_of(dice, {"adapts", "fixed"});
+        keys["short-mask"] = one_of(dice, {"plain", "resets"});
+        keys["write-names"] = one_of(dice, {"old", "new"});
     }
     return keys;
 }
@@ -98,7 +102,7 @@ std::string Field::describe() const {
 }
 
 Field draw_field(const FaultTraits& traits, Dice& dice) {
-    Field field{traits, draw_keys(traits.name, dice), dice.one_in(4)};
+    Field field{traits, draw_keys(traits.name, dice), dice.one_in(4) && !traits.has_one_antenna};
     if (dice.one_in(3)) {
         field.access_password = "1234ABCD";
     }

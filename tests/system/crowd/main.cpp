@@ -75,9 +75,9 @@ Request parse_request(const Strings& arguments) {
     return request;
 }
 
-/// An EX10's inventories take real time even on an unpaced line, and so do the pauses that an IUR is owed.
+/// An EX10's inventories and an M100's searches take real time even on an unpaced line, as do an IUR's pauses.
 std::uint32_t usual_lanes(std::string_view family) {
-    return family == "ex10" ? 160 : family == "iur" ? 64 : 32;
+    return family == "ex10" || family == "m100" ? 160 : family == "iur" ? 64 : 32;
 }
 
 bool run_family(const Request& request, const FaultTraits& traits) {

@@ -16,7 +16,7 @@ namespace rfidd::test::passages {
 namespace {
 
 constexpr auto usage = R"(Usage: tools/dev/campaign passages [DOOR] [OPTION...]
-DOOR is a family, for one reader with two antennas, nur+indy for two readers, or all, the default, for each
+DOOR is a family, for one reader with two antennas, nur+indy or m100+m100 for two readers, or all, the default, for each
 of these in turn. With model, the simulator's model feeds the daemon's code directly: quick, and always the same.
   --seed N      default 1
   --count N     of passages; default 1000

@@ -12,6 +12,7 @@ const std::map<std::string, std::string> door_settings{
     {"indy", "'indy.dwell-ms' = 50"},
     {"nur", ""},
     {"mercury", ""},
+    {"m100", ""},
     {"iur", "'iur.antenna1-persistence-ms' = 5\n'iur.antenna2-persistence-ms' = 5"},
     {"ex10", "'ex10.inventory-ms' = 100\n'ex10.unique-by-antenna' = true"},
 };

@@ -9,7 +9,7 @@
 namespace rfidd::test::passages {
 
 /// One reader of that family with an antenna on each side, or two with one each: the outside's first.
-inline const Strings door_kinds{"indy", "nur", "iur", "ex10", "mercury", "nur+indy"};
+inline const Strings door_kinds{"indy", "nur", "iur", "ex10", "mercury", "nur+indy", "m100+m100"};
 
 /// A station of the real rfidd, on simulators of its own.
 class RealDoor {

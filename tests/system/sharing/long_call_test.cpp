@@ -40,6 +40,9 @@ protected:
 
     /// In words. An Indy takes far fewer in one command than the others.
     const unsigned long_write = GetParam().family == "indy" ? 128 : 1024;
+    /// A setting that takes the tag out of reach, or would with a real one.
+    const Values::value_type spoiler = GetParam().has_one_antenna ? Values::value_type{"power-dbm", 20.0}
+                                                                  : Values::value_type{"antennas", std::vector{2}};
 };
 
 TEST_P(LongCall, AReadLetsAnotherClientsReadIn) {
@@ -77,7 +80,7 @@ TEST_P(LongCall, AWriteKeepsAnotherClientsWriteWaiting) {
 
 TEST_P(LongCall, AWriteKeepsAChangeOfSettingsWaiting) {
     const Client::Pending pending = other_writes();
-    EXPECT_THAT(call_meanwhile("Config.SetSettings", {Values{{"antennas", std::vector{2}}}, no_options}), Succeeds());
+    EXPECT_THAT(call_meanwhile("Config.SetSettings", {Values{spoiler}, no_options}), Succeeds());
     EXPECT_FALSE(is_open(pending));
     EXPECT_THAT(other->finish(pending), Succeeds());
     EXPECT_TRUE(is_written_whole());
@@ -85,12 +88,12 @@ TEST_P(LongCall, AWriteKeepsAChangeOfSettingsWaiting) {
 
 TEST_P(LongCall, AWriteKeepsAReloadWaiting) {
     const Client::Pending pending = other_writes();
-    rig.configure("defaults.settings.antennas = [2]");
+    rig.configure(GetParam().has_one_antenna ? "defaults.settings.power-dbm = 20" : "defaults.settings.antennas = [2]");
     rig.reload();
     speed_up();
     EXPECT_THAT(other->finish(pending), Succeeds());
     EXPECT_TRUE(is_written_whole());
-    EXPECT_EQ(settings().at("antennas").integers<unsigned>(), std::vector{2U});
+    EXPECT_EQ(settings().at(spoiler.first), spoiler.second);
 }
 
 TEST_P(LongCall, ACallThatAsksForNoReplyOutlivesItsCaller) {

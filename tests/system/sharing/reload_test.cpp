@@ -21,7 +21,7 @@ protected:
 
 TEST_P(SharedSetting, AChangeInTheFileOverridesWhatAClientSetBefore) {
     ASSERT_NEAR(settings().at("power-dbm").real(), 25, 0.5);
-    set({{"power-dbm", 27}});
+    set({{"power-dbm", GetParam().most_dbm}});
     configure(20);
     rig.reload();
     EXPECT_EQ(settings().at("power-dbm"), 20.0);

@@ -17,8 +17,8 @@ public:
         : stress_(stress),
           simulator_(stress.family, {"--seed", std::to_string(stress.seed)}),
           scene_{.score = score, .seed = stress.seed, .bus_address = rig_.address()} {
-        scene_.antennas = stress.family == "indy" ? 2 : 4;
-        scene_.chooses_antennas = stress.family != "ex10";
+        scene_.antennas = stress.family == "m100" ? 1 : stress.family == "indy" ? 2 : 4;
+        scene_.chooses_antennas = stress.family != "ex10" && scene_.antennas > 1;
         scene_.outputs = stress.family == "nur"   ? Strings{"gpio3", "gpio4"}
                          : stress.family == "iur" ? Strings{"out1", "out2"}
                                                   : Strings();
@@ -82,7 +82,7 @@ private:
     void keep_reloading(const std::stop_token& stop) {
         Dice dice(scene_.seed, Scene::workers + 1);
         while (!stop.stop_requested()) {
-            configure(dice.between(20, 27));
+            configure(dice.between(20, 26));
             rig_.reload();
             scene_.score.count("reloads");
             std::this_thread::sleep_for(dice.between(200, 1500) * 1ms);

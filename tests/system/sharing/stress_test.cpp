@@ -12,7 +12,7 @@ TEST_P(ShortStress, NoClientSpoilsTheInventoryOrAnothersCalls) {
     const std::string log = Stress{.family = GetParam().family}.run(score);
 
     EXPECT_THAT(score.violations(), ::testing::IsEmpty()) << score.table() << log;
-    EXPECT_GT(score.times("arrivals on antenna 2"), 0U);
+    EXPECT_GT(score.times(GetParam().has_one_antenna ? "arrivals on antenna 1" : "arrivals on antenna 2"), 0U);
     EXPECT_GT(score.times("reloads"), 0U);
 }
 

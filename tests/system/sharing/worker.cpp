@@ -143,7 +143,7 @@ bool Worker::write_and_read() {
 }
 
 bool Worker::change_settings() {
-    const Values values{{"power-dbm", dice_.between(20, 27)}};
+    const Values values{{"power-dbm", dice_.between(20, 26)}};
     const Client::Pending setting = client_.begin(scene_.reader, "Config.SetSettings", {values, Values()});
     const Client::Pending getting = client_.begin(scene_.reader, "Config.GetSettings");
     const bool was_set = succeeded("SetSettings", client_.finish(setting));

@@ -23,7 +23,7 @@ struct Exported {
 };
 
 std::vector<Strings> every_module() {
-    std::vector<Strings> modules{{"indy"}, {"ex10"}, {"ex10", "--set", "framing=bare"}};
+    std::vector<Strings> modules{{"indy"}, {"ex10"}, {"ex10", "--set", "framing=bare"}, {"m100"}};
     for (const char* mode : {"host", "buffered", "scan"}) {
         modules.push_back({"iur", "--set", fmt::format("mode={}", mode)});
     }

@@ -19,6 +19,8 @@ inline const std::map<std::string, std::set<std::string>> needed{
     {"ex10", {"18", "19", "1A"}},
     //
     {"mercury", {"03", "22", "24", "28", "29", "2A", "2F", "62", "67", "6A", "91", "93", "9A", "key:08", "ports:02"}},
+    //
+    {"m100", {"03", "0C", "0E", "12", "22", "27", "28", "39", "49"}},
 };
 
 }  // namespace rfidd::test
