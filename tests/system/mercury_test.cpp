@@ -57,7 +57,7 @@ TEST_F(Mercury, EachModelIsNamedAndReads) {
 }
 
 TEST_F(Mercury, IsFoundWithNoHintHoweverItWasLeft) {
-    for (const Strings& keys : {Strings{"streaming=1"}, Strings{"power-mode=4", "wake-ms=200"},
+    for (const Strings& keys : {Strings{"streaming=1"}, Strings{"power-mode=4", "wake-ms=200", "dozes=at-once"},
                                 Strings{"program=loader"}, Strings{"link=usb", "key:1B=00"}}) {
         SCOPED_TRACE(keys.front());
         plug(keys);

@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include <gmock/gmock.h>
 
 #include "drivers/mercury/wire/image.h"
@@ -30,7 +28,7 @@ std::vector<Reply> decode_all(ByteView bytes, std::size_t piece) {
 
 Bytes section(std::uint32_t sector, std::size_t size) {
     Bytes content(size);
-    std::iota(content.begin(), content.end(), 0);
+    std::ranges::generate(content, [next = std::uint8_t{0}]() mutable { return next++; });
     return Builder().bytes(parse_hex("544D2D535061696B")).u32be(sector).u32be(size).bytes(content);
 }
 
