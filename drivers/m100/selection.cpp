@@ -63,7 +63,8 @@ Task<> Selection::open(Query query) {
 
 Task<> Selection::filter(const Mask& mask, std::uint8_t q) {
     co_await begin();
-    co_await choose(mask, {.q = q}, SelectMode::Always);
+    // As for a command. That also leaves the other tags at A, where the next command wants them.
+    co_await choose(mask, {.target_b = mask.bit_count > 0, .q = q}, SelectMode::Always);
 }
 
 /// The Select is read back last, so that only a restart between that reply and the command goes unseen.
