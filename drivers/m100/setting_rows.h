@@ -22,7 +22,7 @@ inline constexpr auto regions = std::to_array<Region>({
 });
 
 /// The likeliest first.
-inline constexpr auto baud_rates = std::to_array<std::uint32_t>({115200, 9600, 38400, 19200, 57600, 28800});
+inline constexpr auto baud_rates = std::to_array<std::uint32_t>({115200, 9600, 38400, 19200, 57600});
 /// In dB, in the order of their codes.
 inline constexpr auto mixer_gains = std::to_array<std::int64_t>({0, 3, 6, 9, 12, 15, 16});
 inline constexpr auto if_gains = std::to_array<std::int64_t>({12, 18, 21, 24, 27, 30, 36, 40});

@@ -20,10 +20,20 @@ Mask mask_by_epc(const TagQuery& query) {
 }  // namespace
 
 Task<Findings> TagFinder::search(const TagSearch& search) {
-    const TagQuery& query = search.query;
     if (!search.known) {
         co_return co_await find_one(search);
     }
+    // The known tag cannot be kept quiet, so a twin shows only in a round that hears both. Two such rounds count as
+    // one.
+    TagSearch doubled = search;
+    doubled.rounds *= 2;
+    Findings findings = co_await find_others(doubled);
+    findings.complete_rounds /= 2;
+    co_return findings;
+}
+
+Task<Findings> TagFinder::find_others(const TagSearch& search) {
+    const TagQuery& query = search.query;
     if (!query.epc.empty() || query.tid.empty()) {
         const Findings findings = co_await survey(mask_by_epc(query), search);
         if (query.tid.empty() || (!findings.several && findings.tags.size() <= search.rounds)) {

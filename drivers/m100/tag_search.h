@@ -20,6 +20,7 @@ private:
     };
 
     Task<Findings> find_one(const TagSearch& search);
+    Task<Findings> find_others(const TagSearch& search);
     Task<std::optional<TagRead>> identify(Mask mask, TagQuery query);
     Task<Bytes> read_tid_words(const Mask& mask, const TagQuery& query, std::uint32_t words, TagRead& tag);
     Task<Findings> survey(Mask mask, const TagSearch& search);

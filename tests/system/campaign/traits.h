@@ -31,7 +31,7 @@ inline constexpr std::array other_nur_bauds{"38400", "9600", "230400", "500000",
 inline constexpr std::array other_iur_bauds{"115200", "4800", "9600", "19200", "57600"};
 inline constexpr std::array other_ex10_bauds{"57600", "1200", "2400", "4800", "9600", "38400", "115200"};
 inline constexpr std::array other_mercury_bauds{"921600", "9600", "19200", "38400", "57600", "230400", "460800"};
-inline constexpr std::array other_m100_bauds{"57600", "9600", "19200", "28800", "38400"};
+inline constexpr std::array other_m100_bauds{"57600", "9600", "19200", "38400"};
 
 inline constexpr std::array fault_traits{
     FaultTraits{"indy", "115200", "none", {}, false, false, true, true, false, 0ms, "010000F011"},
