@@ -28,7 +28,8 @@ protected:
         std::vector<Record> records;
         while (records.size() < count) {
             const Position position{run, ++last};
-            records.push_back({.position = position, .uptime = now.uptime, .line = position.cursor() + std::string(padding, ' ')});
+            records.push_back(
+                {.position = position, .uptime = now.uptime, .line = position.cursor() + std::string(padding, ' ')});
         }
         database->append(records, last, limits, now);
     }
