@@ -45,8 +45,8 @@ std::optional<std::string> Settings::obstacle() const {
     std::vector<std::string> names;
     std::ranges::copy(std::views::keys(name_regions(regions_)), std::back_inserter(names));
     return fmt::format(
-        "it has no region, and does not transmit without one; run 'rfidctl set region=NAME', or put region in its "
-        "settings in the configuration, with the one that applies where it is: {}",
+        "it has no region, and does not transmit without one; run 'rfidctl config set --store region=NAME', or put "
+        "region in its settings in the configuration, with the one that applies where it is: {}",
         join(names));
 }
 

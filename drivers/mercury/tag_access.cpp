@@ -255,9 +255,14 @@ Task<> TagAccess::lock(const Target& target, LockBits bits) {
 }
 
 Task<> TagAccess::kill(const Target& target, Password kill_password) {
+    constexpr Status tags_other_error{0x0420};
     Target open = target;
     open.password = 0;
     const Reply reply = co_await command(open, request::kill_tag(access_to(open, lock_time), kill_password), lock_time);
+    if (reply.status == tags_other_error) {
+        throw Error(Errc::TagFailed,
+                    "the tag refused, as it does while its kill password is zero; write one (Mercury status 0420)");
+    }
     co_await conclude(open, reply);
 }
 

@@ -163,8 +163,8 @@ TEST_P(ChoiceConformance, AUniqueTagIsWrittenInACrowd) {
     const std::uint64_t reads = simulator.count("reads-sent");
     expect_writes(10);
     if (can("choose-by-tid")) {
-        // With one Select, the tag itself answers in each round of the searches for a twin and for a clone.
-        const unsigned own_answers = GetParam().has_one_select ? 10 * 6 : 0;
+        // With one Select, the tag itself answers in each of the six rounds for a twin, and the six for a clone.
+        const unsigned own_answers = GetParam().has_one_select ? 10 * 12 : 0;
         EXPECT_LT(simulator.count("reads-sent") - reads, 50 + own_answers) << "the crowd was listed";
     }
 }

@@ -40,7 +40,6 @@ TEST_F(Introspection, MatchesTheReference) {
     const Simulator with_every_interface("nur");
     rig.configure(R"(reader = [{name = "left", serial = "none"}]
                      station = [{name = "door", antennas = ["left"], stop.count = 1}])");
-    rig.reload();
     std::set<std::string> live;
     for (const std::string& path : {add(with_every_interface.port()), manager, manager + "/station/door"}) {
         live.merge(members_in(client.call(path, "org.freedesktop.DBus.Introspectable.Introspect").text()));

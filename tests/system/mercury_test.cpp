@@ -78,11 +78,16 @@ TEST_F(Mercury, ASilionModuleIsNamedAndDeclined) {
                 FailsWith("NoReader", "it is a Silion module"));
 }
 
+TEST_F(Mercury, AKillPasswordOfZeroIsNamedAsTheCause) {
+    connect();
+    EXPECT_THAT(try_call("Tags.Kill", {tag, "11112222", no_options}), FailsWith("TagFailed", "kill password is zero"));
+}
+
 TEST_F(Mercury, WithNoRegionItIsFailedUntilOneIsSet) {
     connect({"model=nano", "region=none"});
     set({{"power-dbm", 10}});
     EXPECT_EQ(property("Reader.State"), "failed");
-    EXPECT_THAT(property("Reader.StateReason").text(), HasSubstr("rfidctl set region=NAME"));
+    EXPECT_THAT(property("Reader.StateReason").text(), HasSubstr("rfidctl config set --store region=NAME"));
     EXPECT_THAT(read_word(), FailsWith("ReaderFault", "no region"));
     EXPECT_EQ(unit->status("region"), "none");
 

@@ -337,7 +337,7 @@ TEST_P(PermissionsOfFamily, WithoutPolkitEveryGuardedCommandIsRefused) {
             ++guarded;
         }
     }
-    EXPECT_GT(guarded, 0);
+    EXPECT_EQ(guarded > 0, GetParam() != "mercury");  // Its commands only ask the module something.
     EXPECT_EQ(simulator()("show badge"), before);
 }
 

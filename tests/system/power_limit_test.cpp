@@ -19,6 +19,11 @@ protected:
 };
 
 TEST_P(PowerLimit, NeitherTheReaderNorAClientNorTheConfigurationExceedsIt) {
+    if (radiated() <= 23) {
+        add(simulator.port(), {{"driver", GetParam().family}});
+        set({{"power-dbm", GetParam().most_dbm}});
+        EXPECT_EQ(rig.stop(), 0);
+    }
     ASSERT_GT(radiated(), 23);
     limit_to(23);
     add(simulator.port(), {{"driver", GetParam().family}});

@@ -37,7 +37,8 @@ _rfidctl_flags() {
     protect) echo "$tag" --new-password= --new-password-file= --user ;;
     encode) echo --gtin= --serials= --log= --dry-run --filter= --prefix-length= --scheme= ;;
     'config set') echo --store ;;
-    'config reset' | firmware) echo --yes ;;
+    'config reset') echo --yes ;;
+    firmware) echo --yes --force ;;
     'gpio set' | trace) echo --duration= ;;
     check | metrics) echo --interrupt ;;
     'gpio watch') echo --count= --duration= ;;

@@ -12,7 +12,12 @@ namespace rfidsim {
 std::vector<Family> all_families() {
     return {
         // One line for each family: NAME::family(), declared in tools/rfidsim/NAME/family.h.
-        indy::family(), ex10::family(), iur::family(), mercury::family(), nur::family(), m100::family(),
+        indy::family(),     //
+        ex10::family(),     //
+        iur::family(),      //
+        mercury::family(),  //
+        nur::family(),      //
+        m100::family(),     //
     };
 }
 
