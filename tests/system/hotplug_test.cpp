@@ -68,11 +68,11 @@ protected:
         umockdev_testbed_uevent(testbed_.get(), syspath.c_str(), "move");
     }
 
-private:
     static std::filesystem::path node_in_testbed(const std::string& tty) {
         return std::filesystem::path(std::getenv("UMOCKDEV_DIR")) / "dev" / tty;
     }
 
+private:
     std::shared_ptr<UMockdevTestbed> testbed_{umockdev_testbed_new(), g_object_unref};
 };
 
@@ -252,6 +252,8 @@ protected:
         plug({.serial = adapter}, simulator->port());
     }
     void pull_out() {
+        // The pty's number may go to another test at once, and the daemon must not follow the link there.
+        std::filesystem::remove(node_in_testbed("ttyUSB0"));
         simulator->unplug();
         unplug("ttyUSB0");
         client.wait_for_readers(0);

@@ -36,6 +36,14 @@ bool is_m100_select(ByteView request) {
     return request.size() > code_at && request[code_at] == set_select;
 }
 
+/// Key 08 of the reader's configuration, which is read back.
+bool is_mercury_merge_key(ByteView request) {
+    constexpr std::size_t opcode_at = 2;
+    const Bytes set_key{0x9A, 0x01, 0x08};
+    return request.size() > opcode_at + set_key.size() &&
+           std::ranges::equal(request.subspan(opcode_at, set_key.size()), set_key);
+}
+
 bool is_iur_command(ByteView request, std::uint8_t command) {
     constexpr std::size_t command_at = 4;
     return request.size() > command_at && request[command_at] == command;
@@ -76,6 +84,9 @@ std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_p
     }
     if (capture.front().name == "m100") {
         return std::make_unique<Replay>(board, capture, std::move(fallback), is_m100_select);
+    }
+    if (capture.front().name == "mercury") {
+        return std::make_unique<Replay>(board, capture, std::move(fallback), is_mercury_merge_key);
     }
     if (capture.front().name == "iur") {
         stop_iur_timer(capture.front());
