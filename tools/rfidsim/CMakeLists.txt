@@ -23,7 +23,8 @@ foreach(family IN LISTS families)
   target_link_libraries(rfidsim_families PRIVATE rfidsim_${family})
 endforeach()
 
-add_library(rfidsim_core STATIC control.cpp fault_command.cpp faults.cpp register_replay.cpp replay.cpp
+add_library(rfidsim_core STATIC control.cpp fault_command.cpp faults.cpp mercury_replay.cpp register_replay.cpp
+  replay.cpp
                                 simulator.cpp uart.cpp wire.cpp)
 target_link_libraries(rfidsim_core PUBLIC rfidsim_door rfidsim_gen2 rfidsim_io)
 

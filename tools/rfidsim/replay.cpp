@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "tools/rfidsim/mercury_replay.h"
 #include "tools/rfidsim/register_replay.h"
 #include "tools/rfidsim/uart.h"
 
@@ -34,14 +35,6 @@ bool is_m100_select(ByteView request) {
     constexpr std::size_t code_at = 2;
     constexpr std::uint8_t set_select = 0x0C;
     return request.size() > code_at && request[code_at] == set_select;
-}
-
-/// Key 08 of the reader's configuration, which is read back.
-bool is_mercury_merge_key(ByteView request) {
-    constexpr std::size_t opcode_at = 2;
-    const Bytes set_key{0x9A, 0x01, 0x08};
-    return request.size() > opcode_at + set_key.size() &&
-           std::ranges::equal(request.subspan(opcode_at, set_key.size()), set_key);
 }
 
 bool is_iur_command(ByteView request, std::uint8_t command) {
@@ -86,7 +79,7 @@ std::unique_ptr<Reader> make_replay(Board& board, Capture capture, std::unique_p
         return std::make_unique<Replay>(board, capture, std::move(fallback), is_m100_select);
     }
     if (capture.front().name == "mercury") {
-        return std::make_unique<Replay>(board, capture, std::move(fallback), is_mercury_merge_key);
+        return std::make_unique<MercuryReplay>(board, capture, std::move(fallback));
     }
     if (capture.front().name == "iur") {
         stop_iur_timer(capture.front());

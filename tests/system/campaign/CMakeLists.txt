@@ -9,4 +9,4 @@ set_target_properties(campaign PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BI
 
 # Each runs some twenty sanitized programs, and a call that is starved of processor time misses its deadline.
 rfidd_test(campaign_test SOURCES campaign_test.cpp judges_test.cpp LIBRARIES test_campaign PkgConfig::SYSTEMD
-           PROPERTIES PROCESSORS 4)
+           PROPERTIES PROCESSORS 4 COST 100)

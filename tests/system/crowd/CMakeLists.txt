@@ -10,5 +10,5 @@ add_dependencies(rfidcrowd rfidsim)
 rfidd_test(crowd_judge_test SOURCES judge_test.cpp score_test.cpp LIBRARIES test_crowd)
 
 # Each runs a dozen sanitized programs, and a call that is starved of processor time misses its deadline.
-rfidd_test(crowd_test SOURCES crowd_test.cpp LIBRARIES test_crowd PROPERTIES PROCESSORS 4)
+rfidd_test(crowd_test SOURCES crowd_test.cpp LIBRARIES test_crowd PROPERTIES PROCESSORS 4 COST 100)
 add_dependencies(crowd_test rfidd rfidsim)

@@ -7,4 +7,4 @@ add_executable(rfidpassages main.cpp)
 target_link_libraries(rfidpassages PRIVATE test_passages)
 set_target_properties(rfidpassages PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
 
-rfidd_test(passages_test SOURCES passages_test.cpp LIBRARIES test_passages PROPERTIES PROCESSORS 4)
+rfidd_test(passages_test SOURCES passages_test.cpp LIBRARIES test_passages PROPERTIES PROCESSORS 4 COST 100)

@@ -11,4 +11,4 @@ target_link_libraries(rfidsharing PRIVATE test_stress)
 set_target_properties(rfidsharing PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests/bin")
 
 # The less its programs wait for a processor, the closer its second is to a real one.
-rfidd_test(sharing_stress_test SOURCES stress_test.cpp LIBRARIES test_stress PROPERTIES PROCESSORS 4)
+rfidd_test(sharing_stress_test SOURCES stress_test.cpp LIBRARIES test_stress PROPERTIES PROCESSORS 4 COST 100)
