@@ -316,7 +316,7 @@ std::optional<Reply> Module::run_application(Opcode opcode, Cursor request) {
 Bytes Module::version() const {
     Bytes data = from_hex(model_.loader_and_hardware);
     append(data, from_hex(quirks_.old_firmware ? model_.old_firmware : model_.firmware));
-    data.back() += flash_.updated() ? 1 : 0;
+    data.back() = static_cast<std::uint8_t>(data.back() + (flash_.updated() ? 1 : 0));
     append_be(data, in_loader_ && !quirks_.loader_names_gen2 ? 0 : gen2_bit, 4);
     return data;
 }
