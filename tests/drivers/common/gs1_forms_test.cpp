@@ -215,7 +215,7 @@ TEST(Gs1Forms, WhateverDecodesComesBackFromEachOfItsForms) {
         int decodable = 0;
         for (int step = 0; step < 200; ++step) {
             Bytes bytes = last;
-            bytes.at(1 + (random() % (bytes.size() - 1))) ^= 1U << random() % 8;
+            bytes.at(1 + (random() % (bytes.size() - 1))) ^= static_cast<std::uint8_t>(1U << random() % 8);
             const Row row = decoded(to_hex(bytes));
             if (row.size() > 1) {
                 ASSERT_EQ(test::round_trip_failure(Epc(bytes)), "") << row[0];
